@@ -1,0 +1,65 @@
+"""Ridge regression with inference, for econometricians."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from ridgemodels._errors import RidgeError, RidgeWarning
+
+if TYPE_CHECKING:
+    from ridgemodels import compat, datasets, estimators
+    from ridgemodels.bootstrap import BootstrapResults
+    from ridgemodels.comparison import Comparison, compare
+    from ridgemodels.diagnostics import Canonical, Diagnostics
+    from ridgemodels.io import read
+    from ridgemodels.model import RidgeModel, ridge
+    from ridgemodels.results import RidgeResults
+    from ridgemodels.rules import k_rules
+    from ridgemodels.trace import Trace
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "BootstrapResults",
+    "Canonical",
+    "Comparison",
+    "Diagnostics",
+    "RidgeError",
+    "RidgeModel",
+    "RidgeResults",
+    "RidgeWarning",
+    "Trace",
+    "compare",
+    "compat",
+    "datasets",
+    "estimators",
+    "k_rules",
+    "read",
+    "ridge",
+]
+
+# Names load on first use, so that `ridgemodels --help` need not import pandas.
+_HOMES = {
+    "BootstrapResults": "bootstrap",
+    "Canonical": "diagnostics",
+    "Comparison": "comparison",
+    "Diagnostics": "diagnostics",
+    "RidgeModel": "model",
+    "RidgeResults": "results",
+    "Trace": "trace",
+    "compare": "comparison",
+    "k_rules": "rules",
+    "read": "io",
+    "ridge": "model",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _HOMES:
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    if name in __all__:
+        return import_module(f"{__name__}.{name}")
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted([*__all__, "__version__"])

@@ -1,0 +1,117 @@
+"""The data sets that ship with the package."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from ridgemodels._errors import check_choice
+
+__all__ = ["describe", "load", "names"]
+
+_DESCRIPTIONS = {
+    "longley": """\
+US employment and six collinear macroeconomic series, 1947 to 1962 (16 rows).
+
+Source: Longley, J. W. (1967). An appraisal of least squares programs for the electronic
+  computer from the point of view of the user. JASA 62(319), 819-841. The values are those
+  that statsmodels ships, with the columns renamed.
+Columns:
+  employed      people employed, in thousands (the response)
+  deflator      GNP implicit price deflator, 1954 = 100
+  gnp           gross national product, in millions of dollars
+  unemployed    people unemployed, in thousands
+  armed_forces  size of the armed forces, in thousands
+  population    non-institutional population aged 14 or more, in thousands
+  year          calendar year
+Terms of use: public domain.""",
+    "cement": """\
+Heat given off by 13 Portland cements as they set: the Hald data (13 rows).
+
+Source: Woods, H., Steinour, H. H. and Starke, H. R. (1932). Effect of composition of Portland
+  cement on heat evolved during hardening. Industrial and Engineering Chemistry 24(11),
+  1207-1214. The values equal MASS's cement, lmridge's Hald and lrmest's pcd.
+Columns:
+  x1  tricalcium aluminate, per cent by weight
+  x2  tricalcium silicate, per cent by weight
+  x3  tetracalcium aluminoferrite, per cent by weight
+  x4  dicalcium silicate, per cent by weight
+  y   heat evolved, in calories per gram (the response)
+Terms of use: published measurements, free to use; cite the source.""",
+    "ten_factor_correlations": """\
+Correlations of Gorman and Toman's ten factors and their response (nobs = 36).
+
+Source: Hoerl, A. E. and Kennard, R. W. (1970). Ridge regression: applications to nonorthogonal
+  problems. Technometrics 12(1), 69-82, Table I. r(x1, x9) is -0.04 where a scan of the table
+  reads -0.09: only that value reproduces the paper's eigenvalues.
+Columns:
+  x1 to x10  the factors
+  y          the response
+Use: RidgeModel.from_correlation(load("ten_factor_correlations"), "y", 36)
+Terms of use: published figures, free to use; cite the source.""",
+    "pitprops_correlations": """\
+Correlations of 13 measurements on pine pitprops and their strength (nobs = 180).
+
+Source: Jeffers, J. N. R. (1967). Two case studies in the application of principal component
+  analysis. Applied Statistics 16(3), 225-236, as in Table II of Hoerl and Kennard (1970),
+  Technometrics 12(1), 69-82. Three entries that a scan of the table garbles are mended
+  (0.954, -0.019, -0.291); the matrix then reproduces the paper's coefficients.
+Columns:
+  topdiam, length   top diameter and length of the prop
+  moist             moisture content
+  testsg, ovensg    specific gravity at the time of the test, and oven-dry
+  ringtop, ringbut  annual rings at the top and at the base
+  bowmax, bowdist   greatest bow, and its distance from the top
+  whorls, clear     number of knot whorls, and length of clear prop from the top
+  knots, diaknot    mean number of knots per whorl, and their mean diameter
+  strength          maximum compressive strength (the response)
+Use: RidgeModel.from_correlation(load("pitprops_correlations"), "strength", 180)
+Terms of use: published figures, free to use; cite the source.""",
+}
+
+
+def names() -> list[str]:
+    """List the bundled data sets.
+
+    Returns
+    -------
+    list of str
+        Names for `load` and `describe`.
+    """
+    return list(_DESCRIPTIONS)
+
+
+def load(name: str) -> pd.DataFrame:
+    """Load a bundled data set.
+
+    Parameters
+    ----------
+    name : str
+        One of `names`.
+
+    Returns
+    -------
+    DataFrame
+        A fresh table. A correlation matrix is indexed by its variables.
+    """
+    check_choice(name, _DESCRIPTIONS, "data set")
+    package = Path(__file__).parent
+    # A wheel holds the files inside the package; a checkout holds them beside it.
+    folder = package / "_data" if (package / "_data").is_dir() else package.parent / "datasets"
+    labelled = name.endswith("_correlations")
+    return pd.read_csv(folder / f"{name}.csv", index_col=0 if labelled else None)
+
+
+def describe(name: str) -> str:
+    """Describe a bundled data set.
+
+    Parameters
+    ----------
+    name : str
+        One of `names`.
+
+    Returns
+    -------
+    str
+        Its source, columns and terms of use.
+    """
+    return _DESCRIPTIONS[check_choice(name, _DESCRIPTIONS, "data set")]
