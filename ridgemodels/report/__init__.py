@@ -1,0 +1,1 @@
+"""Labelled numbers to text, Markdown, LaTeX, HTML, CSV, Excel and plots. No statistic is here."""

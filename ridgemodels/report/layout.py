@@ -1,0 +1,106 @@
+"""The table model that every format renders."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
+from typing import Any, Literal, NamedTuple
+
+import pandas as pd
+
+from ridgemodels.report.cells import (
+    Value,
+    cell,
+    display_width,
+    format_numbers,
+    format_pvalues,
+    visible,
+)
+
+# Characters for a fact's name and value in one half of a 78-character summary.
+_HALF_WIDTH = 35
+
+
+class Fact(NamedTuple):
+    """A named value above the table."""
+
+    name: str
+    text: str
+    value: Value
+
+
+@dataclass(frozen=True)
+class Column:
+    """A header, then each cell as it is shown and as a spreadsheet stores it.
+
+    A cell whose value is a `str` is text and gets escaped. Any other cell is a number that we
+    spelled, perhaps with brackets or stars around it.
+    """
+
+    header: str
+    texts: Sequence[str]
+    values: Sequence[Value]
+    align: Literal["left", "right", "center"] = "right"
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A table ready to render. All its text has been through `visible`; none is escaped."""
+
+    columns: Sequence[Column]
+    stubs: int = 1  # how many of the first columns label the rows
+    title: str = ""
+    facts: Sequence[Fact] = ()
+    notes: Sequence[str] = ()
+    rules: Sequence[int] = ()  # rows that have a line above them
+    label: str = ""  # for cross-references in LaTeX and HTML
+
+    def arranged_facts(self) -> tuple[list[Fact], list[tuple[Fact, Fact]]]:
+        """Return the facts that need a whole line, and the others as (left, right) pairs."""
+
+        def fits(fact: Fact) -> bool:
+            return display_width(fact.name + fact.text) <= _HALF_WIDTH
+
+        half = (len(self.facts) + 1) // 2
+        left, right = filter(fits, self.facts[:half]), filter(fits, self.facts[half:])
+        pairs = list(zip_longest(left, right, fillvalue=Fact("", "", None)))
+        return [fact for fact in self.facts if not fits(fact)], pairs
+
+
+def fact(name: object, item: Any) -> Fact:
+    """Make a fact from a name, with or without its colon, and a value of any type."""
+    return Fact(visible(name).removesuffix(":") + ":", *cell(item))
+
+
+def note_lines(notes: str | Iterable[str]) -> list[str]:
+    """Return notes as paragraphs: a lone string is one note, and a line break starts another."""
+    given = [notes] if isinstance(notes, str) else notes
+    return [visible(line) for note in given for line in str(note).split("\n") if line.strip()]
+
+
+def frame_columns(frame: pd.DataFrame, digits: int = 4) -> list[Column]:
+    """Return a column for each level of a frame's index, then one for each of its columns."""
+    columns = []
+    for level, name in enumerate(frame.index.names):
+        header = "" if name is None else visible(name)
+        labels = _column(header, frame.index.get_level_values(level), digits)
+        columns.append(Column(header, labels.texts, labels.values, "left"))
+    for name, series in frame.items():
+        parts = name if isinstance(name, tuple) else (name,)
+        columns.append(_column(" ".join(map(visible, parts)), series, digits))
+    return columns
+
+
+def _column(header: str, data: pd.Series | pd.Index, digits: int) -> Column:
+    array = data.to_numpy() if data.dtype.kind == "f" else None
+    if array is not None and array.dtype.kind == "f":
+        spell = format_pvalues if header.startswith("P>") else format_numbers
+        return Column(header, spell(array, digits), array.tolist())
+    items = data.tolist()
+    if items and all(type(item) is str for item in items):
+        texts = items if "".join(items).isprintable() else [visible(item) for item in items]
+        return Column(header, texts, texts, "left")
+    # pandas marks missing text with NaN, which would read as a word among words.
+    wordy = all(isinstance(item, str) for item in data.dropna().tolist())
+    cells = [cell(None if wordy and pd.isna(item) else item, digits) for item in items]
+    texts, values = [text for text, _ in cells], [value for _, value in cells]
+    return Column(header, texts, values, "left" if wordy else "right")

@@ -1,0 +1,52 @@
+"""The summary of one fit: a title, facts, a coefficient table and notes."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from ridgemodels.report.cells import visible
+from ridgemodels.report.layout import Layout, fact, frame_columns, note_lines
+from ridgemodels.report.table import Table
+
+
+class Summary(Table):
+    """A regression summary, laid out as statsmodels lays out its own.
+
+    Parameters
+    ----------
+    title : str
+        The first line.
+    facts : sequence of (str, str or number)
+        Names and values: the first half on the left and the second on the right. One that is too
+        long for its side gets whole lines above the others.
+    table : DataFrame
+        A row per coefficient. Columns whose names start with ``P>`` hold p-values.
+    notes : sequence of str
+        Paragraphs below the table.
+
+    Attributes
+    ----------
+    title, facts, table, notes
+        As given, at full precision. Changes to them show in the next output.
+    """
+
+    def __init__(
+        self,
+        title: str,
+        facts: Sequence[tuple[str, str | int | float]],
+        table: pd.DataFrame,
+        notes: Sequence[str],
+    ) -> None:
+        self.title = title
+        self.facts = list(facts)
+        self.table = table.copy()
+        self.notes = note_lines(notes)
+
+    def _layout(self) -> Layout:
+        return Layout(
+            frame_columns(self.table),
+            stubs=self.table.index.nlevels,
+            title=visible(self.title),
+            facts=[fact(name, value) for name, value in self.facts],
+            notes=note_lines(self.notes),
+        )

@@ -1,0 +1,123 @@
+"""The methods that every printable table shares, and a table for any frame."""
+
+import os
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import IO
+
+import pandas as pd
+
+from ridgemodels._errors import RidgeError, check_count
+from ridgemodels.report.cells import visible
+from ridgemodels.report.formats import csv, html, latex, markdown, text
+from ridgemodels.report.layout import Layout, frame_columns, note_lines
+
+
+class Table(ABC):
+    """A table that prints in a terminal and a notebook, and converts to six formats.
+
+    Names stay text in all of them: none is ever read as markup or as a formula.
+    """
+
+    @abstractmethod
+    def _layout(self) -> Layout:
+        """Return the table as people read it."""
+
+    def _sheet_layout(self, number_formats: bool) -> Layout:
+        """Return it with one number to a cell; `number_formats` says if a cell can show stars."""
+        return self._layout()
+
+    def as_text(self) -> str:
+        """Return the table as plain text, which is what ``print`` shows."""
+        return text.render(self._layout())
+
+    def as_markdown(self) -> str:
+        """Return the table as Markdown, with a pipe table."""
+        return markdown.render(self._layout())
+
+    def as_latex(self, *, longtable: bool = False) -> str:
+        r"""Return the table as LaTeX, for a document with ``\usepackage{booktabs}``.
+
+        Parameters
+        ----------
+        longtable : bool, default False
+            Let the table run over several pages, in place of a float that must fit on one.
+            This also needs ``\usepackage{longtable}``.
+        """
+        return latex.render(self._layout(), longtable)
+
+    def as_html(self) -> str:
+        """Return the table as an HTML fragment that needs no style sheet."""
+        return html.render(self._layout())
+
+    def as_csv(self, *, table_only: bool = False) -> str:
+        """Return the table as CSV, with numbers at full precision.
+
+        Text that starts with ``=``, ``+``, ``-`` or ``@`` gets an apostrophe in front, so that a
+        spreadsheet does not run it.
+
+        Parameters
+        ----------
+        table_only : bool, default False
+            Leave out the title, facts and notes, which otherwise follow the table.
+        """
+        return csv.render(self._sheet_layout(number_formats=False), table_only)
+
+    def to_excel(self, path: str | os.PathLike[str] | IO[bytes]) -> None:
+        """Write the table to a workbook, with numbers at full precision.
+
+        Parameters
+        ----------
+        path : str, path or binary file
+            A name that ends in ``.xlsx``. A file of that name is replaced.
+        """
+        from ridgemodels.report.formats import excel  # openpyxl is slow to import
+
+        excel.write(self._sheet_layout(number_formats=True), path)
+
+    def __str__(self) -> str:
+        return self.as_text()
+
+    def __repr__(self) -> str:
+        return self.as_text()
+
+    def _repr_html_(self) -> str:
+        return self.as_html()
+
+
+class _FrameTable(Table):
+    def __init__(self, layout: Layout) -> None:
+        self._fixed = layout
+
+    def _layout(self) -> Layout:
+        return self._fixed
+
+
+def frame_table(
+    frame: pd.DataFrame, *, title: str | None = None, notes: Sequence[str] = (), digits: int = 4
+) -> Table:
+    """Make a printable table of a labelled frame.
+
+    Parameters
+    ----------
+    frame : DataFrame
+        Numbers, bools and text. Columns whose names start with ``P>`` hold p-values.
+    title : str, optional
+        Shown above the table.
+    notes : sequence of str
+        Paragraphs shown below it.
+    digits : int, default 4
+        Decimals shown; small numbers get more, to keep this many significant digits.
+
+    Returns
+    -------
+    Table
+    """
+    if not isinstance(frame, pd.DataFrame):
+        raise RidgeError(
+            f"A table needs a pandas DataFrame; got {type(frame).__name__}. "
+            "Convert it with pd.DataFrame(...)."
+        )
+    columns = frame_columns(frame, check_count(digits, "digits", 1, 15))
+    heading = "" if title is None else visible(title)
+    return _FrameTable(Layout(columns, frame.index.nlevels, heading, notes=note_lines(notes)))
