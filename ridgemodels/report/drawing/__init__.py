@@ -1,0 +1,1 @@
+"""The plots that `ridgemodels.report.plots` offers, and the pieces that they share."""

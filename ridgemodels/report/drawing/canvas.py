@@ -1,0 +1,129 @@
+"""Axes, titles, legends and scales, with names shown as text."""
+
+import textwrap
+from collections.abc import Iterable, Sequence
+from typing import Any, Literal
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.ticker import FixedLocator
+from matplotlib.transforms import Bbox
+from numpy.typing import NDArray
+
+from ridgemodels._errors import RidgeError
+from ridgemodels.report.cells import visible
+
+Array = NDArray[np.float64]
+
+# Without these, a name with two dollar signs would be read as mathematics.
+LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
+GUIDE: dict[str, Any] = {"color": "0.35", "linewidth": 0.8, "zorder": 1.5}
+_LONGEST_NAME = 40
+
+
+def axes(ax: Axes | None, width: float = 7.0, height: float = 4.5) -> Axes:
+    """Return the user's axes, or those of a new figure of this size in inches."""
+    if ax is None:
+        from matplotlib import pyplot  # picks a backend, which the user's own axes do not need
+
+        ax = pyplot.subplots(figsize=(width, height), layout="constrained")[1]
+        ax.spines[["top", "right"]].set_visible(False)
+    elif not isinstance(ax, Axes):
+        raise RidgeError(
+            f"ax must be one matplotlib Axes; got {type(ax).__name__}. "
+            "Make one with `fig, ax = plt.subplots()`, or leave ax out."
+        )
+    return ax
+
+
+def size_in_points(ax: Axes) -> tuple[float, float]:
+    """Return the width and height of the plotting area."""
+    scale = 72 / ax.figure.dpi
+    return ax.bbox.width * scale, ax.bbox.height * scale
+
+
+def make_room(
+    ax: Axes, left: float = 0, right: float = 0, bottom: float = 0, top: float = 0
+) -> None:
+    """Shrink the axes by these points, for labels around them, unless a layout engine will."""
+    figure = ax.figure.figure
+    if figure.get_layout_engine() is not None:
+        return
+    width, height = size_in_points(ax)
+    sides = np.minimum(np.array([[left, bottom], [right, top]]) / [width, height], 0.4)
+    box = ax.get_position()
+    ax.set_position(Bbox(box.get_points() + sides * [[1], [-1]] * box.size))
+    ax.set_in_layout(True)  # so that a later tight_layout() still arranges these axes
+
+
+def short(name: object) -> str:
+    """Return a name on one line, with its middle elided if it would crowd out the plot."""
+    text, half = visible(name), _LONGEST_NAME // 2
+    return text if len(text) <= _LONGEST_NAME else f"{text[: half - 1]}…{text[-half:]}"
+
+
+def name_axes(
+    ax: Axes, xlabel: object, ylabel: object, title: str | None, pad: float | None = None
+) -> None:
+    """Set the axis labels and, `pad` points above the axes, the title."""
+    ax.set_xlabel(visible(xlabel), **LITERAL)
+    ax.set_ylabel(visible(ylabel), **LITERAL)
+    make_room(ax, top=max((pad or 0) - 20, 0))
+    if title:
+        ax.set_title(textwrap.fill(visible(title), 64), pad=pad, **LITERAL)
+
+
+def legend(ax: Axes, handles: Sequence[Artist], names: Iterable[object], **options: Any) -> None:
+    """Add a legend that shows every name as it is."""
+    # Named afterwards, as matplotlib leaves out a label that starts with an underscore.
+    box = ax.legend(handles, ["name"] * len(handles), fontsize="small", **options)
+    for text, name in zip(box.get_texts(), names, strict=True):
+        text.set(text=short(name), **LITERAL)
+    box.get_title().set(**LITERAL)
+
+
+def footnote(ax: Axes, text: str) -> None:
+    """Say, under the x label, what the plot leaves out."""
+    make_room(ax, bottom=12)
+    ax.annotate(
+        text,
+        xy=(0.5, 0),
+        xycoords=ax.xaxis.label,
+        xytext=(0, -3),
+        textcoords="offset points",
+        ha="center",
+        va="top",
+        fontsize="x-small",
+        color="0.35",
+    )
+
+
+def log_scale(ax: Axes, axis: Literal["x", "y"], values: Array) -> None:
+    """Make an axis logarithmic, with a short linear stretch if it has to show zero."""
+    finite = values[np.isfinite(values)]
+    sizes = np.abs(finite[finite != 0])
+    if not sizes.size:
+        return
+    set_scale = ax.set_xscale if axis == "x" else ax.set_yscale
+    if finite.min() > 0:
+        set_scale("log")
+        return
+    # Values at the level of rounding error must not add decades of nothing.
+    first = np.floor(np.log10(max(sizes.min(), sizes.max() * 1e-16)))
+    decades = np.log10(sizes.max()) - first
+    set_scale("symlog", linthresh=10.0**first, linscale=max(decades / 12, 0.3))
+    ticks = 10.0 ** np.arange(first, first + decades + 1, max(np.ceil(decades / 8), 1))
+    (ax.xaxis if axis == "x" else ax.yaxis).set_major_locator(FixedLocator([*-ticks, 0, *ticks]))
+
+
+def floats(data: Any, what: str) -> Array:
+    """Return a pandas object's numbers, with NaN for whatever is missing."""
+    if data.size == 0:
+        raise RidgeError(f"There is nothing to plot: {what} is empty.")
+    try:
+        return np.array(data.to_numpy(dtype=float, na_value=np.nan))
+    except (TypeError, ValueError) as error:
+        raise RidgeError(
+            f"Only numbers can be plotted, and {what} holds others: {error}."
+        ) from error
