@@ -19,7 +19,11 @@ _LINE_HEIGHT = 15  # points
 _LINES_PER_ROW = 25  # a row is at most 409 points high
 _NUMBER = re.compile(r"([(\[]?)-?\d+(\.\d+)?(e[-+]\d+)?(.*)")
 _CHARACTER_CODE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")  # Excel reads _x0041_ as "A"
-_ALIGNMENTS = {side: Alignment(horizontal=side) for side in ("left", "right", "center")}
+_ALIGNMENTS = {
+    "left": Alignment("left", "top"),
+    "right": Alignment("right", "top", indent=1),  # clear of text in the next column
+    "center": Alignment("center", "top"),
+}
 
 
 def write(layout: Layout, path: str | os.PathLike[str] | IO[bytes]) -> None:

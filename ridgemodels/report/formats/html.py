@@ -68,13 +68,5 @@ def _grid(layout: Layout) -> list[str]:
 
 
 def _cells(column: Column, stub: bool) -> list[str]:
-    if stub:
-        return [_cell("th", escape(text), column.align, "row") for text in column.texts]
-    cells = []
-    for text, value in zip(column.texts, column.values, strict=True):
-        number = text if isinstance(value, str) else text.rstrip("*")
-        # Stars take no width, so that they do not push their number off centre.
-        stars = text[len(number) :]
-        tail = f'<span style="display:inline-block;width:0">{stars}</span>' if stars else ""
-        cells.append(_cell("td", escape(number) + tail, column.align))
-    return cells
+    tag, scope = ("th", "row") if stub else ("td", "")
+    return [_cell(tag, escape(text), column.align, scope) for text in column.texts]

@@ -6,6 +6,7 @@ from ridgemodels.report.cells import Value
 from ridgemodels.report.formats.latex_text import FALLBACK_DEFINITION, FALLBACK_NAME, escape
 from ridgemodels.report.layout import Fact, Layout
 
+_PAGE_WIDTH = 72  # characters, about, in a line of the article class
 _EXPONENT = re.compile(r"e\+?(-?)0*(\d+)")
 _STARS = re.compile(r"\*+$")
 
@@ -23,23 +24,32 @@ def render(layout: Layout, longtable: bool = False) -> str:
 
 def _floating(layout: Layout, caption: str) -> list[str]:
     spec, head, rows = _grid(layout)
-    grid = [*head, *rows, r"\bottomrule"]
     if layout.facts:
-        grid = [*_facts(layout), *_full_width(spec, grid)]
+        begin = [*_facts(layout), rf"\par\begin{{tabular*}}{{\linewidth}}{{{spec}}}"]
     else:
-        grid = [rf"\begin{{tabular}}{{{spec}}}", *grid, r"\end{tabular}"]
-    start = [r"\begin{table}[htbp]", r"\centering", caption, r"\smallskip" if caption else ""]
-    return [*start, _size(layout), *grid, *_notes(layout), r"\end{table}"]
+        begin = [rf"\begin{{tabular}}{{{spec}}}"]
+    return [
+        r"\begin{table}[htbp]",
+        r"\centering",
+        caption + r"\smallskip" if caption else "",
+        _size(layout),
+        *[*begin, *head, *rows, r"\bottomrule"],
+        r"\end{tabular*}" if layout.facts else r"\end{tabular}",
+        *_notes(layout),
+        r"\end{table}",
+    ]
 
 
 def _long(layout: Layout, caption: str) -> list[str]:
     spec, head, rows = _grid(layout)
+    facts = [rf"\multicolumn{{{len(layout.columns)}}}{{@{{}}l@{{}}}}{{\rlap{{%", *_facts(layout)]
     return [
-        r"\begingroup\centering",
+        r"\begingroup",
         _size(layout),
-        *(_facts(layout) if layout.facts else []),
+        r"\setlength{\LTleft}{0pt}\setlength{\LTright}{0pt}" if layout.facts else "",
         rf"\begin{{longtable}}{{{spec}}}",
         caption + r" \\" if caption else "",
+        *([*facts, r"}} \\"] if layout.facts else []),
         *[*head, r"\endfirsthead", *head, r"\endhead", r"\bottomrule", r"\endfoot"],
         *rows,
         r"\end{longtable}",
@@ -49,12 +59,16 @@ def _long(layout: Layout, caption: str) -> list[str]:
 
 
 def _size(layout: Layout) -> str:
-    """A summary's seven columns need a smaller type to fit a portrait page."""
-    return r"\footnotesize\setlength{\tabcolsep}{3pt}" if layout.facts else ""
+    """Set a summary, or any table that would overrun a portrait page, in smaller type."""
+    width = sum(max(map(len, (column.header, *column.texts))) + 2 for column in layout.columns)
+    tight = layout.facts or width > _PAGE_WIDTH
+    return r"\footnotesize\setlength{\tabcolsep}{3pt}" if tight else ""
 
 
 def _grid(layout: Layout) -> tuple[str, list[str], list[str]]:
     spec = "".join(column.align[0] for column in layout.columns)
+    if layout.facts:  # stretch to their width
+        spec = r"@{\hspace{\tabcolsep}\extracolsep{\fill}}" + spec
     header = _row([escape(column.header) for column in layout.columns])
     columns = [map(_cell, column.texts, column.values) for column in layout.columns]
     rows = [_row(list(cells)) for cells in zip(*columns, strict=True)]
@@ -78,13 +92,8 @@ def _facts(layout: Layout) -> list[str]:
         r"\begin{tabular}{l@{\hspace{.04\linewidth}}l}",
         r"\toprule",
         *rows,
-        r"\end{tabular}\par",
+        r"\end{tabular}",
     ]
-
-
-def _full_width(spec: str, rows: list[str]) -> list[str]:
-    stretched = rf"@{{\hspace{{\tabcolsep}}\extracolsep{{\fill}}}}{spec}"
-    return [rf"\begin{{tabular*}}{{\linewidth}}{{{stretched}}}", *rows, r"\end{tabular*}"]
 
 
 def _notes(layout: Layout) -> list[str]:
@@ -92,7 +101,7 @@ def _notes(layout: Layout) -> list[str]:
         return []
     return [
         r"\par\smallskip",
-        r"\begin{minipage}{\linewidth}\footnotesize",
+        r"\noindent\begin{minipage}{\linewidth}\footnotesize",
         *(escape(note) + r"\par" for note in layout.notes),
         r"\end{minipage}",
     ]
@@ -107,6 +116,5 @@ def _cell(text: str, value: Value) -> str:
         return escape(text)
     number = _EXPONENT.sub(r"{\\times}10^{\1\2}", text.rstrip("*"))
     number = number.replace("inf", r"\infty").replace("nan", r"\mathrm{nan}").replace("<", "{<}")
-    # Stars take no width, so that they do not push their number off centre.
     stars = _STARS.search(text)
-    return f"${number}$" + (rf"\rlap{{$^{{{stars.group()}}}$}}" if stars else "")
+    return f"${number}$" + (f"$^{{{stars.group()}}}$" if stars else "")

@@ -3,6 +3,7 @@
 import re
 import textwrap
 from collections.abc import Callable
+from itertools import repeat
 
 from ridgemodels.report.cells import display_width
 from ridgemodels.report.layout import Column, Fact, Layout
@@ -40,8 +41,7 @@ def pad(texts: list[str], align: str) -> list[str]:
     """Pad texts to one width on the screen."""
     justify: Callable[[str, int], str] = {"left": str.ljust, "right": str.rjust}.get(align, _center)
     if "".join(texts).isascii():
-        width = max(map(len, texts))
-        return [justify(text, width) for text in texts]
+        return list(map(justify, texts, repeat(max(map(len, texts)))))
     width = max(map(display_width, texts))
     return [justify(text, width + len(text) - display_width(text)) for text in texts]
 

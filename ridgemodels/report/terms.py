@@ -1,0 +1,112 @@
+"""The rows of a regression table: lining up several models' terms, and choosing among them."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+
+from ridgemodels._errors import RidgeError, listing, suggestion
+
+Names = str | Sequence[str]
+
+_OTHER_INTERCEPTS = ("const", "(Intercept)")
+_AROUND_OPERATOR = re.compile(r"\s*([-+*/^,:=<>()])\s*")
+
+
+def repeated(names: Iterable[str]) -> list[str]:
+    """Return the names that occur more than once."""
+    return [name for name, count in Counter(names).items() if count > 1]
+
+
+class Terms:
+    """The terms of several models under shared names.
+
+    Parameters
+    ----------
+    models : mapping of str to list of str
+        Each model's terms, as it spells them.
+    rename : mapping of str to str
+        New names for some of them.
+
+    Attributes
+    ----------
+    by_model : dict of str to list of str
+        Each model's terms, in its own order, as the table calls them.
+    """
+
+    def __init__(self, models: Mapping[str, Sequence[str]], rename: Mapping[str, str]) -> None:
+        if not isinstance(rename, Mapping):
+            raise RidgeError(f"rename must be a dict, such as {{'gnp': 'GNP'}}; got {rename!r}.")
+        spellings: dict[str, str] = {}
+        shared = {label: _shared_names(terms, spellings) for label, terms in models.items()}
+        # From every name that a user might type to the name in the table.
+        self._known: dict[str, str] = {}
+        for label, names in shared.items():
+            self._known = dict(zip(models[label], names, strict=True)) | self._known
+            self._known |= {name: name for name in names}
+
+        new = {self._find(old, "rename"): str(name) for old, name in rename.items()}
+        self._known = {typed: new.get(name, name) for typed, name in self._known.items()}
+        self._known |= {name: name for name in new.values()}
+        self._intercept = new.get("Intercept", "Intercept")
+        self.by_model = {label: [new.get(n, n) for n in names] for label, names in shared.items()}
+        for label, names in self.by_model.items():
+            if clashes := repeated(names):
+                raise RidgeError(
+                    f"{label!r} would have more than one row named {listing(clashes)}. "
+                    "Give each of its terms a name of its own."
+                )
+
+    def choose(self, order: Names, keep: Names | None, drop: Names) -> list[str]:
+        """Return the terms to show: by default the intercept, then the rest as they appear."""
+        terms = dict.fromkeys(term for names in self.by_model.values() for term in names)
+        kept = sorted(terms, key=lambda term: term != self._intercept)
+        if keep is not None:
+            kept = self._resolve(keep, "keep")
+        shown = set(kept) - set(self._resolve(drop, "drop"))
+        ordered = dict.fromkeys([*self._resolve(order, "order"), *kept])
+        return [term for term in ordered if term in shown]
+
+    def _resolve(self, names: Names, option: str) -> list[str]:
+        lone = isinstance(names, str) or not isinstance(names, Iterable)
+        found = []
+        for name in [names] if lone else names:
+            found += self._levels(str(name)) or [self._find(name, option)]
+        return found
+
+    def _levels(self, name: str) -> list[str]:
+        """Return the columns of a factor or a basis, such as ``g[T.b]`` and ``g[T.c]`` for g."""
+        if name in self._known:
+            return []
+        stem = re.escape(_spelling(name))
+        level = re.compile(rf"(?:{stem}|C\({stem}\))\[(?:(?!\]:).)*\]")
+        return [term for typed, term in self._known.items() if level.fullmatch(_spelling(typed))]
+
+    def _find(self, name: object, option: str) -> str:
+        if str(name) in self._known:
+            return self._known[str(name)]
+        for typed, term in self._known.items():
+            if _spelling(typed) == _spelling(str(name)):
+                return term
+        raise RidgeError(
+            f"{option} names {name!r}, which is a term of none of the fits."
+            f"{suggestion(name, self._known)} "
+            f"The terms are {listing(dict.fromkeys(self._known.values()))}."
+        )
+
+
+def _spelling(name: str) -> str:
+    """Remove what formula parsers spell differently: spaces around operators, and ^ for **."""
+    return _AROUND_OPERATOR.sub(r"\1", name).replace("^", "**")
+
+
+def _shared_names(terms: Sequence[str], spellings: dict[str, str]) -> list[str]:
+    """Name one model's terms as earlier models did, and add its new ones to `spellings`."""
+    keys = [_spelling(term) for term in terms]
+    alike = set(repeated(keys))  # distinct terms of one model must stay apart
+    names = []
+    for term, key in zip(terms, keys, strict=True):
+        if term in _OTHER_INTERCEPTS and "Intercept" not in terms:
+            names.append("Intercept")
+        else:
+            names.append(term if key in alike else spellings.setdefault(key, term))
+    return names
