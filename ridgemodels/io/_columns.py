@@ -1,0 +1,341 @@
+"""Columns of cells to numbers, truth values, dates or text."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ridgemodels._errors import RidgeError, listing, suggestion
+from ridgemodels.io import _mixed
+from ridgemodels.io import _numbers as written
+from ridgemodels.io._grid import DATE, NUMBER, Column, Table
+from ridgemodels.io._job import Job, count, excerpt
+from ridgemodels.io._numbers import Mask, mask, matches, only
+from ridgemodels.io.options import spell
+
+_MARK = {".": "point", ",": "comma"}
+_TRUE, _FALSE = ("TRUE", "True", "true"), ("FALSE", "False", "false")
+_SAMPLE = 500
+
+
+@dataclass
+class _Numeric:
+    """A numeric column whose decimal mark may depend on the rest of the file."""
+
+    column: Column
+    present: Mask
+    typed: Mask  # Present, and written as text rather than stored as a number.
+    decimal: str | None  # The mark that its own cells prove, if any.
+    doubtful: int | None = None  # Without proof, the first cell that reads both ways.
+    parsed: pa.Array | None = None  # The numbers, if they are all plain with a decimal point.
+
+
+def to_frame(table: Table, job: Job, sep: str = "") -> pd.DataFrame:
+    """Convert every column of a table and label its rows."""
+    names = [column.name for column in table.columns]
+    check_named([*names, *([table.labels.name] if table.labels else [])], job)
+    values = convert(table.columns, job, sep)
+    frame = pd.DataFrame(dict(zip(names, values, strict=True)), copy=False)
+    if table.labels is not None:
+        labels = table.labels.cells
+        if table.labels.name not in job.text and _all_match(labels, "^(0|-?[1-9][0-9]{0,17})$"):
+            labels = labels.cast(pa.int64())
+        frame.index = row_index(labels.to_pandas(), table.labels.name or None)
+    return frame
+
+
+def row_index(labels: Any, name: str | None = None) -> pd.Index:
+    """Make an index of row names. Mere row numbers give pandas' default."""
+    index = pd.Index(labels, name=name)
+    counted = index.dtype.kind == "i" and len(index) and index[0] in (0, 1)
+    if counted and name is None and (np.diff(index) == 1).all():
+        return pd.RangeIndex(len(index))
+    return index
+
+
+def check_named(names: list[str], job: Job) -> None:
+    """Refuse a `text` or `numeric` that names no column."""
+    for keyword in ("text", "numeric"):
+        for name in getattr(job, keyword):
+            if name not in names:
+                raise RidgeError(
+                    f"{spell(keyword, name)} names no column.{suggestion(name, names)} "
+                    f"The columns are {listing(names)}."
+                )
+    if both := {*job.text} & {*job.numeric}:
+        raise RidgeError(f"{listing(both)} cannot be both text and numeric. Choose one.")
+
+
+def convert(columns: list[Column], job: Job, sep: str = "") -> list[Any]:
+    """Convert columns together, as one column's decimal mark settles another's ``1,234``."""
+    results = [_classify(column, job) for column in columns]
+    proven = {found.decimal for found in results if isinstance(found, _Numeric)} - {None}
+    return [
+        _numbers(found, _decimal(found, proven, job, sep), job)
+        if isinstance(found, _Numeric)
+        else found
+        for found in results
+    ]
+
+
+def _among(cells: pa.Array, values: Any) -> Mask:
+    return mask(pc.is_in(cells, pa.array(list(values), cells.type)))
+
+
+def _all_match(cells: pa.Array, expression: str) -> bool:
+    return bool(matches(cells[:_SAMPLE], expression).all() and matches(cells, expression).all())
+
+
+def _given_decimal(job: Job) -> str | None:
+    return job.decimal or {",": ".", ".": ","}.get(job.thousands or "")
+
+
+def _classify(column: Column, job: Job) -> Any:
+    """Return a column's values, or a `_Numeric` if they are numbers."""
+    cells = column.cells
+    if pa.types.is_floating(cells.type):
+        nothing = np.empty(0, bool)  # It has no text left to examine.
+        return _Numeric(column, nothing, nothing, ".", parsed=cells)
+    if column.name in job.text:
+        return only(cells, ~_among(cells, ("", *job.na))).to_pandas()
+    given = _given_decimal(job)
+    everywhere = np.ones(len(cells), bool)
+    if not job.na and (whole := _integers(cells)) is not None:
+        return _Numeric(column, everywhere, everywhere, None, parsed=whole)
+    present = ~_among(cells, [*written.MISSING, *job.na])
+    stored = np.zeros(len(cells), np.int8) if column.stored is None else column.stored
+    if present.any() and (stored[present] == DATE).all():
+        return pd.to_datetime(only(cells, present).to_pandas(), format="ISO8601")
+    typed = present & (stored != NUMBER)
+    text = only(cells, typed)
+    if given != "," and (parsed := _plain_numbers(only(cells, present))) is not None:
+        found = _Numeric(column, present, typed, None, parsed=parsed)
+        if pa.types.is_floating(parsed.type):
+            _weigh_points(found, text)
+        return found
+    return _classify_written(column, present, typed, job)
+
+
+def _classify_written(column: Column, present: Mask, typed: Mask, job: Job) -> Any:
+    """Classify a column that holds more than plain numbers."""
+    cells, text = column.cells, only(column.cells, typed)
+    # A spread sample spares most text columns the patterns.
+    probe = cells.take(np.flatnonzero(present)[:: max(1, int(present.sum()) // _SAMPLE)])
+    either = f"{written.pattern('.')}|{written.pattern(',')}"
+    if len(probe) and column.name not in job.numeric and not matches(probe, either).any():
+        return _words(column, present, job)
+    point, comma = (matches(text, written.pattern(mark)) for mark in ".,")
+    if (words := typed & ~point & ~comma).any():
+        if _mixed.is_text(column, present & ~words, words, job):
+            return _words(column, present, job)
+        raise _mixed.stray(column, words)
+    found = _Numeric(column, present, typed, None)
+    if _given_decimal(job):
+        return found
+    points, commas = point & ~comma, comma & ~point
+    if points.any() and commas.any():
+        first, second = int(points.argmax()), int(commas.argmax())
+        raise RidgeError(
+            f"Column {column.name!r} mixes decimal marks: {cells[first].as_py()!r} in "
+            f"{column.place(first)} and {cells[second].as_py()!r} in {column.place(second)}. "
+            f"Correct one; or, if the column is text, pass {spell('text', column.name)}."
+        )
+    if points.any() or commas.any():
+        found.decimal = "." if points.any() else ","
+    elif (doubtful := matches(text, "[0-9][.,][0-9]")).any():
+        # A comma is the greater doubt, so it is the one to report.
+        with_comma = doubtful & matches(text, ",")
+        found.doubtful = int((with_comma if with_comma.any() else doubtful).argmax())
+    return found
+
+
+def _weigh_points(found: _Numeric, text: pa.Array) -> None:
+    """Record whether plain numbers prove the decimal point, or all look like ``1.234``."""
+    marked = mask(pc.match_substring(text, "."))
+    if marked.any():
+        if _all_match(text.filter(marked), "^[-+]?[1-9][0-9]{0,2}[.][0-9]{3}$"):
+            found.doubtful = int(marked.argmax())
+        else:
+            found.decimal = "."
+
+
+def _integers(cells: pa.Array) -> pa.Array | None:
+    """Parse a column of plain whole numbers, or return None."""
+    with suppress(pa.ArrowInvalid):
+        cells[:_SAMPLE].cast(pa.int64())  # Failing is slow on a long column.
+        parsed = cells.cast(pa.int64())
+        # Arrow takes 0x1F for a number; a leading zero needs a closer look in any case.
+        if not _padded(cells):
+            return parsed
+    return None
+
+
+def _padded(cells: pa.Array) -> bool:
+    padded = pc.and_(pc.starts_with(cells, "0"), pc.greater(pc.binary_length(cells), 1))
+    return bool(pc.any(padded).as_py())
+
+
+def _plain_numbers(cells: pa.Array) -> pa.Array | None:
+    """Parse a column that needs no rewriting, or return None."""
+    if (parsed := _integers(cells)) is not None:
+        return parsed
+    with suppress(pa.ArrowInvalid):
+        cells[:_SAMPLE].cast(pa.float64())
+        parsed = cells.cast(pa.float64())
+        if not _all_match(cells.drop_null(), "^[-+]?[0-9]+$"):
+            return parsed
+    return None
+
+
+def _decimal(found: _Numeric, proven: set[str | None], job: Job, sep: str) -> str:
+    """Settle a column's decimal mark: the user's, its own, or that of the other columns."""
+    if given := _given_decimal(job):
+        return given
+    if found.decimal or found.doubtful is None:
+        return found.decimal or "."
+    cell = found.column.cells[found.doubtful].as_py()
+    if job.thousands is not None:  # Neither a point nor a comma groups digits, then.
+        return "," if "," in cell else "."
+    if len(proven) == 1:
+        return str(*proven)
+    # Semicolons come from the countries that write a thousand as 1.000.
+    if "," not in cell and not proven and sep != ";":
+        return "."
+    mark = "," if "," in cell else "."
+    raise RidgeError(
+        f"{cell!r} in column {found.column.name!r}, {found.column.place(found.doubtful)}, is "
+        f"ambiguous: its {_MARK[mark]} may be a decimal mark or a thousands separator, and the "
+        f"rest of the file does not say which. Pass {spell('decimal', mark)} for the first, or "
+        f"{spell('thousands', mark)} for the second."
+    )
+
+
+def _numbers(found: _Numeric, decimal: str, job: Job) -> Any:
+    column, parsed = found.column, found.parsed
+    if parsed is None or (decimal == "," and found.doubtful is not None):
+        cells = _rewrite(found, decimal, job)
+        if found.present.any() and _all_match(cells.drop_null(), "^-?[0-9]+$"):
+            if _are_codes(column, cells, job):
+                return _words(column, found.present, job)
+            with suppress(pa.ArrowInvalid):
+                cells = cells.cast(pa.int64())
+        parsed = cells if pa.types.is_integer(cells.type) else cells.cast(pa.float64())
+    elif pa.types.is_integer(parsed.type) and parsed.null_count:
+        digits = only(column.cells, found.present)  # With gaps, they will be floats.
+        if _are_codes(column, digits, job):
+            return _words(column, found.present, job)
+    if not found.present.all():
+        absent = pc.unique(column.cells.filter(~found.present)).to_pylist()
+        if unusual := [cell for cell in absent if cell not in (*written.USUAL_MISSING, *job.na)]:
+            job.note(f"read {listing(unusual, 4)} in {column.name!r} as missing")
+    values = np.asarray(parsed)
+    return without_markers(values if values.flags.writeable else values.copy(), job)
+
+
+def without_markers(values: Any, job: Job) -> Any:
+    """Blank the numbers that `na` lists, however they were written: -999 covers -999.00."""
+    if not job.na:
+        return values
+    markers = written.floats(pa.array(job.na, pa.string()), _given_decimal(job) or ".")
+    hit = np.isin(values, markers)
+    return np.where(hit, np.nan, values) if hit.any() else values
+
+
+def _are_codes(column: Column, digits: pa.Array, job: Job) -> bool:
+    """Tell whether whole numbers would lose their leading zeros or last digits as numbers."""
+    if column.name in job.numeric:
+        return False
+    long = "^-?[0-9]{17,}$|^-?9[0-9]{15}$"  # About 2**53, where floats begin to round.
+    if (hits := matches(digits, f"^0[0-9]{{3,}}$|{long}")).any():
+        example = excerpt(column.cells[int(hits.argmax())].as_py())
+        job.note(f"kept {column.name!r} as text, being codes (such as {example})")
+        return True
+    if _padded(digits):
+        job.note(f"read {column.name!r} as numbers, without leading zeros")
+    return False
+
+
+def _rewrite(found: _Numeric, decimal: str, job: Job) -> pa.Array:
+    """Rewrite a numeric column in plain notation, noting what that takes."""
+    column = found.column
+    text = only(column.cells, found.typed)
+    if (wrong := found.typed & ~matches(text, written.pattern(decimal, job.thousands))).any():
+        row = int(wrong.argmax())
+        raise RidgeError(
+            f"{text[row].as_py()!r} in column {column.name!r}, {column.place(row)}, is not a "
+            f"number with a decimal {_MARK[decimal]} and the thousands separator given. Check "
+            f"decimal / --decimal and thousands / --thousands, or pass "
+            f"{spell('text', column.name)}."
+        )
+    if decimal == "," and _given_decimal(job) is None and matches(text, "[.,]").any():
+        job.note("decimal commas")
+    cells = pc.replace_substring(text, ",", ".")
+    if matches(text, f"[^-0-9eE{decimal}]").any():
+        _note_dress(column, text, decimal, job)
+        cells = _percentages(found, text, written.plain(text, decimal), job)
+    if column.stored is not None:
+        cells = pc.coalesce(cells, only(column.cells, found.present))
+    return cells
+
+
+def _note_dress(column: Column, text: pa.Array, decimal: str, job: Job) -> None:
+    def kinds(expression: str) -> list[str]:
+        parts = pc.struct_field(pc.extract_regex(text, expression), 0)
+        return pc.unique(parts.drop_null()).to_pylist()
+
+    if job.thousands is None:
+        for mark in kinds(f"[0-9](?P<mark>[^-+0-9eEdD{decimal}])[0-9]{{3}}"):
+            job.note(f"thousands separated by {'spaces' if mark.isspace() else repr(mark)}")
+    currencies = kinds(f"(?P<sign>{written.CURRENCY})")
+    if len(currencies) > 1:
+        raise RidgeError(
+            f"Column {column.name!r} mixes the currencies {listing(currencies)}. Convert it to "
+            f"one, or keep it as text with {spell('text', column.name)}."
+        )
+    if currencies:
+        job.note(f"dropped {currencies[0]!r} from {column.name!r}")
+    if matches(text, "[(]").any():
+        job.note(f"read parentheses in {column.name!r} as minus signs")
+
+
+def _percentages(found: _Numeric, text: pa.Array, cells: pa.Array, job: Job) -> pa.Array:
+    column, percent = found.column, matches(text, "%")
+    if not percent.any():
+        return cells
+    if (bare := found.present & ~percent & matches(column.cells, "[1-9]")).any():
+        row = int((bare if bare.sum() < percent.sum() else percent).argmax())
+        raise RidgeError(
+            f"Column {column.name!r} mixes percentages and plain numbers, as at "
+            f"{column.cells[row].as_py()!r} in {column.place(row)}. Write all of them one way, or "
+            f"keep the column as text with {spell('text', column.name)}."
+        )
+    if job.percent is None:
+        job.note(f"read percentages in {column.name!r} as fractions (5% is 0.05)")
+    if job.percent == "points":
+        return cells
+    # Moving the exponent rounds once, where dividing would round twice.
+    parts = [cell and cell.lower().partition("e") for cell in cells.to_pylist()]
+    shifted = [p and (p[0] if "inf" in p[0] else f"{p[0]}e{int(p[2] or 0) - 2}") for p in parts]
+    return pa.array(shifted, cells.type)
+
+
+def _words(column: Column, present: Mask, job: Job) -> Any:
+    """Return truth values or text. Fewer markers mean missing here: ``None`` may be a level."""
+    cells = column.cells
+    first = cells[int(present.argmax())].as_py()
+    if first in _TRUE + _FALSE and _among(cells, _TRUE + _FALSE)[present].all():
+        truth = _among(cells, _TRUE)
+        return truth if present.all() else pd.arrays.BooleanArray(truth, ~present)
+    _mixed.note_units(column, job)
+    if present.all():
+        return cells.to_pandas()
+    markers = (*written.USUAL_MISSING, *written.SPREADSHEET_ERRORS)
+    guessed = _among(cells, {*markers} - {"", *job.na})
+    if guessed.any():
+        found = listing(pc.unique(cells.filter(guessed)).to_pylist(), 4)
+        job.note(f"read {found} in {column.name!r} as missing ({count(guessed.sum(), 'cell')})")
+    return only(cells, ~_among(cells, (*markers, *job.na))).to_pandas()

@@ -1,0 +1,102 @@
+"""The cells of a text file or a sheet, before and after the table is found among them."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+Rows = NDArray[np.intp]
+
+# How a workbook stores a cell.
+TEXT, NUMBER, DATE = 0, 1, 2
+
+
+@dataclass
+class Column:
+    """One column of a table.
+
+    `cells` are trimmed text, or floats where a faster parser has read them already.
+    `places` are the line or row numbers that messages give, and `unit` says which.
+    """
+
+    name: str
+    cells: pa.Array | pa.ChunkedArray
+    places: Rows | range
+    unit: str = "line"
+    stored: NDArray[np.int8] | None = None
+
+    def place(self, row: int) -> str:
+        """Say where a cell is, as its user would look for it."""
+        place = f"{self.unit} {self.places[row]:,}"
+        return place if self.places[row] == row + 1 else f"{place} (data row {row + 1:,})"
+
+
+@dataclass
+class Table:
+    """Named columns of cells, and the column that labels the rows if there is one."""
+
+    columns: list[Column]
+    labels: Column | None = None
+
+
+@dataclass
+class Grid:
+    """Rows of any length, held end to end in one array of trimmed text."""
+
+    cells: pa.Array
+    counts: Rows
+    places: Rows
+    unit: str = "line"
+    stored: NDArray[np.int8] | None = None
+    quoted: bool = False
+
+    @classmethod
+    def from_records(cls, records: Iterable[tuple[int, Sequence[str]]]) -> "Grid":
+        """Collect pairs of a line number and that line's cells."""
+        chunks, pending, counts, places = [], list[str](), [], []
+        for place, cells in records:
+            pending += cells
+            counts.append(len(cells))
+            places.append(place)
+            if len(pending) > 100_000:  # Arrow holds text in a fraction of Python's memory.
+                chunks.append(pa.array(pending, pa.large_string()))
+                pending = []
+        chunks.append(pa.array(pending, pa.large_string()))
+        trimmed = pc.utf8_trim_whitespace(pa.concat_arrays(chunks))
+        return cls(trimmed, np.array(counts, np.intp), np.array(places, np.intp))
+
+    @cached_property
+    def starts(self) -> Rows:
+        """Where each row begins in `cells`."""
+        return np.cumsum(self.counts) - self.counts
+
+    @cached_property
+    def extents(self) -> Rows:
+        """Each row's length without its trailing empty cells: 0 for an empty row."""
+        filled = np.flatnonzero(np.asarray(pc.binary_length(self.cells)))
+        last = np.append(-1, filled)[np.searchsorted(filled, self.starts + self.counts)]
+        return np.maximum(last + 1 - self.starts, 0)
+
+    def row(self, row: int) -> list[str]:
+        """Return the cells of one row."""
+        return self.cells.slice(self.starts[row], self.counts[row]).to_pylist()
+
+    def text(self, row: int) -> str:
+        """Return a row as it would be quoted in a message."""
+        return " ".join(filter(None, self.row(row)))
+
+    def place(self, row: int) -> str:
+        """Say where a row is."""
+        return f"{self.unit} {self.places[row]:,}"
+
+    def column(self, position: int, rows: Rows, name: str = "") -> Column:
+        """Return one column of `rows`, with an empty cell where a row is too short."""
+        absent = self.counts[rows] <= position
+        index = np.where(absent, 0, self.starts[rows] + position)
+        cells = self.cells.take(pa.array(index, mask=absent)).fill_null("")
+        stored = None if self.stored is None else self.stored[index]
+        return Column(name, cells, self.places[rows], self.unit, stored)

@@ -1,0 +1,229 @@
+"""Tell a table's rows from what surrounds them: titles, names, units, totals and footnotes."""
+
+import re
+from collections import Counter
+from itertools import pairwise
+
+import numpy as np
+import pyarrow.compute as pc
+
+from ridgemodels._errors import RidgeError
+from ridgemodels.io._grid import Grid, Rows
+from ridgemodels.io._job import Job, count, excerpt
+from ridgemodels.io._numbers import MISSING, floats, is_number, is_word
+from ridgemodels.io.options import spell
+
+FOOTNOTE = re.compile(
+    r"(data )?(sources?|notes?|footnotes?|quellen?|anmerkung(en)?|fuentes?|font[ei]|notas?)\b"
+    r"|last updated|copyright|n\.?b\.?[: ]|[*†‡©¹²³]|#(\s|$)|```|[-_=]{3}"
+    r"|[(\[]?\w[)\]/] +[^\W\d]|\(\d+ rows?",
+    re.IGNORECASE,
+)
+TOTAL = re.compile(
+    r"(grand |column )?(totals?|totale|totaal|sum|summe|gesamt|insgesamt|mean|average|avg):?$",
+    re.IGNORECASE,
+)
+_UNIT = re.compile(
+    r"^[(\[].*[)\]]$|[%$€£¥°]|\b(units?|percent|per cent|index|thousands?|millions?|billions?"
+    r"|persons|people|years?|months|days|hours|dollars|usd|eur|gbp|[km]?[gm]|cm|[mb]n|000s)\b",
+    re.IGNORECASE,
+)
+_LOOK = 100  # Rows searched for the names, and for footnotes.
+
+
+class Margins:
+    """Judges rows against the shape of the table, which a sample of `rows` gives."""
+
+    def __init__(self, grid: Grid, rows: Rows, job: Job) -> None:
+        self.grid, self.job = grid, job
+        size = int(np.clip(20_000 // grid.counts[rows].max(), 10, 200))
+        sample = [grid.row(row) for row in rows[:: max(1, len(rows) // size)]]
+        self.missing = MISSING | {*job.na}
+        numbers = [[j for j, cell in enumerate(row) if is_number(cell)] for row in sample]
+        # Only rows that hold numbers vote, so that a small table outweighs its notes.
+        voters = [row for row, found in zip(sample, numbers, strict=True) if found] or sample
+        tally = Counter(j for found in numbers for j in found)
+        filled = Counter(j for row in voters for j, c in enumerate(row) if c not in self.missing)
+        self.numeric = {j for j in tally if 2 * tally[j] >= filled[j]}
+        self.fields = Counter(map(len, reversed(voters))).most_common(1)[0][0]
+        self.width = max(sum(map(bool, row)) for row in voters if len(row) == self.fields)
+
+    def _tally(self, cells: list[str]) -> tuple[int, int]:
+        """Count the numbers and the words that a row has in the numeric columns."""
+        own = [c for j, c in enumerate(cells) if j in self.numeric and c not in self.missing]
+        numbers = sum(map(is_number, own))
+        return numbers, len(own) - numbers
+
+    def _wordy(self, cells: list[str]) -> bool:
+        numbers, words = self._tally(cells)
+        return words > 0 and numbers == 0
+
+    def _reach(self, cells: list[str]) -> float:
+        """Count the columns that a row would name. A comment or overlong line loses a tie."""
+        beyond = sum(map(bool, cells[self.fields :]))
+        return sum(map(bool, cells[: self.fields])) - beyond - 0.5 * cells[0].startswith("#")
+
+    def _after_gap(self, row: int) -> bool:
+        return row > 0 and self.grid.extents[row - 1] == 0
+
+    def header(self, rows: Rows) -> int:
+        """Return the position in `rows` of the column names."""
+        head = [self.grid.row(row) for row in rows[:_LOOK]]
+        wide = (i for i, cells in enumerate(head) if self._is_wide(cells))
+        best = next(wide, 0)
+        reach, seen_data = self._reach(head[best]), False
+        for i in range(best + 1, len(head) - 1):
+            cells, mine = head[i], self._reach(head[i])
+            names = self._wordy(cells) or (_numbered(cells) and not _numbered(head[i + 1]))
+            if names and not seen_data and self._is_wide(cells) and not _is_units(cells):
+                # Groups repeat or leave gaps, a title may hold a year, and names do neither.
+                gaps = any(not c and j in self.numeric for j, c in enumerate(head[best]) if j)
+                weak = gaps or _repeats(head[best]) or not self._names_well(head[best])
+                tie = mine == reach and not _repeats(cells) and (weak or self._after_gap(rows[i]))
+                if (mine > reach and self._wordy(cells)) or tie or mine > reach + 1:
+                    best = i
+            reach = max(reach, mine) if len(cells) <= self.fields else reach
+            numbers = self._tally(cells)[0]
+            seen_data |= i != best and numbers >= max(len(self.numeric), 2) and mine >= self.width
+        self._check_names(head[best], rows[best])
+        return best
+
+    def _is_wide(self, cells: list[str]) -> bool:
+        filled = sum(map(bool, cells))
+        over_labels = self.width == 2 and cells[0] == "" and len(cells) == 2
+        return 2 * filled > self.width or over_labels
+
+    def _names_well(self, cells: list[str]) -> bool:
+        return not any(map(is_number, cells)) or _numbered(cells)
+
+    def _check_names(self, cells: list[str], row: int) -> None:
+        if self._names_well(cells):
+            return
+        place = self.grid.place(row)
+        if not self._tally(cells)[1]:
+            raise RidgeError(
+                f"{place.capitalize()} holds numbers where the column names should be: "
+                f"{excerpt(self.grid.text(row))}. If the table has no names, pass "
+                f"{spell('header', 0)} to call its columns V1, V2 and so on; if these are the "
+                f"names, pass {spell('header', int(self.grid.places[row]))}."
+            )
+        self.job.note(f"names from {place}, although some are numbers")
+
+    def units(self, header: int, body: Rows) -> int:
+        """Return 1 if a row of units follows the names. Refuse a second row of other words."""
+        cells = self.grid.row(body[0])
+        numbers, words = self._tally(cells)
+        if numbers or not words or len(body) < 2:
+            return 0
+        place, text = self.grid.place(body[0]), excerpt(self.grid.text(body[0]))
+        if _is_units(cells) or all(re.fullmatch(r"[-=_:+ ]{2,}|", cell) for cell in cells):
+            self.job.note(f"left out {place} under the names ({text})")
+            return 1
+        if words < 2 or self.job.text or self._wordy(self.grid.row(body[1])):
+            return 0
+        raise RidgeError(
+            f"Both {self.grid.place(header)} and {place} ({text}) hold words above the numbers. "
+            f"If the names are in the first, pass {spell('skip', 1)} to leave out the second; if "
+            f"they are in the second, pass {spell('header', int(self.grid.places[body[0]]))}. If "
+            f"its words mean missing, pass {spell('na', next(filter(is_word, cells[::-1])))}."
+        )
+
+    def footer(self, body: Rows) -> int:
+        """Count the rows at the end of `body` that are footnotes or totals."""
+        end = len(body)
+        for i in range(len(body) - 1, max(len(body) - _LOOK, 0), -1):
+            cells = self.grid.row(body[i])
+            first = next(filter(None, cells))
+            numbers, words = self._tally(cells)
+            complete = numbers == len(self.numeric) > 0 and len(cells) == self.fields
+            marked = bool(FOOTNOTE.match(first)) and not complete and self._is_new(body, i)
+            if marked or (words >= numbers and self._is_prose(cells, body, i)):
+                end = i
+            elif numbers > words or complete or not self.numeric or self._is_wide(cells):
+                break
+        while end > 3 and self._is_total(body[:end]):
+            end -= 1
+        return len(body) - end
+
+    def _is_new(self, body: Rows, i: int) -> bool:
+        """Tell a footnote from a data row whose label merely starts like one."""
+        cells = self.grid.row(body[i])
+        if self._after_gap(body[i]) or len(cells) != self.fields or sum(map(bool, cells)) == 1:
+            return True
+        numbers, words = self._tally(cells)
+        return words > numbers or next(filter(None, cells)).endswith(":")
+
+    def _is_prose(self, cells: list[str], body: Rows, i: int) -> bool:
+        filled = [cell for cell in cells if cell]
+        if not is_word(filled[0]) or filled[0] in self.missing:
+            return False
+        sentence = len(" ".join(filled).split()) >= 3
+        alone = len(filled) == 1 and self.width > 1
+        if len(cells) != self.fields:
+            return sentence or self._after_gap(body[i]) or (alone and self._wordy(cells))
+        if self._wordy(cells) and (alone or (sentence and self._after_gap(body[i]))):
+            return True
+        # Under a column of labels, a short one alone is a row whose values are all missing.
+        return alone and (len(filled[0].split()) >= 6 or (sentence and self._after_gap(body[i])))
+
+    def _is_total(self, body: Rows) -> bool:
+        """Tell whether the last row is labelled as a total, or not at all, and adds up."""
+        cells = self.grid.row(body[-1])
+        label = next(filter(None, cells))
+        labelled = bool(TOTAL.match(label))
+        if not labelled:
+            first = self.grid.column(0, body[:-1]).cells
+            if cells[0] or pc.any(pc.equal(first, "")).as_py():
+                return False
+        own = [j for j, cell in enumerate(cells) if j in self.numeric and is_number(cell)]
+        hits = sum(self._adds_up(j, body, labelled) for j in own)
+        if own and (2 * hits >= len(own) if labelled else hits == len(own) > 1):
+            return True
+        if labelled:
+            self.job.note(f"kept {self.grid.place(body[-1])} ({excerpt(label)}) as data")
+        return False
+
+    def _adds_up(self, position: int, body: Rows, or_mean: bool) -> bool:
+        cells = self.grid.column(position, body).cells
+        for decimal in ".,":
+            values = floats(cells, decimal)
+            last, above = values[-1], values[:-1][np.isfinite(values[:-1])]
+            if len(above) < 2 or not last:
+                continue
+            # The row above may be a total too, so the sum is tried with and without it.
+            for part in (above, above[:-1]) if or_mean else (above,):
+                targets = [part.sum(), part.mean()] if or_mean else [part.sum()]
+                if np.isclose(last, targets, rtol=2e-3 if or_mean else 1e-9, atol=0).any():
+                    return True
+        return False
+
+
+def describe(grid: Grid, rows: Rows, where: str) -> str:
+    """Say which rows were left out, quoting the first."""
+    first, last = grid.places[rows[0]], grid.places[rows[-1]]
+    span = grid.place(rows[0]) if first == last else f"{grid.unit}s {first:,} to {last:,}"
+    more = f" and {count(len(rows) - 1, 'more row')}" if len(rows) > 1 else ""
+    return f"left out {span} {where} the table ({excerpt(grid.text(rows[0]))}{more})"
+
+
+def _repeats(cells: list[str]) -> bool:
+    filled = [cell for cell in cells if cell]
+    return len({*filled}) < len(filled)
+
+
+def _is_units(cells: list[str]) -> bool:
+    filled = [cell for cell in cells if cell]
+    bracketed = all(cell[0] in "([" for cell in filled)
+    units = sum(bool(_UNIT.match(cell.removeprefix("in "))) for cell in filled)
+    return bracketed or (2 * units > len(filled) and (_repeats(cells) or units == len(filled)))
+
+
+def _numbered(cells: list[str]) -> bool:
+    """Tell whether a row's numbers are evenly spaced years, or count the columns from 0."""
+    numbers = [cell for cell in cells if is_number(cell)]
+    if len(numbers) < 2 or not all(cell.isdigit() and len(cell) < 5 for cell in numbers):
+        return False
+    values = [int(cell) for cell in numbers]
+    steps = {after - before for before, after in pairwise(values)}
+    years = 1800 <= min(values) <= max(values) <= 2100 and steps in ({1}, {-1}, {5}, {10})
+    return years or (cells[0] == "" and values == list(range(len(cells) - 1)))

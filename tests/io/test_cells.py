@@ -1,0 +1,98 @@
+"""What a column's cells become, and which rows count as data."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+nan = np.nan
+
+
+@pytest.mark.parametrize(
+    ("cells", "expected", "said"),
+    [
+        (["0.1234567890123456789", "1e-320"], [0.1234567890123456789, 1e-320], ""),
+        (["0.000000000000000000123", "+2"], [1.23e-19, 2], ""),
+        (["1.234", "5.678"], [1.234, 5.678], ""),
+        (["9007199254740993", "1"], [9007199254740993, 1], ""),
+        (["Inf", "-Inf", "1"], [np.inf, -np.inf, 1], ""),
+        (["−1.5", "1.0D+03"], [-1.5, 1000], ""),
+        (["1.1%", "-7%", "", "0"], [0.011, -0.07, nan, 0], "as fractions"),
+        (["($1,200.50)", "$3", "-$4"], [-1200.5, 3, -4], "parentheses"),
+        (["1.234,5 €", "7 €"], [1234.5, 7], "dropped '€'"),
+        (["12,34,567", "1"], [1234567, 1], "thousands"),
+        (["#REF!", "1"], [nan, 1], "'#REF!' in 'x' as missing"),
+        (["01", "12"], [1, 12], "leading zeros"),
+        (["01001", "56045"], ["01001", "56045"], "codes"),
+        (["12345678901234567890123", "1"], ["12345678901234567890123", "1"], "codes"),
+        (["1001", "1002", "1003", "A17", "B22"], ["1001", "1002", "1003", "A17", "B22"], "codes"),
+        (["0", "1", "2", "3+"], ["0", "1", "2", "3+"], "codes"),
+        (["Up", "Heat", "1917"], ["Up", "Heat", "1917"], "as text"),
+        (["0x1F", "0x20"], ["0x1F", "0x20"], ""),
+        (["None", "Some", "null"], ["None", "Some", "null"], ""),
+        (["EU", "NA", "AS"], ["EU", nan, "AS"], "'NA' in 'x' as missing"),
+        (["1990Q1", "2020-01-02"], ["1990Q1", "2020-01-02"], ""),
+        (["a, b; c", "two\nlines", "=1+1"], ["a, b; c", "two\nlines", "=1+1"], ""),
+        (["TRUE", "FALSE"], [True, False], ""),
+        (["", ""], [nan, nan], ""),
+    ],
+)
+def test_column(cells, expected, said, read):
+    frame = read("i,x,j\n" + "".join(f'{i},"{cell}",1\n' for i, cell in enumerate(cells)))
+    pd.testing.assert_series_equal(
+        frame.x.fillna(nan), pd.Series(expected, name="x"), check_exact=True
+    )
+    assert said in frame.attrs["read"] if said else ";" not in frame.attrs["read"]
+
+
+@pytest.mark.parametrize(
+    "last",
+    [
+        "Central African Republic,,",
+        "Notes,5,",
+        "Source,5,6",
+        "Total,50,60",
+        "d,NA,NA",
+        ",5,6",
+        "*,1,2",
+    ],
+)
+def test_last_row_of_data_is_kept(last, read):
+    assert len(read(f"name,x,y\na,1,2\nb,3,5\nc,4,4\n{last}\n")) == 4
+
+
+@pytest.mark.parametrize("first", ["a,,", "a,NA,NA", ",,7", "a,1990,1991"])
+def test_first_row_of_data_is_kept(first, read):
+    frame = read(f"name,x,y\n{first}\nb,3,5\nc,4,4\n")
+    assert (list(frame), len(frame)) == (["name", "x", "y"], 3)
+
+
+@pytest.mark.parametrize(
+    ("content", "names", "rows"),
+    [
+        ("country,1990,1991\na,1.5,2\nb,3,4\n", ["country", "1990", "1991"], 2),
+        ("Output\ncountry,1990,1991\na,1.5,2\nb,3,4\n", ["country", "1990", "1991"], 2),
+        ("Source,BLS\nRows,2\n\nx,y\n1,2\n3,4\n", ["x", "y"], 2),
+        ("Source,BLS\nRows,2\nx,y,z\n1,2,3\n3,4,5\n", ["x", "y", "z"], 2),
+        ("Prices,\nx,y\n1,2\n3,4\n", ["x", "y"], 2),
+        (",y\na,2\nb,4\n", ["y"], 2),
+        ("name,town\nAl Li,New York\nBo Ng,San Jose\n", ["name", "town"], 2),
+        ("tags,y\na;b,1\nc;d,2\n", ["tags", "y"], 2),
+        ("name;town;y\nLi, Al;Rome;1,5\nNg, Bo;Oslo;2,5\n", ["name", "town", "y"], 2),
+        ("full name\ty\nAl Li\t1\nBo Ng\t\n", ["full name", "y"], 2),
+        ("address,kind\n12 Main St,a\n14 High St,b\n", ["address", "kind"], 2),
+        ("x\t\ty\n1\t2\n3\t\t\t4\n", ["x", "y"], 2),
+        ("real wage\n1,5\n2,5\n", ["real wage"], 2),
+        ("x,y,,\n1,2,,see memo\n3,4,,\n5,6,,\n", ["x", "y"], 3),
+        ("Country,GDP,\n,real,nominal\na,1,2\nb,3,4\n", None, 2),
+        ("x,y,note,memo,flag\n1,2,,,\n3,4,,,\n", ["x", "y", "note", "memo", "flag"], 2),
+    ],
+)
+def test_shape(content, names, rows, read):
+    frame = read(content)
+    assert (list(frame), len(frame)) == (names or ["Country", "real", "nominal"], rows)
+
+
+def test_values_can_be_edited(read):
+    frame = read("x,y\n1,2.5\n")
+    frame.loc[0, ["x", "y"]] = [3, 4.5]
+    assert frame.to_dict("list") == {"x": [3], "y": [4.5]}
