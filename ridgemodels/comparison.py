@@ -348,6 +348,8 @@ class _Fit:
             value = source(self.result)
         elif source == "response":
             value = self._of_model("endog_names")
+        elif source == "nobs" and not hasattr(self.result, "nobs"):
+            value = self._of_model("nobs")  # statsmodels' regularized fits leave it there
         elif source == "cov_type" and self.bootstrap is not None:
             value = f"{self.bootstrap.method} bootstrap"
         else:
@@ -454,15 +456,17 @@ def _statistics(
         names = ["response"] * (len(responses) > 1) + list(_DEFAULT_STATISTICS)
         rows = _statistics(fits, names)
         return {name: row for name, row in rows.items() if any(v is not None for v in row)}
-    if not isinstance(stats, Iterable):
-        raise RidgeError(
-            f"stats must list names, as ['nobs', 'gcv'] or [] for none; got {stats!r}."
-        )
     if not isinstance(stats, Mapping):
-        stats = {name: name for name in ([stats] if isinstance(stats, str) else stats)}
-    for name, source in stats.items():
+        listed = list(stats) if pd.api.types.is_list_like(stats) else [stats]
+        if not all(isinstance(name, str) for name in listed):
+            raise RidgeError(
+                "stats must list names, as ['nobs', 'gcv'] or [] for none, or be a dict from "
+                f"labels to names or functions; got {stats!r}."
+            )
+        stats = {name: name for name in listed}
+    for source in stats.values():
         known = isinstance(source, str) and any(fit.offers(source) for fit in fits)
-        if not (known or (callable(source) and name is not source)):
+        if not (known or callable(source)):
             raise RidgeError(
                 f"Unknown statistic {source!r}.{suggestion(source, _STATISTIC_LABELS)} Choose from "
                 f"{listing(_STATISTIC_LABELS, 20)} or another attribute of a fit, or pass a dict "

@@ -96,7 +96,7 @@ def _column(header: str, data: pd.Series | pd.Index, digits: int) -> Column:
         spell = format_pvalues if header.startswith("P>") else format_numbers
         return Column(header, spell(array, digits), array.tolist())
     items = data.tolist()
-    if items and all(type(item) is str for item in items):
+    if set(map(type, items)) == {str}:
         texts = items if "".join(items).isprintable() else [visible(item) for item in items]
         return Column(header, texts, texts, "left")
     # pandas marks missing text with NaN, which would read as a word among words.

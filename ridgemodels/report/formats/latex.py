@@ -84,7 +84,7 @@ def _facts(layout: Layout) -> list[str]:
 
     def half(fact: Fact) -> str:
         text = rf"{escape(fact.name)}\hfill {_cell(fact.text, fact.value)}"
-        return rf"\makebox[\dimexpr.48\linewidth-\tabcolsep]{{{text}}}"
+        return rf"\parbox[t]{{\dimexpr.48\linewidth-\tabcolsep}}{{\strut {text}\strut}}"
 
     long, pairs = layout.arranged_facts()
     rows = [_row([whole(fact)]) for fact in long] + [_row([half(a), half(b)]) for a, b in pairs]

@@ -5,8 +5,8 @@ import re
 from ridgemodels.report.formats.text import pad
 from ridgemodels.report.layout import Column, Layout
 
-# An underscore inside a word and a tilde between spaces mean nothing, so they stay readable.
-_MARKUP = re.compile(r"[\\`*\[\]|$^#{}]|(?<![^\W_])_|_(?![^\W_])|(?<! )~|~(?! )")
+# A lone caret, an underscore inside a word and a tilde between spaces are not markup.
+_MARKUP = re.compile(r"[\\`*\[\]|$#{}]|\^(?=.*\^)|(?<![^\W_])_|_(?![^\W_])|(?<! )~|~(?! )")
 _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
 _LIST_MARKER = re.compile(r"^(\d+(?=[.)](?: |$))|(?=[-+]))")
 _RULE_ENDS = {"left": (":", "-"), "right": ("-", ":"), "center": (":", ":")}
