@@ -1,7 +1,9 @@
 """Columns of cells to numbers, truth values, dates or text."""
 
+import re
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +16,7 @@ from ridgemodels.io import _mixed
 from ridgemodels.io import _numbers as written
 from ridgemodels.io._grid import DATE, NUMBER, Column, Table
 from ridgemodels.io._job import Job, count, excerpt
-from ridgemodels.io._numbers import Mask, mask, matches, only
+from ridgemodels.io._numbers import Mask, among, mask, matches, only
 from ridgemodels.io.options import spell
 
 _MARK = {".": "point", ",": "comma"}
@@ -39,7 +41,8 @@ def to_frame(table: Table, job: Job, sep: str = "") -> pd.DataFrame:
     names = [column.name for column in table.columns]
     check_named([*names, *([table.labels.name] if table.labels else [])], job)
     values = convert(table.columns, job, sep)
-    frame = pd.DataFrame(dict(zip(names, values, strict=True)), copy=False)
+    # Copying joins the columns into one block, which only a wide table needs.
+    frame = pd.DataFrame(dict(zip(names, values, strict=True)), copy=len(names) > 50)
     if table.labels is not None:
         labels = table.labels.cells
         if table.labels.name not in job.text and _all_match(labels, "^(0|-?[1-9][0-9]{0,17})$"):
@@ -72,7 +75,13 @@ def check_named(names: list[str], job: Job) -> None:
 
 def convert(columns: list[Column], job: Job, sep: str = "") -> list[Any]:
     """Convert columns together, as one column's decimal mark settles another's ``1,234``."""
-    results = [_classify(column, job) for column in columns]
+    jobs = [replace(job, notes=[]) for _ in columns]  # So that the notes keep their order.
+    with ThreadPoolExecutor(pa.cpu_count()) as pool:
+        long = bool(columns) and len(columns[0].cells) > 100_000
+        results = list(
+            pool.map(_classify, columns, jobs) if long else map(_classify, columns, jobs)
+        )
+    job.notes += [note for own in jobs for note in own.notes]
     proven = {found.decimal for found in results if isinstance(found, _Numeric)} - {None}
     return [
         _numbers(found, _decimal(found, proven, job, sep), job)
@@ -80,10 +89,6 @@ def convert(columns: list[Column], job: Job, sep: str = "") -> list[Any]:
         else found
         for found in results
     ]
-
-
-def _among(cells: pa.Array, values: Any) -> Mask:
-    return mask(pc.is_in(cells, pa.array(list(values), cells.type)))
 
 
 def _all_match(cells: pa.Array, expression: str) -> bool:
@@ -101,21 +106,23 @@ def _classify(column: Column, job: Job) -> Any:
         nothing = np.empty(0, bool)  # It has no text left to examine.
         return _Numeric(column, nothing, nothing, ".", parsed=cells)
     if column.name in job.text:
-        return only(cells, ~_among(cells, ("", *job.na))).to_pandas()
+        return only(cells, ~among(cells, ("", *job.na))).to_pandas()
     given = _given_decimal(job)
     everywhere = np.ones(len(cells), bool)
     if not job.na and (whole := _integers(cells)) is not None:
         return _Numeric(column, everywhere, everywhere, None, parsed=whole)
-    present = ~_among(cells, [*written.MISSING, *job.na])
+    if not job.na and given != "," and column.stored is None and _starts_with_decimal(cells):
+        with suppress(pa.ArrowInvalid):  # The commonest column, spared the steps below.
+            return _Numeric(column, everywhere, everywhere, ".", parsed=cells.cast(pa.float64()))
+    present = ~among(cells, [*written.MISSING, *job.na])
     stored = np.zeros(len(cells), np.int8) if column.stored is None else column.stored
     if present.any() and (stored[present] == DATE).all():
         return pd.to_datetime(only(cells, present).to_pandas(), format="ISO8601")
     typed = present & (stored != NUMBER)
-    text = only(cells, typed)
     if given != "," and (parsed := _plain_numbers(only(cells, present))) is not None:
         found = _Numeric(column, present, typed, None, parsed=parsed)
         if pa.types.is_floating(parsed.type):
-            _weigh_points(found, text)
+            _weigh_points(found, only(cells, typed))
         return found
     return _classify_written(column, present, typed, job)
 
@@ -124,7 +131,7 @@ def _classify_written(column: Column, present: Mask, typed: Mask, job: Job) -> A
     """Classify a column that holds more than plain numbers."""
     cells, text = column.cells, only(column.cells, typed)
     # A spread sample spares most text columns the patterns.
-    probe = cells.take(np.flatnonzero(present)[:: max(1, int(present.sum()) // _SAMPLE)])
+    probe = cells.take(np.flatnonzero(present)[:: max(1, np.count_nonzero(present) // _SAMPLE)])
     either = f"{written.pattern('.')}|{written.pattern(',')}"
     if len(probe) and column.name not in job.numeric and not matches(probe, either).any():
         return _words(column, present, job)
@@ -153,11 +160,15 @@ def _classify_written(column: Column, present: Mask, typed: Mask, job: Job) -> A
     return found
 
 
+def _starts_with_decimal(cells: pa.Array) -> bool:
+    return any(re.match(written.PROVEN, cell) for cell in cells[:5].to_pylist())
+
+
 def _weigh_points(found: _Numeric, text: pa.Array) -> None:
     """Record whether plain numbers prove the decimal point, or all look like ``1.234``."""
     marked = mask(pc.match_substring(text, "."))
     if marked.any():
-        if _all_match(text.filter(marked), "^[-+]?[1-9][0-9]{0,2}[.][0-9]{3}$"):
+        if _all_match(text.filter(pa.array(marked)), "^[-+]?[1-9][0-9]{0,2}[.][0-9]{3}$"):
             found.doubtful = int(marked.argmax())
         else:
             found.decimal = "."
@@ -175,8 +186,7 @@ def _integers(cells: pa.Array) -> pa.Array | None:
 
 
 def _padded(cells: pa.Array) -> bool:
-    padded = pc.and_(pc.starts_with(cells, "0"), pc.greater(pc.binary_length(cells), 1))
-    return bool(pc.any(padded).as_py())
+    return any(((first == ord("0")) & (size > 1)).any() for _, first, size in written.starts(cells))
 
 
 def _plain_numbers(cells: pa.Array) -> pa.Array | None:
@@ -224,15 +234,17 @@ def _numbers(found: _Numeric, decimal: str, job: Job) -> Any:
             with suppress(pa.ArrowInvalid):
                 cells = cells.cast(pa.int64())
         parsed = cells if pa.types.is_integer(cells.type) else cells.cast(pa.float64())
-    elif pa.types.is_integer(parsed.type) and parsed.null_count:
-        digits = only(column.cells, found.present)  # With gaps, they will be floats.
-        if _are_codes(column, digits, job):
-            return _words(column, found.present, job)
+    values = np.asarray(parsed)
+    # Whole numbers with gaps become floats, which would round long ones.
+    rounded = (
+        pa.types.is_integer(parsed.type) and parsed.null_count and (abs(values) >= 2**53).any()
+    )
+    if rounded and _are_codes(column, column.cells, job):
+        return _words(column, found.present, job)
     if not found.present.all():
-        absent = pc.unique(column.cells.filter(~found.present)).to_pylist()
+        absent = pc.unique(column.cells.filter(pa.array(~found.present))).to_pylist()
         if unusual := [cell for cell in absent if cell not in (*written.USUAL_MISSING, *job.na)]:
             job.note(f"read {listing(unusual, 4)} in {column.name!r} as missing")
-    values = np.asarray(parsed)
     return without_markers(values if values.flags.writeable else values.copy(), job)
 
 
@@ -327,15 +339,15 @@ def _words(column: Column, present: Mask, job: Job) -> Any:
     """Return truth values or text. Fewer markers mean missing here: ``None`` may be a level."""
     cells = column.cells
     first = cells[int(present.argmax())].as_py()
-    if first in _TRUE + _FALSE and _among(cells, _TRUE + _FALSE)[present].all():
-        truth = _among(cells, _TRUE)
+    if first in _TRUE + _FALSE and among(cells, _TRUE + _FALSE)[present].all():
+        truth = among(cells, _TRUE)
         return truth if present.all() else pd.arrays.BooleanArray(truth, ~present)
     _mixed.note_units(column, job)
     if present.all():
         return cells.to_pandas()
     markers = (*written.USUAL_MISSING, *written.SPREADSHEET_ERRORS)
-    guessed = _among(cells, {*markers} - {"", *job.na})
+    guessed = among(cells, {*markers} - {"", *job.na})
     if guessed.any():
-        found = listing(pc.unique(cells.filter(guessed)).to_pylist(), 4)
+        found = listing(pc.unique(cells.filter(pa.array(guessed))).to_pylist(), 4)
         job.note(f"read {found} in {column.name!r} as missing ({count(guessed.sum(), 'cell')})")
-    return only(cells, ~_among(cells, (*markers, *job.na))).to_pandas()
+    return only(cells, ~among(cells, (*markers, *job.na))).to_pandas()

@@ -75,8 +75,10 @@ def _sniff(text: str, first_line: int) -> str:
     # Text holds spaces by nature, so they separate only where nothing else does. A comma between
     # two digits does not count, as it may be part of a number.
     unquoted = re.sub(r'"[^"]*"|(?<=\d),(?=\d)', "", sample).splitlines()
-    tabs = [line.count("\t") for line in unquoted if "\t" in line.strip()]
-    tabbed = len(tabs) > 1 and len({*tabs}) == 1  # Uneven tabs only align the columns.
+    # Uneven tabs only align the columns.
+    rows = [line for line in unquoted if "\t" in line.strip()]
+    tabs = [{trim(line).count("\t") for line in rows} for trim in (str, str.rstrip)]
+    tabbed = len(rows) > 1 and 1 in map(len, tabs)
     if tabbed or any(sum(sep in line for line in unquoted) > 0.9 * len(unquoted) for sep in ",;|"):
         del scores[WHITESPACE]
     scores[_ONE_COLUMN] = _score(sample, _ONE_COLUMN)

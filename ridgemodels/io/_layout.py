@@ -45,6 +45,8 @@ def find_table(grid: Grid, job: Job) -> Table:
             column.name = f"V{j}"
             if header is not None:
                 job.note(f"called an unnamed column {column.name!r}")
+    if len(columns) == 1 and job.sep is None and job.decimal is None:
+        _check_split(columns[0])
     check_distinct([column.name for column in columns])
     return Table(columns, labels)
 
@@ -97,7 +99,7 @@ def _find_rows(grid: Grid, job: Job) -> tuple[int | None, Rows]:
 
 
 def _names(grid: Grid, header: int, body: Rows, job: Job) -> list[str]:
-    names = [" ".join(name.splitlines()) for name in grid.row(header)]
+    names = [" ".join(name.splitlines()).strip("\u200b\ufeff") for name in grid.row(header)]
     fields = int(np.bincount(grid.counts[body]).argmax())
     if names[0] == "#" and len(names) == fields + 1:  # NumPy's savetxt comments its names.
         del names[0]
@@ -155,6 +157,18 @@ def _check_lengths(grid: Grid, body: Rows, least: int, most: int) -> None:
         "and quotes around a value that holds the separator. If the separator or the line of "
         "names was misjudged, set sep / --sep or header / --header."
     )
+
+
+def _check_split(column: Column) -> None:
+    """Refuse a CSV that a spreadsheet opened as one column and saved again."""
+    for sep in ",;\t":
+        parts = column.name.count(sep)
+        if parts and all(cell.count(sep) >= parts for cell in column.cells[:20].to_pylist()):
+            raise RidgeError(
+                f"Each row is a single cell, such as {excerpt(column.cells[0].as_py())}. Split "
+                "the cells (Text to Columns in Excel) or remove the quotes around each line. If "
+                f"there is only one column, pass {spell('decimal', ',')}."
+            )
 
 
 def _filled(column: Column) -> Rows:

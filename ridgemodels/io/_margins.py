@@ -2,15 +2,15 @@
 
 import re
 from collections import Counter
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 import numpy as np
-import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from ridgemodels._errors import RidgeError
 from ridgemodels.io._grid import Grid, Rows
 from ridgemodels.io._job import Job, count, excerpt
-from ridgemodels.io._numbers import MISSING, floats, is_number, is_word
+from ridgemodels.io._numbers import MISSING, among, floats, is_number, is_word
 from ridgemodels.io.options import spell
 
 FOOTNOTE = re.compile(
@@ -19,8 +19,9 @@ FOOTNOTE = re.compile(
     r"|[(\[]?\w[)\]/] +[^\W\d]|\(\d+ rows?",
     re.IGNORECASE,
 )
-TOTAL = re.compile(
-    r"(grand |column )?(totals?|totale|totaal|sum|summe|gesamt|insgesamt|mean|average|avg):?$",
+SUMMARY = re.compile(
+    r"((grand |column )?(totals?|totale|totaal|sum|summe|gesamt|insgesamt|mean|average|avg)"
+    r"|median|min(imum)?|max(imum)?|count|obs|s\.?d|(std?|standard)\.? ?(dev(iation)?)?)[.:]?$",
     re.IGNORECASE,
 )
 _UNIT = re.compile(
@@ -80,7 +81,10 @@ class Margins:
                 gaps = any(not c and j in self.numeric for j, c in enumerate(head[best]) if j)
                 weak = gaps or _repeats(head[best]) or not self._names_well(head[best])
                 tie = mine == reach and not _repeats(cells) and (weak or self._after_gap(rows[i]))
-                if (mine > reach and self._wordy(cells)) or tie or mine > reach + 1:
+                # One unnamed column does not make a stray word under the names a name itself.
+                sound = not weak and i == best + 1 and len(head[best]) == self.fields
+                stray = sound and (not head[best][0] or self._tally(cells)[1] < 2)
+                if (mine > reach and self._wordy(cells) and not stray) or tie or mine > reach + 1:
                     best = i
             reach = max(reach, mine) if len(cells) <= self.fields else reach
             numbers = self._tally(cells)[0]
@@ -141,17 +145,17 @@ class Margins:
                 end = i
             elif numbers > words or complete or not self.numeric or self._is_wide(cells):
                 break
-        while end > 3 and self._is_total(body[:end]):
-            end -= 1
-        return len(body) - end
+        return len(body) - end + self._summaries(body[:end])
 
     def _is_new(self, body: Rows, i: int) -> bool:
         """Tell a footnote from a data row whose label merely starts like one."""
         cells = self.grid.row(body[i])
+        if FOOTNOTE.match(self.grid.text(body[0])):
+            return False
         if self._after_gap(body[i]) or len(cells) != self.fields or sum(map(bool, cells)) == 1:
             return True
         numbers, words = self._tally(cells)
-        return words > numbers or next(filter(None, cells)).endswith(":")
+        return words > numbers or ":" in next(filter(None, cells))
 
     def _is_prose(self, cells: list[str], body: Rows, i: int) -> bool:
         filled = [cell for cell in cells if cell]
@@ -166,36 +170,39 @@ class Margins:
         # Under a column of labels, a short one alone is a row whose values are all missing.
         return alone and (len(filled[0].split()) >= 6 or (sentence and self._after_gap(body[i])))
 
-    def _is_total(self, body: Rows) -> bool:
-        """Tell whether the last row is labelled as a total, or not at all, and adds up."""
-        cells = self.grid.row(body[-1])
-        label = next(filter(None, cells))
-        labelled = bool(TOTAL.match(label))
-        if not labelled:
+    def _summaries(self, body: Rows) -> int:
+        """Count the last rows if they are totals, means and the like, as arithmetic confirms."""
+        labels = [next(filter(None, self.grid.row(row))) for row in body[:1:-1][:12]]
+        run = len(list(takewhile(SUMMARY.match, labels)))
+        for size in range(run, 0, -1):
+            if any(self._adds_up(row, body[:-size], labelled=True) for row in body[-size:]):
+                return size
+        if run:
+            self.job.note(f"kept {self.grid.place(body[-1])} ({excerpt(labels[0])}) as data")
+        elif len(body) > 3 and not self.grid.row(body[-1])[0]:
             first = self.grid.column(0, body[:-1]).cells
-            if cells[0] or pc.any(pc.equal(first, "")).as_py():
-                return False
-        own = [j for j, cell in enumerate(cells) if j in self.numeric and is_number(cell)]
-        hits = sum(self._adds_up(j, body, labelled) for j in own)
-        if own and (2 * hits >= len(own) if labelled else hits == len(own) > 1):
-            return True
-        if labelled:
-            self.job.note(f"kept {self.grid.place(body[-1])} ({excerpt(label)}) as data")
-        return False
+            if not among(first, [""]).any():
+                return int(self._adds_up(body[-1], body[:-1], labelled=False))
+        return 0
 
-    def _adds_up(self, position: int, body: Rows, or_mean: bool) -> bool:
-        cells = self.grid.column(position, body).cells
-        for decimal in ".,":
-            values = floats(cells, decimal)
-            last, above = values[-1], values[:-1][np.isfinite(values[:-1])]
-            if len(above) < 2 or not last:
-                continue
-            # The row above may be a total too, so the sum is tried with and without it.
-            for part in (above, above[:-1]) if or_mean else (above,):
-                targets = [part.sum(), part.mean()] if or_mean else [part.sum()]
-                if np.isclose(last, targets, rtol=2e-3 if or_mean else 1e-9, atol=0).any():
-                    return True
+    def _adds_up(self, row: int, above: Rows, labelled: bool) -> bool:
+        """Tell whether a row holds sums or means. Without a label, only exact sums will do."""
+        hits = []
+        for j, cell in enumerate(self.grid.row(row)[:50]):
+            if j in self.numeric and is_number(cell):
+                column = self.grid.column(j, np.append(above, row)).cells
+                hits.append(any(_is_sum(floats(column, mark), labelled) for mark in ".,"))
+        return 2 * sum(hits) >= len(hits) > 0 if labelled else sum(hits) == len(hits) > 1
+
+
+def _is_sum(values: NDArray[np.float64], rough: bool) -> bool:
+    last, above = values[-1], values[:-1][np.isfinite(values[:-1])]
+    if len(above) < 2 or not np.isfinite(last):
         return False
+    if not rough:
+        return bool(last and np.isclose(last, above.sum(), rtol=1e-9, atol=0))
+    rounding = 0.5 * 10.0 ** -len(np.format_float_positional(last).partition(".")[2])
+    return bool(np.isclose(last, [above.sum(), above.mean()], rtol=1e-3, atol=rounding).any())
 
 
 def describe(grid: Grid, rows: Rows, where: str) -> str:
@@ -214,7 +221,9 @@ def _repeats(cells: list[str]) -> bool:
 def _is_units(cells: list[str]) -> bool:
     filled = [cell for cell in cells if cell]
     bracketed = all(cell[0] in "([" for cell in filled)
-    units = sum(bool(_UNIT.match(cell.removeprefix("in "))) for cell in filled)
+    units = sum(cell == "-" or bool(_UNIT.match(cell.removeprefix("in "))) for cell in filled)
+    if {*filled} == {"-"}:  # Dashes may be zeros, unless they fill the row.
+        return len(filled) == len(cells) > 2
     return bracketed or (2 * units > len(filled) and (_repeats(cells) or units == len(filled)))
 
 

@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from ridgemodels._errors import RidgeError
@@ -24,7 +25,7 @@ def is_text(column: Column, numbers: Mask, words: Mask, job: Job) -> bool:
     """Tell whether a column with both numbers and words is text, noting a close call."""
     if column.name in job.numeric:
         return False
-    values, others = (column.cells.filter(flags) for flags in (numbers, words))
+    values, others = (column.cells.filter(pa.array(flags)) for flags in (numbers, words))
     distinct, kinds = len(pc.unique(values)), pc.unique(others)
     example = excerpt(others[0].as_py())
     if len(values) < len(others) and distinct <= max(len(kinds), 2):

@@ -1,7 +1,9 @@
 """How numbers and missing values are written."""
 
 import re
+from collections.abc import Iterable, Iterator
 from functools import cache
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -24,6 +26,8 @@ NUMERIC_MISSING = (
 MISSING = frozenset(USUAL_MISSING + SPREADSHEET_ERRORS + NUMERIC_MISSING)
 
 # The patterns suit both Python's `re` and Arrow's RE2.
+# A plain number whose point cannot be a thousands separator.
+PROVEN = r"^-?([0-9]*\.([0-9]{1,2}|[0-9]{4,})|(0|[0-9]{4,})\.[0-9]+)([eE][-+]?[0-9]+)?$"
 SPACES = " \xa0\u202f\u2009"
 CURRENCY = "(?:[A-Z]{0,2}[$]|[€£¥₹₩₽₺₪₱₫]|USD|EUR|GBP|CHF|kr[.]?|zł|Kč)"
 _GAP = f"[{SPACES}]*"
@@ -70,6 +74,36 @@ def mask(flags: pa.Array) -> Mask:
 def matches(cells: pa.Array, expression: str) -> Mask:
     """Flag the cells in which `expression` is found."""
     return mask(pc.match_substring_regex(cells, expression))
+
+
+def starts(cells: pa.Array) -> Iterator[tuple[pa.Array, NDArray[np.uint8], NDArray[np.integer]]]:
+    """Yield each chunk with its cells' first bytes (0 if empty) and lengths, from its buffers.
+
+    Screening on these is several times faster than Arrow's string functions.
+    """
+    for chunk in cells.chunks if isinstance(cells, pa.ChunkedArray) else [cells]:
+        _, index, text = chunk.buffers()
+        width = np.int64 if pa.types.is_large_string(chunk.type) else np.int32
+        offsets: NDArray[Any] = np.frombuffer(index, width, chunk.offset + len(chunk) + 1)[
+            chunk.offset :
+        ]
+        sizes = np.diff(offsets)
+        first = np.frombuffer(text or b"\0", np.uint8).take(offsets[:-1], mode="clip")
+        yield chunk, first * (sizes > 0), sizes
+
+
+def among(cells: pa.Array, values: Iterable[str]) -> Mask:
+    """Flag the cells that equal one of `values`."""
+    wanted, flags = pa.array(list(values), cells.type), []
+    possible = np.zeros(1 << 12, bool)  # By first byte and length, which few cells share.
+    _, first, sizes = next(starts(wanted))
+    possible[(sizes & 15) << 8 | first] = True
+    for chunk, first, sizes in starts(cells):
+        found = possible.take((sizes & 15) << 8 | first)
+        if len(rows := np.flatnonzero(found & (sizes > 0))):
+            found[rows] = mask(pc.is_in(chunk.take(rows), wanted))
+        flags.append(found)
+    return np.concatenate(flags)
 
 
 def only(cells: pa.Array, keep: Mask) -> pa.Array:

@@ -17,7 +17,7 @@ from typing import Any
 from ridgemodels._errors import RidgeError, listing, suggestion
 from ridgemodels.io.options import spell
 
-HEAD_BYTES = 1 << 16
+_HEAD_BYTES = 1 << 20
 
 _PACKED: dict[bytes, tuple[str, Callable[[bytes], bytes]]] = {
     rb"\x1f\x8b": ("gzip", gzip.decompress),
@@ -84,15 +84,15 @@ def open_source(path: Any) -> Source:
     else:
         file = _existing(os.fsdecode(path))
         with file.open("rb") as stream:
-            data = stream.read(HEAD_BYTES)
+            data = stream.read(_HEAD_BYTES)
             packed = data.startswith(b"PK") or any(re.match(mark, data) for mark in _PACKED)
-            if len(data) == HEAD_BYTES and file.is_file() and not packed:
+            if len(data) == _HEAD_BYTES and file.is_file() and not packed:
                 return Source(data, file)
             data += stream.read()
     data = _unpack(data)
     if not data:
         raise RidgeError("It is empty. Save or export the table again.")
-    return Source(data[:HEAD_BYTES], data)
+    return Source(data[:_HEAD_BYTES], data)
 
 
 @contextmanager

@@ -1,6 +1,5 @@
 """Read delimited text. A large, regular file is split by Arrow, for speed alone."""
 
-import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -17,17 +16,17 @@ from ridgemodels.io._encoding import decode
 from ridgemodels.io._grid import Column, Table
 from ridgemodels.io._job import WHITESPACE, Job
 from ridgemodels.io._layout import find_table
-from ridgemodels.io._margins import FOOTNOTE, TOTAL
-from ridgemodels.io._numbers import USUAL_MISSING, is_number, mask, matches
-from ridgemodels.io._source import HEAD_BYTES, Source
+from ridgemodels.io._margins import FOOTNOTE, SUMMARY
+from ridgemodels.io._numbers import PROVEN, USUAL_MISSING, among, is_number, mask, matches
+from ridgemodels.io._source import Source
 
-# A number whose point cannot be a thousands separator.
-_PROVEN = r"^-?(\d*\.(\d{1,2}|\d{4,})|(0|\d{4,})\.\d+)([eE][-+]?\d+)?$"
+_LARGE = 1 << 16  # Bytes from which the faster parser repays its preparation.
+_EDGES = np.array([[-1], [0]], np.int32)  # From a cell's offset to the bytes on either side.
 
 
 def read_text(source: Source, job: Job) -> pd.DataFrame:
     """Read a CSV, TSV or whitespace-separated file."""
-    if len(source.head) == HEAD_BYTES:
+    if len(source.head) >= _LARGE:
         trial = replace(job, notes=[])
         try:
             frame = _read_regular(source, trial)
@@ -42,14 +41,13 @@ def read_text(source: Source, job: Job) -> pd.DataFrame:
 
 def _read_regular(source: Source, job: Job) -> pd.DataFrame | None:
     """Read a UTF-8 file whose first line is names and whose other lines are data, or give None."""
-    head = source.head[: max(source.head.rfind(b"\n"), 0)]
-    if job.encoding or job.footer or not head:
+    lines = source.head.split(b"\n", 100)[:-1]
+    if job.encoding or job.footer or len(lines) < 10:  # Too few lines to judge by.
         return None
-    # The layout needs few lines, but they must end outside any quotes.
-    lines = decode(head, job).split("\n")
-    if job.notes:
+    text = decode(b"\n".join(lines), job)
+    if job.notes:  # It is not UTF-8.
         return None
-    grid, sep = split("\n".join(lines[:100]), job)
+    grid, sep = split(text, job)
     sample = find_table(grid, job)
     columns = [sample.labels, *sample.columns] if sample.labels else sample.columns
     whole = np.array_equal(columns[0].places, grid.places[1:][grid.extents[1:] > 0])
@@ -70,8 +68,8 @@ def _is_decimal(column: Column, job: Job) -> bool:
     if job.decimal == "," or job.thousands == "." or job.na or column.name in job.text:
         return False
     plain = matches(column.cells, r"^-?\d*\.?\d+([eE][-+]?\d+)?$")
-    missing = mask(pc.is_in(column.cells, pa.array(USUAL_MISSING, column.cells.type)))
-    return bool((plain | missing).all() and matches(column.cells, _PROVEN).any())
+    missing = among(column.cells, USUAL_MISSING)
+    return bool((plain | missing).all() and matches(column.cells, PROVEN).any())
 
 
 def _parse(source: Source, sep: str, decimals: list[bool]) -> list[pa.ChunkedArray] | None:
@@ -104,14 +102,17 @@ def _trimmed(cells: pa.StringArray) -> pa.StringArray | None:
         return None
     if np.any(raw == ord('"')) and matches(cells, '^ +"').any():
         return None
-    return pc.utf8_trim_whitespace(cells)
+    ends = raw.take(
+        np.frombuffer(cells.buffers()[1], np.int32, len(cells) + 1) + _EDGES, mode="clip"
+    )
+    return cells if ends.min() > ord(" ") else pc.utf8_trim_whitespace(cells)
 
 
 def _all_data(columns: list[pa.ChunkedArray]) -> bool:
     """Rule out empty rows, and a last row that may be a footnote or a total."""
     last = [column[-1].as_py() for column in columns]
     first = last[0]
-    if first in (None, "") or re.match(TOTAL, str(first)) or re.match(FOOTNOTE, str(first)):
+    if first in (None, "") or SUMMARY.match(str(first)) or FOOTNOTE.match(str(first)):
         return False
     if not any(isinstance(cell, float) or is_number(cell or "") for cell in last):
         return False

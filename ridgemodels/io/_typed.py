@@ -15,7 +15,7 @@ from ridgemodels.io._columns import check_named, convert, row_index, without_mar
 from ridgemodels.io._grid import Column
 from ridgemodels.io._job import Job
 from ridgemodels.io._layout import check_distinct
-from ridgemodels.io._numbers import matches, only
+from ridgemodels.io._numbers import among, matches, only
 from ridgemodels.io._source import Source, decoding
 
 
@@ -143,8 +143,7 @@ def _read_texts(texts: list[Column], job: Job) -> dict[str, Any]:
     for column in texts:
         cells = column.cells
         column.cells = pc.utf8_trim_whitespace(cells).fill_null("")
-        absent = pc.is_in(column.cells, pa.array(["", *job.na], cells.type))
-        results[column.name] = only(cells, ~np.asarray(absent)).to_pandas()
+        results[column.name] = only(cells, ~among(column.cells, ["", *job.na])).to_pandas()
         numberlike = matches(column.cells, r"^\W{0,2}\d[\d., ]*%?$").any()
         if column.name in job.numeric or (numberlike and column.name not in job.text):
             suspects.append(column)

@@ -34,10 +34,9 @@ def read(tmp_path):
 
 @pytest.fixture
 def assert_same():
-    """Check that a table, and its fit, are exactly those of the clean one."""
+    """Check that a table is exactly the clean one."""
 
     def check(frame, expected):
         pd.testing.assert_frame_equal(frame, expected, check_exact=True)
-        # FIT
 
     return check

@@ -46,6 +46,8 @@ ROWS = "x,y\n1,2\n3,4\n"
         ('x,y\n1,"a\n2,"b"\n3,c\n', "Line 2 opens a quote"),
         ("1,2\n3,4\n", "Line 1 holds numbers.*--header 0"),
         ("a,b\nx,y\n1,2\n3,4\n", "Both line 1 and line 2.*--skip 1.*--header 2"),
+        (",y\na,oops\nb,3\nc,5\n", "'oops' in line 2"),
+        ('"x,y"\n"1,2"\n"3,4"\n', "Each row is a single cell"),
         ("x,y\n", "no rows of data"),
         ("", "empty"),
         (" \n,,\n", "empty"),

@@ -53,6 +53,7 @@ def test_late_total(large, read, assert_same):
 @pytest.mark.parametrize(
     ("line", "expected"),
     [
+        ("Oslo\xa0,1,2,3", ["Oslo", 1, 2, 3]),
         (" Oslo ,1.5,2,3", ["Oslo", 1.5, 2, 3]),
         ('"a\nb",1,"1,234.5",3', ["a\nb", 1, 1234.5, 3]),
         (' "Oslo",1,2,3', ["Oslo", 1, 2, 3]),
@@ -74,6 +75,12 @@ def test_late_cell_of_another_kind(line, expected, large, read):
 def test_late_fault_is_placed(line, message, large, read):
     with pytest.raises(rm.RidgeError, match=message):
         read(with_line(large, line))
+
+
+def test_long_columns_keep_their_notes_in_order(read):
+    frame = read("a,b,c\n" + "1,2,3\n" * 110_000 + "NULL,7,..\n")
+    assert frame.sum().tolist() == [110_000, 220_007, 330_000]
+    assert frame.attrs["read"].endswith("'NULL' in 'a' as missing; read '..' in 'c' as missing.")
 
 
 def test_late_code_page(large, read):

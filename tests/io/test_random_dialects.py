@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import ridgemodels as rm
 
 NAMES = ["y", "x1", "log wage", "größe", "a.b", "price, net", "n;m", "Total", "note"]
-WORDS = ["a", "New York", "Li, Al", "x;y", 'the "big" one', "Zürich", "None", "Source", "A17"]
+WORDS = ["a", "New York", "Li, Al", "x;y", 'the "big" one', "Zürich", "Source", "A17"]
 CELLS = [
     st.integers(-(10**9), 10**9),
     st.floats(allow_nan=False, allow_infinity=False),

@@ -78,6 +78,7 @@ FORMS = {
     "savetxt": (lambda d: "# " + csv(d, sep=" "), "whitespace"),
     "group names": (lambda d: "Mix,Mix,Mix,Mix,Heat\n" + csv(d), "line 1 above"),
     "units": (lambda d: under_names(d, "(%),(%),(%),(%),(cal/g)"), "line 2 under the names"),
+    "dashes for units": (lambda d: under_names(d, "-,-,-,-,-"), "line 2 under the names"),
     "empty rows": (lambda d: csv(d).replace("\n11007", "\n,,,,\n11007", 1), "1 empty row"),
     "empty columns": (lambda d: "".join(f",{line},,\n" for line in csv(d).splitlines()), ""),
     "rows end in a separator": (lambda d: csv(d).replace("\n", ",\n").replace("y,", "y"), ""),
