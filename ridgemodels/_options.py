@@ -1,0 +1,84 @@
+"""A model's options, checked, and turned into arrays over its columns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ridgemodels._errors import RidgeError, check_choice, check_number, listing, warn
+from ridgemodels._robust import NORMS
+from ridgemodels.core.blocks import Array
+from ridgemodels.core.problem import SCALINGS, Penalty
+from ridgemodels.design.build import Design
+from ridgemodels.design.formula import INTERCEPT
+
+
+@dataclass(frozen=True)
+class Options:
+    scaling: str
+    penalize_intercept: bool
+    penalty_factor: Any
+    prior: Any
+    robust: str | None
+
+    def __post_init__(self) -> None:
+        check_choice(self.scaling, SCALINGS, "scaling")
+        if self.robust is not None:
+            check_choice(self.robust, NORMS, "robust estimator")
+        if not isinstance(self.penalize_intercept, bool | np.bool_):
+            raise RidgeError(
+                f"penalize_intercept must be True or False; got {self.penalize_intercept!r}."
+            )
+        for name in ("penalty_factor", "prior"):
+            given = getattr(self, name)
+            if given is not None and not isinstance(given, Mapping | pd.Series):
+                raise RidgeError(
+                    f"{name} must be a dict keyed by term or column, as in {{'x1': 0}}."
+                )
+            items = (
+                {} if given is None else {key: np.copy(value)[()] for key, value in given.items()}
+            )
+            object.__setattr__(self, name, items)
+
+    def penalty(self, design: Design) -> Penalty:
+        factors, prior = np.ones(len(design.columns) + 1), np.zeros(len(design.columns) + 1)
+        factors[0] = self.penalize_intercept and design.intercept
+        _fill(factors, self.penalty_factor, design, "penalty_factor", 0.0)
+        if factors[0] and not self.penalize_intercept:
+            raise RidgeError("To give the intercept a penalty_factor, set penalize_intercept=True.")
+        _fill(prior, self.prior, design, "prior", -np.inf)
+        if len(idle := np.flatnonzero((prior != 0) & (factors == 0))):
+            names = listing([INTERCEPT, *design.columns][at] for at in idle)
+            warn(f"The prior mean of {names} has no effect, since only penalized columns shrink.")
+        return Penalty(design.intercept, self.scaling, factors, prior)
+
+    def within(self, old: Design, new: Design) -> "Options":
+        """Return the options less the entries for what `new` no longer has."""
+
+        def kept(given: Mapping[Any, Any]) -> dict[Any, Any]:
+            names = {old.names.find(key, "A key"): value for key, value in given.items()}
+            alive = {*old.names.terms} & {*new.names.terms} | {*new.reported}
+            return {name: value for name, value in names.items() if name in alive}
+
+        return replace(self, penalty_factor=kept(self.penalty_factor), prior=kept(self.prior))
+
+
+def _fill(values: Array, given: Mapping[Any, Any], design: Design, what: str, low: float) -> None:
+    """Write a dict into an array over ``[1, X]``; a column's entry overrides its term's."""
+    if not given:
+        return
+    first = len(values) - len(design.reported)
+    place = {name: at for at, name in enumerate(design.reported, start=first)}
+    entries = {design.names.find(key, what): value for key, value in given.items()}
+    if len(entries) < len(given):
+        raise RidgeError(f"{what} names one term twice, in different spellings. Keep one.")
+    for name in sorted(entries, key=lambda name: name in place):
+        columns, value = design.names.columns_of(name), entries[name]
+        if np.shape(value) not in ((), (len(columns),)):
+            raise RidgeError(
+                f"{what} for {name!r} needs one number, or one for each of {listing(columns)}."
+            )
+        for column, each in zip(columns, np.resize(value, len(columns)).tolist(), strict=True):
+            values[place[column]] = check_number(each, f"{what} for {name!r}", low)

@@ -1,0 +1,127 @@
+"""Fit resamples as the original was fitted: in a batch where possible, else one at a time."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ridgemodels._errors import RidgeError
+from ridgemodels._robust import robust_weights
+from ridgemodels.core import batch
+from ridgemodels.core.blocks import Array, DenseSource, gather, times
+from ridgemodels.core.moments import Moments, reduce_rows
+from ridgemodels.core.problem import Problem
+from ridgemodels.design.rows import Rows
+
+if TYPE_CHECKING:
+    from ridgemodels.results import RidgeResults
+
+
+@dataclass
+class Replicates:
+    """A row per replicate: the coefficients of ``[1, X]``, then GoF; NaN where one failed."""
+
+    values: Array
+    k: Array
+    failures: Counter[str] = field(default_factory=Counter)
+    constant: Counter[int] = field(default_factory=Counter)
+
+
+class Refitter:
+    """Fills in `out`. With `reselect`, k and robust weights are worked out for each resample."""
+
+    def __init__(self, res: "RidgeResults", reselect: bool, reps: int) -> None:
+        self.model, self.request, self.fixed = res.model, res._request, res._fixed
+        self.solution, self.reselect = res._solution, reselect
+        self.problem = self.solution.problem
+        # Robust weights are chosen anew from all rows, those that the first fit rejected too.
+        self.rows: Any = self.model._design.rows if reselect else self.model._rows
+        k = np.nan if self.fixed.k is None else self.fixed.k
+        shape = (reps, *np.shape(k))
+        ks = np.full(shape, np.nan) if reselect else np.broadcast_to(k, shape)
+        self.out = Replicates(np.full((reps, len(self.model._labels) + 1), np.nan), ks)
+
+    @cached_property
+    def coordinates(self) -> Array:
+        """Each weighted row in the fit's orthonormal basis, then its least-squares residual."""
+        return times(
+            self.rows, self.problem.origin, self.problem.row_basis(self.problem.least_squares)
+        )
+
+    @cached_property
+    def _dense(self) -> Array:
+        rows: Rows = self.rows
+        return np.ascontiguousarray(gather(rows, np.arange(rows.nobs)))
+
+    def by_counts(self, start: int, counts: Array) -> Iterable[int]:
+        """Fit resamples given as counts of rows, yielding how many more are done."""
+        left = np.arange(len(counts))
+        if not self.reselect and batch.can_batch(self.solution):
+            params, gof, weak = batch.refit_counts(
+                self.solution, self.fixed.shrink, self.coordinates, counts
+            )
+            self.out.values[start + left[~weak]] = np.column_stack([params, gof])[~weak]
+            left = left[weak]
+            yield len(counts) - len(left)
+        weights = self.rows.weights
+        for at in left:
+            chosen = np.repeat(np.arange(self.rows.nobs), counts[at])
+            self.one(
+                start + at,
+                DenseSource(self._dense[chosen], None if weights is None else weights[chosen]),
+            )
+            yield 1
+
+    def by_errors(self, start: int, errors: Array) -> Iterable[int]:
+        """Fit the least-squares values plus each row of weighted `errors`."""
+        if not self.reselect:
+            fits = batch.refit_errors(self.solution, self.coordinates[:, :-1], errors)
+            self.out.values[start : start + len(errors)] = np.column_stack(fits)
+            yield len(errors)
+            return
+        values, weights = self._dense.copy(), self.rows.weights
+        root = 1.0 if weights is None else np.sqrt(weights)
+        for at, row in enumerate(errors, start):
+            values[:, -1] = self._dense[:, -1] + (row - self.coordinates[:, -1]) / root
+            self.one(at, DenseSource(values, weights))
+            yield 1
+
+    def one(self, at: int, resample: DenseSource | Moments) -> None:
+        """Fit one resample exactly, or record why it cannot be fitted."""
+        try:
+            self._fit(at, resample)
+        except (RidgeError, np.linalg.LinAlgError) as error:
+            self.out.failures[str(error).split(". ")[0].rstrip(".")] += 1
+
+    def _fit(self, at: int, resample: DenseSource | Moments) -> None:
+        penalty, fixed = self.problem.penalty, self.fixed
+        source = resample if isinstance(resample, DenseSource) else None
+        problem = Problem(
+            resample if isinstance(resample, Moments) else reduce_rows(resample), penalty
+        )
+        if self.reselect and source is not None and self.model.robust:
+            weights, converged = robust_weights(source, problem, self.model.robust)
+            if not converged:
+                raise RidgeError("the M-estimator did not converge")
+            weights = weights if source.weights is None else weights * source.weights
+            source = DenseSource(source.values[weights > 0], weights[weights > 0])
+            problem = Problem(reduce_rows(source), penalty)
+        if problem.spectrum.held < self.problem.spectrum.held:
+            raise RidgeError("an unpenalized column was constant, or depended on the others")
+        if self.reselect:
+            over_rows = None if source is None else lambda work: work(source)
+            fixed = self.request.fix(problem, self.model._labels, over_rows)
+        solution = fixed.solve(problem)
+        if not solution.identified and problem.spectrum.rank < self.problem.spectrum.rank:
+            raise RidgeError("at k = 0 a column was constant, or depended on the others")
+        self.out.values[at] = np.r_[solution.reported, solution.stats.gof]
+        self.out.constant.update(problem.constant.tolist())
+        if self.reselect and fixed.k is not None:
+            if self.out.k.ndim == 1:
+                self.out.k[at] = np.nan if np.ndim(fixed.k) else fixed.k
+            else:
+                shared = min(self.out.k.shape[1], problem.spectrum.rank)
+                self.out.k[at, :shared] = np.resize(fixed.k, shared)

@@ -1,0 +1,43 @@
+"""Holland's robust ridge (§5): the weights that an M-estimator gives the rows."""
+
+import warnings
+
+import numpy as np
+
+from ridgemodels._errors import RidgeError
+from ridgemodels.core.blocks import Array, Source, times
+from ridgemodels.core.problem import Problem
+
+NORMS = {"huber": "HuberT", "bisquare": "TukeyBiweight", "andrews": "AndrewWave"}
+MOST_ITERATIONS = 500
+_TOLERANCE = 1e-10
+
+
+def robust_weights(source: Source, problem: Problem, name: str) -> tuple[Array, bool]:
+    """Run statsmodels' RLM on the rows times √w. Return its weights, and whether it converged."""
+    from statsmodels.robust import norms
+    from statsmodels.robust.robust_linear_model import RLM
+
+    if not problem.spectrum.df:
+        raise RidgeError(
+            "Robust ridge needs more rows than independent columns, since the M-estimator would "
+            "otherwise fit every row exactly. Leave out robust, or use fewer regressors."
+        )
+    # An M-estimator is equivariant, so it may run on an orthonormal basis and the least-squares
+    # residuals in their own unit. Its test of convergence is then free of the data's units.
+    rows = times(source, problem.origin, problem.row_basis(problem.least_squares))
+    unit = np.median(np.abs(rows[:, -1]))
+    if problem.spectrum.rss <= 1e-26 * problem.spectrum.total:
+        return np.ones(source.nobs), True
+    unit = max(unit, 1e-8 * np.sqrt(problem.spectrum.sigma2))
+    model = RLM(
+        rows[:, -1] / unit, rows[:, :-1] * np.sqrt(source.nobs), getattr(norms, NORMS[name])()
+    )
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")  # its own complaints are all failures to converge
+        fit = model.fit(maxiter=MOST_ITERATIONS, tol=_TOLERANCE, conv="coefs")
+    # With more than half of the rows fitted exactly, the scale collapses to rounding error.
+    if not fit.scale > 1e-9 or getattr(fit, "weights", None) is None:
+        return np.where(np.abs(fit.resid) < 1e-6, 1.0, 0.0), False
+    *_, before, last = fit.fit_history["params"]
+    return np.asarray(fit.weights), bool(np.abs(last - before).max() <= _TOLERANCE)

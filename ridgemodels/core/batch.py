@@ -1,0 +1,172 @@
+"""Refit many resamples at once.
+
+Rows are taken in the full sample's orthonormal basis, where a resample's cross-product is near
+the identity however collinear the data are, so solving with it loses no accuracy. Replicates run
+along the last axis, which turns each step of a small factorization into one vector operation.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from ridgemodels.core.blocks import Array
+from ridgemodels.core.shrinkage import Shrinkage, Spectrum, goodness
+from ridgemodels.core.solution import Solution
+
+# A resample with a pivot below this is nearly singular, and is left to an exact refit.
+_WEAK = 1e-6
+_PRODUCT_CELLS = 1 << 19
+_WIDEST = 120
+
+
+def cross_products(rows: Array, counts: Array) -> Array:
+    """Return ``Σ_i counts[b, i] rows[i] rows[i]'`` for each b, by matrix products."""
+    size = rows.shape[1]
+    upper, lower = np.triu_indices(size)
+    step = max(_PRODUCT_CELLS // len(upper), 64)
+    packed = np.zeros((len(upper), len(counts)))
+    for start in range(0, len(rows), step):
+        columns = np.ascontiguousarray(rows[start : start + step].T)
+        products, at = np.empty((len(upper), columns.shape[1])), 0
+        for j in range(size):
+            np.multiply(columns[j:], columns[j], out=products[at : at + size - j])
+            at += size - j
+        packed += products @ counts[:, start : start + step].astype(float).T
+    place = np.empty((size, size), dtype=int)
+    place[upper, lower] = place[lower, upper] = np.arange(len(upper))
+    return packed[place]
+
+
+def can_batch(solution: Solution) -> bool:
+    """Whether `refit_counts` can stand in for exact refits."""
+    problem = solution.problem
+    regular = solution.unrestricted and not (problem.deficient or problem.free_deficient)
+    if not (regular and problem.spectrum.df and 0 < problem.spectrum.rank <= _WIDEST):
+        return False
+    # Other estimators take a plain SVD of each resample, which needs fair conditioning.
+    return _solvable(solution) or problem.singular[-1] > 1e-6 * problem.singular[0]
+
+
+def _solvable(solution: Solution) -> bool:
+    return solution.common_k is not None and solution.common_k < 1e100
+
+
+def refit_counts(
+    solution: Solution, shrink: Callable[[Spectrum], Shrinkage], rows: Array, counts: Array
+) -> tuple[Array, Array, Array]:
+    """Centre, scale and fit each resample. `rows` holds coordinates, then the OLS residual.
+
+    Returns the reported coefficients, the GoF, and which replicates need an exact refit instead.
+    """
+    problem = solution.problem
+    held, skip = problem.spectrum.held, int(problem.penalty.centred)
+    gram, nobs = cross_products(rows, counts), counts.sum(axis=1)
+    weak = np.zeros(len(counts), dtype=bool)
+    _eliminate(gram, range(skip), weak)
+    columns = problem.column_coordinates()
+    squares = _quadratic_forms(columns.T, gram[skip:-1, skip:-1])
+    floor = _WEAK * np.sum(columns**2, axis=0)[:, None]
+    weak |= (squares < floor).any(axis=0)
+    scales = problem.penalty.scales(np.sqrt(np.maximum(squares, floor)).T, nobs[:, None])
+    stretch = (scales / problem.scales[problem.scaled])[
+        :, problem.penalized - problem.penalty.first
+    ]
+    _eliminate(gram, range(skip, held), weak)
+    reduced = gram[held:, held:]
+    if _solvable(solution):
+        kept = _solve(solution, reduced, stretch, weak)
+    else:
+        kept = _decompose(solution, shrink, reduced, stretch, weak)
+
+    # The residual in the basis: what the fit leaves of each coordinate, then the OLS residual.
+    left = np.ones(gram.shape[1:])
+    left[held:-1] = problem.coordinates[held:, None] - kept
+    for j in reversed(range(held)):
+        left[j] = -np.einsum("ib,ib->b", gram[j, j + 1 :], left[j + 1 :]) / gram[j, j]
+    ssr = np.einsum("ib,ib->b", np.einsum("ijb,jb->ib", reduced, left[held:]), left[held:])
+    total = _quadratic_forms(np.r_[problem.response_coordinates, 1.0][None], reduced)[0]
+    weak |= total < _WEAK * problem.spectrum.total
+    fitted = np.vstack([problem.coordinates[:held, None] - left[:held], kept])
+    params = problem.lift(problem.prior)[:, None] + problem.loadings @ fitted
+    return problem.report_params(params).T, goodness(ssr, total), weak
+
+
+def _outer_rows(vectors: Array) -> Array:
+    return (vectors[:, :, None] * vectors[:, None, :]).reshape(len(vectors), -1)
+
+
+def _quadratic_forms(vectors: Array, gram: Array) -> Array:
+    return _outer_rows(vectors) @ gram.reshape(-1, gram.shape[-1])
+
+
+def _eliminate(gram: Array, pivots: range, weak: Array) -> None:
+    """Partial out leading coordinates in place, leaving their rows for back substitution."""
+    for j in pivots:
+        weak |= gram[j, j] < _WEAK
+        gram[j, j, weak] = np.inf
+        gram[j + 1 :, j + 1 :] -= gram[j + 1 :, j, None] * (gram[j, j + 1 :] / gram[j, j])
+
+
+def _cholesky(matrix: Array, weak: Array) -> Array:
+    """Factor in place into the lower triangle; an extra last row comes out forward-solved."""
+    for j in range(matrix.shape[1]):
+        floor = _WEAK * np.maximum(matrix[j, j], 1.0)
+        matrix[j:, j] -= np.einsum("ikb,kb->ib", matrix[j:, :j], matrix[j, :j])
+        weak |= matrix[j, j] < floor
+        matrix[j:, j, weak] = np.eye(len(matrix) - j, 1)
+        matrix[j:, j] /= np.sqrt(matrix[j, j])
+    return matrix
+
+
+def _solve(solution: Solution, reduced: Array, stretch: Array, weak: Array) -> Array:
+    """A common k needs only the normal equations, with the penalty on the resample's scale."""
+    problem = solution.problem
+    rank = problem.spectrum.rank
+    system = np.empty((rank + 1, rank, len(weak)))
+    penalty = _outer_rows(problem.vectors / problem.singular).T * solution.common_k
+    np.matmul(penalty, (stretch**2).T, out=system[:rank].reshape(rank * rank, -1))
+    system[:rank] += reduced[:rank, :rank]
+    target = np.r_[problem.coordinates[problem.spectrum.held :], 1.0]
+    system[rank] = np.einsum("i,ijb->jb", target, reduced[:, :rank])
+    lower = _cholesky(system, weak)
+    kept = lower[rank]
+    for j in reversed(range(rank)):
+        kept[j] -= np.einsum("ib,ib->b", lower[j + 1 : rank, j], kept[j + 1 :])
+        kept[j] /= lower[j, j]
+    return kept
+
+
+def _decompose(
+    solution: Solution,
+    shrink: Callable[[Spectrum], Shrinkage],
+    reduced: Array,
+    stretch: Array,
+    weak: Array,
+) -> Array:
+    """Factors that differ by component need each resample's own eigenvectors."""
+    problem = solution.problem
+    rank, held = problem.spectrum.rank, problem.spectrum.held
+    lower = _cholesky(reduced[:, :rank].copy(), weak)
+    upper = np.triu(lower[:rank].T)
+    design = (problem.vectors * problem.singular).T
+    response = upper @ problem.coordinates[held:] + lower[rank].T
+    upper[weak] = np.eye(rank)
+    left, singular, right = np.linalg.svd(upper @ design / stretch[:, None, :])
+    coef = np.einsum("bij,bi->bj", left, response) / singular
+    # A fixed estimator's factors depend on the eigenvalues alone.
+    factors = shrink(replace(problem.spectrum, eigenvalues=singular**2, coef=coef)).f
+    return design @ (np.einsum("bj,bji->bi", factors * coef, right) / stretch).T
+
+
+def refit_errors(solution: Solution, coordinates: Array, errors: Array) -> tuple[Array, Array]:
+    """Fit the least-squares values plus each row of `errors`; X, and so the map, is unchanged."""
+    problem = solution.problem
+    change = errors @ coordinates
+    rss = np.maximum(np.einsum("bi,bi->b", errors, errors) - np.sum(change**2, axis=1), 0)
+    ssr = rss + np.sum(solution.unfitted(change) ** 2, axis=1)
+    moved = problem.response_coordinates + change[:, problem.spectrum.held :]
+    params = (
+        solution.reported + problem.report(solution.response @ change.T).T * ~solution.determined
+    )
+    return params, goodness(ssr, rss + np.sum(moved**2, axis=1))

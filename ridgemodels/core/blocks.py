@@ -1,0 +1,88 @@
+"""Rows of a design, read a block at a time so that no copy of the whole is made."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, Protocol, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+Selection: TypeAlias = slice | Array
+
+# About a megabyte, which stays in the processor's cache between the copy and the product.
+_BLOCK_CELLS = 1 << 17
+
+
+class Source(Protocol):
+    """Rows of ``[X y]`` with positive weights. X has no intercept column."""
+
+    @property
+    def nobs(self) -> int: ...
+
+    @property
+    def width(self) -> int: ...
+
+    @property
+    def weights(self) -> Array | None: ...
+
+    def fill(self, out: Array, rows: Selection, shift: Array) -> None:
+        """Write the chosen rows, less `shift`, into `out`."""
+
+
+@dataclass(frozen=True)
+class DenseSource:
+    """A `Source` held as one array."""
+
+    values: Array
+    weights: Array | None = None
+
+    @property
+    def nobs(self) -> int:
+        return self.values.shape[0]
+
+    @property
+    def width(self) -> int:
+        return self.values.shape[1]
+
+    def fill(self, out: Array, rows: Selection, shift: Array) -> None:
+        np.subtract(self.values[rows], shift, out=out)
+
+
+def gather(source: Source, rows: Array) -> Array:
+    """Return the given rows of ``[X y]``, unweighted and unshifted."""
+    out = np.empty((len(rows), source.width), order="F")
+    source.fill(out, rows, np.zeros(source.width))
+    return out
+
+
+def block_rows(source: Source) -> int:
+    """Choose a block height at which products run at full speed."""
+    return max(2048, min(_BLOCK_CELLS // source.width, 16384), 2 * source.width)
+
+
+def blocks(
+    source: Source, shift: Array, *, weighted: bool = True, span: range | None = None
+) -> Iterator[tuple[slice, Array]]:
+    """Yield row ranges and their ``√w [1, X − shift, y − shift]``, in one reused buffer."""
+    span = range(source.nobs) if span is None else span
+    size = block_rows(source)
+    weights = source.weights if weighted else None
+    block = np.empty((0, 0))
+    for start in range(span.start, span.stop, size):
+        rows = slice(start, min(start + size, span.stop))
+        if len(block) != rows.stop - start:
+            block = np.empty((rows.stop - start, source.width + 1), order="F")
+        block[:, 0] = 1.0
+        source.fill(block[:, 1:], rows, shift)
+        if weights is not None:
+            block *= np.sqrt(weights[rows])[:, None]
+        yield rows, block
+
+
+def times(source: Source, shift: Array, matrix: Array, *, weighted: bool = True) -> Array:
+    """Return ``√w [1, X − shift, y − shift] @ matrix``."""
+    out = np.empty((source.nobs, *matrix.shape[1:]))
+    for rows, block in blocks(source, shift, weighted=weighted):
+        np.matmul(block, matrix, out=out[rows])
+    return out

@@ -1,0 +1,70 @@
+"""Decompositions that keep their accuracy whatever the columns' units."""
+
+import numpy as np
+
+from ridgemodels.core.blocks import Array
+
+RANK_TOLERANCE = 1e-11
+# A plain SVD has absolute error eps × the largest value: below this ratio, small ones suffer.
+_PLAIN_SVD_RATIO = 1e-5
+# The eigenvalues of XX' keep ten digits down to this share of the largest.
+_WIDE_GRAM_RATIO = 2e-6
+
+
+def column_lengths(matrix: Array) -> Array:
+    """Return the Euclidean length of each column."""
+    with np.errstate(over="ignore"):
+        return np.sqrt(np.einsum("...ij,...ij->...j", matrix, matrix))
+
+
+def psd_root(matrix: Array) -> Array:
+    """Return ``T`` with ``T'T = matrix`` and a row per eigenvalue that is not rounding noise."""
+    values, vectors = np.linalg.eigh(matrix)
+    keep = values > 8 * len(values) * np.finfo(float).eps * values[-1]
+    return (vectors[:, keep] * np.sqrt(values[keep])).T
+
+
+def ranked_svd(matrix: Array, lengths: Array) -> tuple[Array, Array, Array]:
+    """Return ``U, d, V`` with ``matrix = U diag(d) V'``, cut at the numerical rank.
+
+    The rank is that of ``matrix / lengths``, so units never change it. `lengths` are those of
+    the columns before anything was partialled out of them; a zero marks a zero column.
+    """
+    rows, columns = matrix.shape
+    if rows == 0 or not lengths.any():
+        return np.zeros((rows, 0)), np.zeros(0), np.zeros((columns, 0))
+    if columns > 2 * rows and rows > 100:
+        values, left = np.linalg.eigh(matrix @ matrix.T)
+        if values[0] > _WIDE_GRAM_RATIO * max(values[-1], lengths.max() ** 2):
+            left, singular = np.ascontiguousarray(left[:, ::-1]), np.sqrt(values[::-1])
+            return left, singular, matrix.T @ (left / singular)
+    left, singular, right = np.linalg.svd(matrix, full_matrices=False)
+    if singular[-1] > _PLAIN_SVD_RATIO * max(singular[0], lengths.max()) and lengths.all():
+        return left, singular, right.T
+    live = np.flatnonzero(lengths)
+    left, singular, right = _careful_svd(matrix[:, live], lengths[live])
+    padded = np.zeros((columns, len(singular)))
+    padded[live] = right
+    return left, singular, padded
+
+
+def _careful_svd(matrix: Array, lengths: Array) -> tuple[Array, Array, Array]:
+    left, singular, right = np.linalg.svd(matrix / lengths, full_matrices=False)
+    rank = int(np.sum(singular > RANK_TOLERANCE * max(singular[0], 1.0)))
+    left, singular, right = left[:, :rank], singular[:rank], right[:rank].T
+    if rank == 0 or np.allclose(lengths, lengths[0], rtol=1e-14, atol=0):
+        return left, singular * lengths[0], right
+    if rank == matrix.shape[1]:
+        return _jacobi_svd(matrix)
+    right, singular, turn = _jacobi_svd(matrix.T @ left)
+    return left @ turn, singular, right
+
+
+def _jacobi_svd(tall: Array) -> tuple[Array, Array, Array]:
+    """LAPACK's preconditioned Jacobi SVD, accurate under any scaling of rows and columns."""
+    from scipy.linalg.lapack import dgejsv
+
+    values, left, right, work, _, info = dgejsv(tall, joba=2, jobr=0, jobp=0)
+    if info:
+        raise np.linalg.LinAlgError("The Jacobi SVD did not converge.")
+    return left, values * (work[0] / work[1]), right

@@ -1,0 +1,165 @@
+"""Reduce rows, once, to a small factor with the same cross-product."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ridgemodels._errors import RidgeError
+from ridgemodels.core.blocks import Array, Source, blocks, gather
+from ridgemodels.core.linalg import column_lengths, psd_root
+from ridgemodels.core.parallel import sum_over_spans
+
+# A cross-product's relative error is about eps × cond², so this bound keeps ten digits.
+_CROSS_PRODUCT_CONDITION = 700.0
+# Up to here, a second cross-product of the whitened rows is as accurate as QR (CholeskyQR2).
+_REFINABLE_CONDITION = 1e6
+# Below this many cells QR costs nothing that matters.
+_ALWAYS_QR = 20_000
+
+
+@dataclass(frozen=True)
+class Moments:
+    """All that least squares needs of some rows.
+
+    `factor` has the cross-product of ``√w [1, X − shift, y − shift]``. Its first column is
+    zero below the first row, so that row holds the means and the rest is the centred
+    ``[X y]``. It has at most as many rows as the data.
+    """
+
+    nobs: int
+    log_weights: float
+    shift: Array
+    factor: Array
+
+    @property
+    def root_weight(self) -> float:
+        """The square root of the sum of the weights."""
+        return float(abs(self.factor[0, 0]))
+
+    @property
+    def offset(self) -> Array:
+        """The weighted means less `shift`; adding the two would lose digits."""
+        return self.factor[0, 1:] / self.factor[0, 0]
+
+    def about(self, shift: Array) -> Array:
+        """Return the factor of the same rows less another shift."""
+        factor = self.factor.copy()
+        factor[0, 1:] += factor[0, 0] * (self.shift - shift)
+        return factor
+
+    def select(self, columns: Sequence[int]) -> "Moments":
+        """Keep these columns of X, and the response."""
+        keep = np.array([*columns, len(self.shift) - 1])
+        factor = _compress(self.factor[:, np.r_[0, keep + 1]])
+        return replace(self, shift=self.shift[keep], factor=factor)
+
+
+def merge(parts: Sequence[Moments]) -> Moments:
+    """Return the moments of the parts' rows taken together."""
+    shift = max(parts, key=lambda part: part.root_weight).shift
+    return Moments(
+        nobs=sum(part.nobs for part in parts),
+        log_weights=sum(part.log_weights for part in parts),
+        shift=shift,
+        factor=_compress(np.vstack([part.about(shift) for part in parts])),
+    )
+
+
+def from_factor(factor: Array, nobs: int, shift: Array) -> Moments:
+    """Return moments from any matrix with the cross-product of ``[1, X − shift, y − shift]``."""
+    return Moments(nobs, 0.0, shift, _compress(factor))
+
+
+def from_correlation(corr: Array, nobs: int) -> Moments:
+    """Return the moments of centred, unit-length columns with these correlations."""
+    root = psd_root(corr)
+    factor = np.zeros((len(root) + 1, len(corr) + 1))
+    factor[0, 0], factor[1:, 1:] = np.sqrt(nobs), root
+    return Moments(nobs, 0.0, np.zeros(len(corr)), factor)
+
+
+def reduce_rows(source: Source) -> Moments:
+    """Read the rows once, or twice where their conditioning calls for it."""
+    shift = _typical_row(source)
+    factor = None
+    with np.errstate(over="ignore", invalid="ignore"):
+        if source.nobs > source.width + 1 and source.nobs * source.width > _ALWAYS_QR:
+            factor = _by_cross_product(source, shift)
+        if factor is None:
+            factor = _by_householder(source, shift)
+    log_weights = 0.0 if source.weights is None else float(np.log(source.weights).sum())
+    return Moments(source.nobs, log_weights, shift, factor)
+
+
+def _typical_row(source: Source) -> Array:
+    """Take medians of a few rows. Being data values, they leave a constant column exactly 0."""
+    count = min(source.nobs, 31 if source.width < 1000 else 3)
+    if source.weights is None:
+        rows = np.arange(count) * (source.nobs // count)
+    else:
+        rows = np.argpartition(source.weights, -count)[-count:]
+    return np.sort(gather(source, rows), axis=0)[count // 2]
+
+
+def _cross_product(source: Source, shift: Array, whiten: Array | None = None) -> Array:
+    def work(span: range) -> Array:
+        total = 0.0
+        with np.errstate(over="ignore", invalid="ignore"):
+            for _, block in blocks(source, shift, span=span):
+                rows = block if whiten is None else block @ whiten
+                total = total + rows.T @ rows
+        return np.asarray(total)
+
+    return sum_over_spans(work, source)
+
+
+def _by_cross_product(source: Source, shift: Array) -> Array | None:
+    """Return the Cholesky factor, or None where it would not keep ten digits."""
+    gram = _cross_product(source, shift)
+    if not np.isfinite(gram).all():
+        raise RidgeError(OVERFLOW)
+    live = np.flatnonzero(np.diag(gram))
+    lengths = np.sqrt(np.diag(gram)[live])
+    unit = gram[np.ix_(live, live)] / np.outer(lengths, lengths)
+    spectrum = np.linalg.eigvalsh(unit)
+    if spectrum[0] * _REFINABLE_CONDITION**2 < spectrum[-1]:
+        return None
+    upper = np.linalg.cholesky(unit).T
+    if spectrum[0] * _CROSS_PRODUCT_CONDITION**2 < spectrum[-1]:
+        whiten = np.zeros((len(gram), len(live)))
+        whiten[live] = np.linalg.inv(upper) / lengths[:, None]
+        upper = np.linalg.cholesky(_cross_product(source, shift, whiten)).T @ upper
+    factor = np.zeros((len(live), len(gram)))
+    factor[:, live] = upper * lengths
+    return factor
+
+
+def _by_householder(source: Source, shift: Array) -> Array:
+    factor = None
+    for _, block in blocks(source, shift):
+        factor = _compress(block if factor is None else np.vstack([factor, block]))
+    assert factor is not None
+    return factor
+
+
+def _compress(rows: Array) -> Array:
+    """Rotate `rows`, which it may overwrite, into the form of `Moments.factor`."""
+    if len(rows) >= rows.shape[1]:
+        return np.linalg.qr(rows, mode="r")
+    from scipy.linalg.blas import dger
+
+    # Wide rows are already as few as they can be: one reflection centres them.
+    normal = rows[:, 0].copy()
+    length = np.copysign(column_lengths(normal[:, None])[0], normal[0])
+    normal[0] += length
+    rows = dger(-1 / (length * normal[0]), normal, normal @ rows, a=rows, overwrite_a=True)
+    rows[:, 0] = 0.0
+    rows[0, 0] = -length
+    return rows
+
+
+OVERFLOW = (
+    "The squares of the data, times their weights, overflow double precision. "
+    "Rescale the columns whose values exceed 1e150."
+)

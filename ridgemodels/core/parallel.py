@@ -1,0 +1,45 @@
+"""Share one pass over the rows between threads."""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from typing import Any, TypeVar
+
+from ridgemodels.core.blocks import Source, block_rows
+
+T = TypeVar("T")
+
+_BLOCKS_PER_SPAN = 8
+_SPANS = 16
+# Past this width BLAS's own threads do well, and a result per span would be large.
+_WIDEST = 256
+_BLAS_SETTING = threading.Lock()
+
+
+@cache
+def _blas() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController().select(user_api="blas")
+
+
+def sum_over_spans(work: Callable[[range], T], source: Source) -> T:
+    """Add up ``work(rows)`` over consecutive ranges of rows.
+
+    A block is too thin for BLAS to thread well, and BLAS cannot thread the copy, so whole
+    ranges go to as many threads as BLAS may use. The ranges do not depend on that number.
+    """
+    n, size = source.nobs, block_rows(source)
+    step = size * max(_BLOCKS_PER_SPAN, -(-n // (size * _SPANS)))
+    if n <= step or source.width > _WIDEST:
+        return work(range(n))
+    spans = [range(start, min(start + step, n)) for start in range(0, n, step)]
+    threads = max((pool["num_threads"] for pool in _blas().info()), default=1)
+    # Off the main thread the caller, Dask for one, is already running in parallel.
+    if threads == 1 or threading.current_thread() is not threading.main_thread():
+        parts: list[Any] = [work(span) for span in spans]
+    else:
+        with _BLAS_SETTING, _blas().limit(limits=1), ThreadPoolExecutor(threads) as pool:
+            parts = list(pool.map(work, spans))
+    return sum(parts[1:], parts[0])

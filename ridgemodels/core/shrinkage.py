@@ -1,0 +1,182 @@
+"""Every statistic of a fit, from its shrinkage factors.
+
+Components run along the last axis, so one formula serves a fit, a trace and a batch of
+resamples. The formulas also take complex factors, which is how the rules differentiate them.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ridgemodels.core.blocks import Array
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """Least squares in canonical form: λ, ξ and the sums that do not depend on k."""
+
+    eigenvalues: Array
+    coef: Array
+    rss: Any
+    total: Any  # y'y of the working problem, before any prior mean is taken off
+    tss: Any
+    nobs: int
+    held: int  # rank of the unpenalized columns, the intercept included
+    constant: int = 1
+    log_weights: float = 0.0
+
+    @property
+    def rank(self) -> int:
+        return self.eigenvalues.shape[-1]
+
+    @property
+    def free_rows(self) -> int:
+        """N: the rows less the rank of the unpenalized columns."""
+        return self.nobs - self.held
+
+    @property
+    def df(self) -> int:
+        """N − r, the residual degrees of freedom of least squares."""
+        return max(self.free_rows - self.rank, 0)
+
+    @cached_property
+    def sigma2(self) -> Any:
+        return self.rss / self.df if self.df else np.nan
+
+    @cached_property
+    def explained(self) -> Array:
+        """λξ²: each component's share of the sum of squares."""
+        return self.eigenvalues * self.coef**2
+
+
+def ridge_factors(eigenvalues: Array, k: Any) -> tuple[Array, Array]:
+    """Return ``f = λ/(λ + k)`` (SGH eq. 3, 5) and ``1 − f``, each to full relative accuracy."""
+    infinite = np.isinf(k)
+    finite = np.where(infinite, 0.0, k)
+    total = eigenvalues + finite
+    return np.where(infinite, 0.0, eigenvalues / total), np.where(infinite, 1.0, finite / total)
+
+
+def ratio(top: Any, bottom: Any) -> Any:
+    """Divide, giving NaN where the divisor is zero."""
+    zero = bottom == 0
+    return np.where(zero, np.nan, top / np.where(zero, 1.0, bottom))[()]
+
+
+class Shrinkage:
+    """The statistics of ``β = Γ diag(f) ξ``; `g` is ``1 − f``."""
+
+    def __init__(self, spectrum: Spectrum, f: Array, g: Array) -> None:
+        self.spectrum, self.f, self.g = spectrum, f, g
+
+    @classmethod
+    def ridge(cls, spectrum: Spectrum, k: Any) -> "Shrinkage":
+        """Shrink by `k`, which broadcasts against the components."""
+        return cls(spectrum, *ridge_factors(spectrum.eigenvalues, k))
+
+    @classmethod
+    def path(cls, spectrum: Spectrum, ks: Array) -> "Shrinkage":
+        """Shrink by each of several common penalties."""
+        return cls.ridge(spectrum, ks[:, None])
+
+    @cached_property
+    def ssr(self) -> Any:
+        return self.spectrum.rss + np.sum(self.spectrum.explained * self.g**2, axis=-1)
+
+    @cached_property
+    def edf(self) -> Any:
+        return self.spectrum.held + self.f.sum(axis=-1)
+
+    @cached_property
+    def slack(self) -> Any:
+        """n − edf, summed so that it stays accurate as a wide fit nears interpolation."""
+        return self.spectrum.df + self.g.sum(axis=-1)
+
+    @cached_property
+    def noise_df(self) -> Any:
+        """N − Σ(2f − f²): the expected residual sum of squares over σ², bias aside."""
+        return self.spectrum.df + np.sum(self.g**2, axis=-1)
+
+    @property
+    def df_resid(self) -> Any:
+        return self.spectrum.df or self.noise_df
+
+    @cached_property
+    def scale(self) -> Any:
+        return self.spectrum.sigma2 if self.spectrum.df else ratio(self.ssr, self.noise_df)
+
+    @property
+    def variance(self) -> Any:
+        return self.scale * np.sum(self.f**2 / self.spectrum.eigenvalues, axis=-1)
+
+    @property
+    def squared_distance(self) -> Any:
+        return np.sum((self.g * self.spectrum.coef) ** 2, axis=-1)
+
+    @property
+    def bias2(self) -> Any:
+        return self.squared_distance
+
+    @property
+    def mse(self) -> Any:
+        return self.variance + self.bias2
+
+    @property
+    def prediction_mse(self) -> Any:
+        """Holland's eq. 4-25."""
+        return np.sum(self.scale * self.f**2 + self.spectrum.explained * self.g**2, axis=-1)
+
+    @property
+    def squared_length(self) -> Any:
+        return np.sum((self.f * self.spectrum.coef) ** 2, axis=-1)
+
+    @property
+    def penalty(self) -> Any:
+        """Σ k f² ξ², written so that it holds at k = ∞."""
+        return np.sum(self.spectrum.explained * self.f * self.g, axis=-1)
+
+    @property
+    def gof(self) -> Any:
+        return goodness(self.ssr, self.spectrum.total)
+
+    @property
+    def gof_augmented(self) -> Any:
+        return goodness(self.ssr + self.penalty, self.spectrum.total)
+
+    @property
+    def rsquared(self) -> Any:
+        return goodness(self.ssr, self.spectrum.tss)
+
+    @property
+    def rsquared_adj(self) -> Any:
+        rows = self.spectrum.nobs - self.spectrum.constant
+        return goodness(self.ssr * rows, self.spectrum.tss * self.slack)
+
+    @property
+    def df_model(self) -> Any:
+        return self.edf - self.spectrum.constant
+
+    @property
+    def llf(self) -> Any:
+        n = self.spectrum.nobs
+        with np.errstate(divide="ignore"):
+            return (self.spectrum.log_weights - n * (np.log(2 * np.pi * self.ssr / n) + 1)) / 2
+
+    @property
+    def aic(self) -> Any:
+        return 2 * self.edf - 2 * self.llf
+
+    @property
+    def bic(self) -> Any:
+        return np.log(self.spectrum.nobs) * self.edf - 2 * self.llf
+
+    @property
+    def gcv(self) -> Any:
+        return ratio(self.spectrum.nobs * self.ssr, self.slack**2)
+
+
+def goodness(ssr: Any, total: Any) -> Any:
+    """Return ``1 − ssr/total`` (SGH eq. 16)."""
+    return 1 - ratio(ssr, total)

@@ -1,0 +1,113 @@
+"""One fit, as a linear map from the response's coordinates to the coefficients."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ridgemodels.core.blocks import Array
+from ridgemodels.core.problem import Problem
+from ridgemodels.core.shrinkage import Shrinkage
+
+
+class Solution:
+    """A problem shrunk by one vector of factors.
+
+    `k` is a float, an array by component, or None for an estimator that has no penalty.
+    """
+
+    unrestricted = True
+
+    def __init__(self, problem: Problem, stats: Shrinkage, k: Any) -> None:
+        self.problem, self.stats, self.k = problem, stats, k
+        self.factors = problem.pad(stats.f)
+        self.params = problem.params(stats.f)
+
+    @property
+    def common_k(self) -> float | None:
+        return self.k if isinstance(self.k, float) else None
+
+    @property
+    def reported(self) -> Array:
+        """The coefficients with the usual intercept."""
+        return self.problem.report_params(self.params)
+
+    @property
+    def determined(self) -> Array:
+        """Which reported coefficients the restrictions fix outright."""
+        return np.zeros(len(self.params), dtype=bool)
+
+    @cached_property
+    def response(self) -> Array:
+        """The change in the coefficients per unit of each coordinate of y."""
+        return self.problem.loadings * self.factors
+
+    @property
+    def outside_noise(self) -> Array:
+        """A root of the covariance that does not come from y."""
+        return np.zeros((len(self.params), 0))
+
+    def unfitted(self, change: Array) -> Array:
+        """Return the residual's coordinates, had y's coordinates moved by rows of `change`."""
+        return self.problem.pad(self.stats.g, 0.0) * (self.problem.coordinates + change)
+
+    @property
+    def identified(self) -> bool:
+        """Whether one set of penalized coefficients alone attains the minimum."""
+        return not self.problem.deficient or bool(self.stats.g.any())
+
+    def leverage(self, coordinates: Array) -> Array:
+        """Return the diagonal of the hat matrix for rows with these coordinates."""
+        return coordinates**2 @ self.factors
+
+    def posterior_root(self) -> Array:
+        """A root of ``Γ diag(1/(λ + k)) Γ'`` (Holland eq. 3-6), over directions with λ > 0."""
+        return self.problem.loadings * np.sqrt(self.factors)
+
+    @property
+    def bias(self) -> Array:
+        """``Γ diag(f − 1) ξ``, on the scale of X."""
+        return -self.problem.vectors @ (self.stats.g * self.problem.spectrum.coef)
+
+    def scaled_covariance(self) -> Array:
+        """``σ² Γ diag(f²/λ) Γ'``, on the scale of X."""
+        rows = self.problem.penalized
+        root = np.hstack(
+            [np.sqrt(self.stats.scale) * self.response[rows], self.outside_noise[rows]]
+        )
+        root *= self.problem.scales[rows, None]
+        return root @ root.T
+
+    def vif(self) -> Array:
+        return self.problem.vif(self.stats.f)
+
+    def shares_form(self, other: "Solution") -> bool:
+        """Whether two fits have one canonical form, so that their errors can be compared."""
+        a, b = self.problem, other.problem
+        pairs = [(a.singular, b.singular), (a.vectors, b.vectors), (a.spectrum.rss, b.spectrum.rss)]
+        return a is b or all(
+            np.shape(x) == np.shape(y)
+            and np.allclose(x, y, 1e-9, 1e-9 * np.max(np.abs(x), initial=0))
+            for x, y in pairs
+        )
+
+    def canonical_error(self) -> tuple[Array, Array]:
+        """Return the covariance less least squares', and the bias, of ``Λ^½ Γ'β``."""
+        spectrum, stats = self.problem.spectrum, self.stats
+        change = -stats.g * (1 + stats.f) if spectrum.df else stats.f**2
+        return np.diag(stats.scale * change), -stats.g * self.problem.singular * spectrum.coef
+
+
+def dominates(a: Solution, b: Solution, *, with_bias: bool) -> bool:
+    """Whether b's MSE matrix (or covariance) less a's is positive semidefinite and not zero.
+
+    The test is on ``Λ^½ Γ'DΓ Λ^½``, in which every component has the same scale.
+    """
+    (spread_a, bias_a), (spread_b, bias_b) = a.canonical_error(), b.canonical_error()
+    difference = spread_b - spread_a
+    if with_bias:
+        difference += np.outer(bias_b, bias_b) - np.outer(bias_a, bias_a)
+    if not difference.size or not np.isfinite(difference).all():
+        return False
+    values = np.linalg.eigvalsh(difference)
+    return bool(values[-1] > 0 and values[0] >= -1e-10 * values[-1])

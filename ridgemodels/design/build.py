@@ -1,0 +1,150 @@
+"""Assemble a design from a formula and a table, from arrays, or from a correlation matrix."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ridgemodels import _limits
+from ridgemodels._errors import RidgeError, check_choice
+from ridgemodels.core import moments as core_moments
+from ridgemodels.core.moments import Moments
+from ridgemodels.design.formula import INTERCEPT, Formula, parse
+from ridgemodels.design.names import Names
+from ridgemodels.design.recipe import Recipe, levels_seen
+from ridgemodels.design.rows import Rows
+from ridgemodels.design.sample import Counts, Sample, group_terms
+from ridgemodels.design.scope import Scope
+from ridgemodels.design.table import Table, align, is_dask, to_frame
+
+if TYPE_CHECKING:
+    from ridgemodels.design.partitions import Partitions
+
+
+@dataclass(frozen=True)
+class Design:
+    """Named columns with their moments. A correlation matrix has no `recipe` and no `rows`."""
+
+    response: str
+    columns: list[str]
+    intercept: bool
+    moments: Moments
+    counts: Counts
+    recipe: Recipe | None = None
+    rows: "Rows | Partitions | None" = None
+    weights: Any = None
+
+    @property
+    def shows_intercept(self) -> bool:
+        return self.intercept and self.recipe is not None
+
+    @cached_property
+    def reported(self) -> list[str]:
+        """The names of the coefficients."""
+        return [INTERCEPT] * self.shows_intercept + self.columns
+
+    @cached_property
+    def names(self) -> Names:
+        terms = self.recipe.terms() if self.recipe else ((name, [name]) for name in self.columns)
+        return Names(self.reported, [*[(INTERCEPT, [INTERCEPT])] * self.shows_intercept, *terms])
+
+    def without(self, terms: list[str]) -> "Design":
+        """Return the design less these terms, on the same rows."""
+        if self.recipe is None or self.rows is None:
+            keep = [at for at, name in enumerate(self.columns) if name not in terms]
+            if not keep:
+                raise RidgeError("Dropping every term leaves nothing to fit. Keep at least one.")
+            columns = [self.columns[at] for at in keep]
+            return replace(self, columns=columns, moments=self.moments.select(keep))
+        data = self.rows.table if isinstance(self.rows, Rows) else self.rows.frame
+        return _build(self.recipe.formula.without(terms), data, self.weights, "drop")
+
+
+def from_formula(text: str, data: Any, weights: Any, missing: str, context: Any) -> Design:
+    if is_dask(data):
+        formula = parse(text, Table(data._meta), Scope(context), weights)
+        return _build(formula, data.copy(), weights, missing)
+    if not isinstance(text, str):
+        data = {}  # so that swapped arguments get the message about the formula
+    table = Table(data)
+    return _build(parse(text, table, Scope(context), weights), table, weights, missing)
+
+
+def from_arrays(y: Any, x: Any, intercept: bool, weights: Any, missing: str) -> Design:
+    if is_dask(x) or is_dask(y):
+        raise RidgeError("from_arrays does not take Dask collections. Use rm.ridge(formula, data).")
+    frame = regressor_frame(x)
+    if isinstance(y, pd.Series | pd.DataFrame) and not isinstance(x, pd.Series | pd.DataFrame):
+        frame.index = y.index if len(y) == len(frame) else frame.index
+    response = align(y, "y", frame.index)
+    regressors = [str(name) for name in frame.columns]
+    name = "y" if response.name is None else str(response.name)
+    if name in regressors and response.name is not None:
+        raise RidgeError(f"The response {name!r} is also a column of X. Remove it from X.")
+    while name in regressors:
+        name += "_"
+    frame.insert(frame.shape[1], name, response.infer_objects().array)
+    formula = Formula(None, name, bool(intercept), [(column,) for column in regressors])
+    return _build(formula, Table(frame), weights, missing)
+
+
+def regressor_frame(x: Any, names: list[str] | None = None) -> pd.DataFrame:
+    """Return a copy of X as a table; a bare array's columns are `names`, or x1, x2, …"""
+    if isinstance(x, pd.Series):
+        return to_frame(x.to_frame("x1" if x.name is None else x.name))
+    if not isinstance(x, np.ndarray | list | tuple):
+        return to_frame(x)
+    try:
+        values = np.array(
+            np.ma.filled(np.ma.asarray(x).astype(float, casting="same_kind", copy=False), np.nan),
+            order="F",
+        )
+    except (TypeError, ValueError) as error:
+        raise RidgeError("X must be a rectangular array of real numbers, or a table.") from error
+    if values.ndim == 1:
+        values = values[None] if names and len(names) > 1 else values[:, None]
+    if values.ndim != 2 or (names and values.shape[1] != len(names)):
+        columns = f"{len(names)} columns" if names else "a column per regressor"
+        raise RidgeError(
+            f"X has shape {values.shape}; it needs a row per observation and {columns}."
+        )
+    names = names or [f"x{at + 1}" for at in range(values.shape[1])]
+    return pd.DataFrame(values, columns=names, copy=False)
+
+
+def _build(formula: Formula, data: Any, weights: Any, missing: str) -> Design:
+    check_choice(missing, ("drop", "raise"), "missing option")
+    rows: Any
+    if isinstance(data, Table):
+        groups = group_terms(formula.terms, data.numeric)
+        sample = Sample(data, groups, formula, weights)
+        counts = sample.counts
+        counts.check(missing)
+        recipe = Recipe(formula, groups, sample, levels_seen(sample, groups))
+        check_size(counts.used, recipe)
+        rows = Rows(recipe, sample)
+        moments = core_moments.reduce_rows(rows)
+        if not isinstance(weights, str):
+            weights = sample.weights
+    else:
+        from ridgemodels.design.partitions import Partitions
+
+        rows = Partitions(formula, data, weights, missing)
+        recipe = rows.recipe
+        check_size(len(recipe.names), recipe)
+        moments, counts = rows.moments(missing)
+    name = str(formula.response)
+    return Design(name, recipe.names, formula.intercept, moments, counts, recipe, rows, weights)
+
+
+def check_size(nobs: int, recipe: Recipe) -> None:
+    columns = len(recipe.names)
+    _limits.check_columns(columns, "The formula")
+    _limits.check_cells(
+        min(nobs, columns),
+        columns,
+        f"A design with {columns:,} columns",
+        "Use fewer columns: fewer interactions, or a factor's rare levels grouped together.",
+    )

@@ -1,0 +1,173 @@
+"""A factor's levels, and the columns that stand for them."""
+
+import inspect
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from formulaic.transforms.contrasts import Contrasts, CustomContrasts, TreatmentContrasts
+
+from ridgemodels import _limits
+from ridgemodels._errors import RidgeError, listing, warn
+from ridgemodels.core.blocks import Array
+from ridgemodels.design.functions import Factor
+
+
+@dataclass(frozen=True)
+class Seen:
+    """The levels in some rows; `declared` is a categorical column's own order."""
+
+    levels: pd.Index
+    declared: tuple[Any, ...] | None
+
+    def __add__(self, other: "Seen") -> "Seen":
+        if not len(self.levels) or not len(other.levels):
+            return self if len(self.levels) else other
+        declared = self.declared if self.declared == other.declared else None
+        return Seen(self.levels.append(other.levels).unique(), declared)
+
+
+@dataclass(frozen=True)
+class Observed:
+    """A factor's values as positions in `distinct`, with −1 where one is missing."""
+
+    codes: Array
+    distinct: pd.Index
+    declared: tuple[Any, ...] | None
+    spec: Factor
+
+    @classmethod
+    def of(cls, factor: Factor, name: str) -> "Observed":
+        values = factor.values
+        spec = Factor(values.iloc[:0].copy(), factor.contrasts, factor.levels, factor.first)
+        if isinstance(values.dtype, pd.CategoricalDtype):
+            categories = values.cat.categories
+            return cls(values.cat.codes.to_numpy(), categories, tuple(categories.tolist()), spec)
+        try:
+            codes, distinct = pd.factorize(values)
+        except (TypeError, NotImplementedError) as error:
+            raise RidgeError(
+                f"{name!r} holds lists or other objects that cannot be levels."
+            ) from error
+        return cls(codes, pd.Index(distinct), None, spec)
+
+    def used(self, rows: Array | None) -> Array:
+        """Return the positions in `distinct` that occur in these rows."""
+        codes = self.codes if rows is None else self.codes[rows]
+        return np.flatnonzero(np.bincount(codes, minlength=len(self.distinct)))
+
+    def seen(self, rows: Array | None) -> Seen:
+        return Seen(self.distinct[self.used(rows)], self.declared)
+
+
+class Coding:
+    """The levels of one factor in the fitted rows, in order, with its contrasts."""
+
+    def __init__(self, name: str, spec: Factor, seen: Seen, *, bare: bool, whole: bool) -> None:
+        """`bare`: a column not wrapped in C(). `whole`: computed from integer columns alone."""
+        self.name = name
+        _limits.check_columns(len(seen.levels) - 1, f"The {len(seen.levels):,} levels of {name!r}")
+        levels = seen.levels.tolist()
+        if whole and all(isinstance(level, float) and level.is_integer() for level in levels):
+            levels = [int(level) for level in levels]
+        if len(levels) < 2:
+            raise RidgeError(
+                f"The factor {name!r} has only one level, {listing(levels)}, in the rows used. "
+                "Remove it from the formula, or use a sample in which it varies."
+            )
+        if bare and seen.declared is None:
+            _warn_if_numbers(name, levels)
+        self.levels = self._ordered(levels, spec, seen.declared)
+        contrasts = spec.contrasts
+        if inspect.isclass(contrasts):
+            contrasts = contrasts()
+        try:
+            if contrasts is not None and not isinstance(contrasts, Contrasts):
+                contrasts = CustomContrasts(contrasts)
+            self.contrasts = contrasts or TreatmentContrasts()
+            if not self.dummies:
+                count = len(levels)
+                _limits.check_cells(count, count, "This coding", "Use treatment contrasts.")
+                self.matrix(True)
+            self.fields(True)
+        except (TypeError, ValueError) as error:
+            raise RidgeError(
+                f"Cannot code {name!r}: {str(error).rstrip('.')}. Its levels are "
+                f"{listing(self.levels)}."
+            ) from error
+
+    def _ordered(self, levels: list[Any], spec: Factor, declared: Any) -> list[Any]:
+        order = declared if spec.levels is None else list(spec.levels)
+        if order is None:
+            try:
+                levels.sort()
+            except TypeError:
+                levels.sort(key=str)
+        else:
+            rank = {level: at for at, level in enumerate(order)}
+            if outside := [level for level in levels if level not in rank]:
+                raise RidgeError(
+                    f"{self.name!r} has the values {listing(outside)}, which are not among its "
+                    "levels. Add them to the levels, or remove those rows."
+                )
+            levels.sort(key=rank.__getitem__)
+        if spec.first is None:
+            return levels
+        first = [level for level in levels if spec.first in (level, str(level))]
+        if not first:
+            raise RidgeError(
+                f"{self.name!r} has no level {spec.first!r} in the rows used. "
+                f"Its levels are {listing(levels)}."
+            )
+        return first + [level for level in levels if level not in first]
+
+    @property
+    def dummies(self) -> bool:
+        return isinstance(self.contrasts, TreatmentContrasts)
+
+    def fields(self, reduced: bool) -> list[Any]:
+        return list(self.contrasts.get_coding_column_names(self.levels, reduced_rank=reduced))
+
+    def names(self, reduced: bool) -> list[str]:
+        pattern = self.contrasts.get_factor_format(self.levels, reduced_rank=reduced)
+        return [pattern.format(name=self.name, field=field) for field in self.fields(reduced)]
+
+    def matrix(self, reduced: bool) -> Array:
+        """Return the columns' values, a row per level."""
+        return np.asarray(self.contrasts.get_coding_matrix(self.levels, reduced), dtype=float)
+
+    @cached_property
+    def _rank(self) -> dict[Any, int]:
+        return {level: at for at, level in enumerate(self.levels)}
+
+    def dummy_of_level(self, reduced: bool) -> Array:
+        """Return each level's dummy column, or −1 for the base level."""
+        columns = np.full(len(self.levels), -1)
+        fields = self.fields(reduced)
+        columns[[self._rank[field] for field in fields]] = np.arange(len(fields))
+        return columns
+
+    def level_of_value(self, observed: Observed, rows: Array | None) -> Array:
+        """Map `observed.distinct` to our levels; every value in these rows must be one."""
+        found = np.array([self._rank.get(v, -1) for v in observed.distinct.tolist()], dtype=int)
+        used = observed.used(rows)
+        if len(unseen := observed.distinct[used[found[used] < 0]]):
+            raise RidgeError(
+                f"{self.name!r} has the level {listing(unseen)}, which the fit never saw. "
+                f"Its levels are {listing(self.levels)}; recode or remove those rows."
+            )
+        return found
+
+
+def _warn_if_numbers(name: str, levels: list[Any]) -> None:
+    numbers = pd.to_numeric(pd.Series(levels, dtype=object).astype(str), errors="coerce").notna()
+    if numbers.all() or (numbers.sum() >= 5 and numbers.mean() >= 0.7):
+        words = [level for level, number in zip(levels, numbers, strict=True) if not number]
+        warn(
+            f"Column {name!r} holds numbers stored as text or objects"
+            + (f", beside {listing(words, 3)}," if words else ",")
+            + f" so each of its {len(levels):,} values is a level. For one slope, convert it with "
+            f"pd.to_numeric; to keep the levels, write C({name})."
+        )

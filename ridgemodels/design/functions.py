@@ -1,0 +1,231 @@
+"""The functions that a formula can call: formulaic's, R's spellings, and mended ones."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import wraps
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from formulaic.transforms import TRANSFORMS
+
+from ridgemodels import _limits
+from ridgemodels.core.blocks import Array
+
+
+@dataclass(frozen=True)
+class Factor:
+    """Values to be coded as levels."""
+
+    values: pd.Series
+    contrasts: Any = None
+    levels: Sequence[Any] | None = None
+    first: Any = None
+
+
+@dataclass(frozen=True)
+class Basis:
+    """Several columns from one call."""
+
+    values: Array
+    fields: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Spread:
+    """A count, mean and centred sum of squares: the state of `center` and `scale`."""
+
+    count: int
+    mean: float
+    squares: float
+
+    @classmethod
+    def of(cls, values: Any) -> "Spread":
+        present = _finite(values)
+        present = present[~np.isnan(present)]
+        mean = float(present.mean()) if len(present) else 0.0
+        return cls(len(present), mean, float(np.sum((present - mean) ** 2)))
+
+    def __add__(self, other: "Spread") -> "Spread":
+        count, step = self.count + other.count, other.mean - self.mean
+        share = other.count / max(count, 1)
+        squares = self.squares + other.squares + step**2 * self.count * share
+        return Spread(count, self.mean + step * share, squares)
+
+
+def _finite(values: Any) -> Array:
+    array = np.asarray(values, dtype=float)
+    if array.ndim != 1:
+        raise ValueError("it takes one column at a time")
+    if np.isinf(array).any():
+        raise ValueError("its argument has infinite values")
+    return array
+
+
+def _scale(x: Any, center: Any = True, scale: Any = True, ddof: int = 1, *, _state: dict) -> Any:
+    if "spread" not in _state:
+        _state["spread"] = Spread.of(x)
+    spread = _state["spread"]
+    middle = spread.mean if center is True else float(center)
+    if scale is True:
+        squares = spread.squares + spread.count * (spread.mean - middle) ** 2
+        if spread.count and not squares:
+            raise ValueError("its argument is constant, so it cannot be scaled")
+        scale = np.sqrt(squares / max(spread.count - ddof, 1))
+    return pd.Series((_finite(x) - middle) / (1.0 if scale is False else scale))
+
+
+def _center(x: Any, *, _state: dict) -> Any:
+    return _scale(x, scale=False, _state=_state)
+
+
+def _standardize(
+    x: Any, center: Any = True, rescale: Any = True, ddof: int = 0, *, _state: dict
+) -> Any:
+    return _scale(x, center, rescale, ddof, _state=_state)
+
+
+def _basis(transform: Callable[..., Any]) -> Callable[..., Basis]:
+    """Give one of formulaic's bases the rows that are present, and refuse a runaway size."""
+
+    @wraps(transform)
+    def call(x: Any, *args: Any, _state: dict, **options: Any) -> Basis:
+        values = _finite(x)
+        present = ~np.isnan(values)
+        sizes = [*args[:1], options.get("degree"), options.get("df")]
+        size = max((size for size in sizes if isinstance(size, int)), default=1)
+        _limits.check_columns(size, "This basis")
+        _limits.check_cells(len(values), size, "This basis", "Ask for fewer columns.")
+        if present.any() or "fields" not in _state:
+            if transform is TRANSFORMS["poly"] and not _state:
+                _check_degree(values[present], *args, **options)
+            built = as_basis(transform(values[present], *args, _state=_state, **options))
+            _state["fields"] = built.fields
+        out = np.full((len(values), len(_state["fields"])), np.nan, order="F")
+        if present.any():
+            out[present] = built.values
+        return Basis(out, _state["fields"])
+
+    return call
+
+
+def _check_degree(values: Array, degree: Any = 1, raw: bool = False) -> None:
+    if not isinstance(degree, int) or degree < 1:
+        raise ValueError("poly takes one column and a whole, positive degree")
+    if not raw and len(pd.unique(values)) <= degree:
+        raise ValueError("the degree must be less than the number of distinct values")
+
+
+def as_basis(value: Any) -> Basis:
+    """Read a matrix, a table or a dict of columns, under formulaic's names for them."""
+    names = getattr(getattr(value, "__formulaic_metadata__", None), "column_names", None)
+    value = getattr(value, "__wrapped__", value)
+    if isinstance(value, dict | pd.DataFrame):
+        names = [key for key in value if not str(key).startswith("__")]
+        value = np.column_stack([value[name] for name in names])
+    values = np.array(value, dtype=float, order="F")
+    return Basis(values, tuple(str(name) for name in names or range(values.shape[1])))
+
+
+def _categorical(x: Any, contrasts: Any = None, *, levels: Any = None) -> Factor:
+    factor = x if isinstance(x, Factor) else Factor(pd.Series(x))
+    return replace(factor, contrasts=contrasts, levels=factor.levels if levels is None else levels)
+
+
+def _factor(x: Any, levels: Any = None) -> Factor:
+    return _categorical(x, levels=levels)
+
+
+def _relevel(x: Any, ref: Any) -> Factor:
+    return replace(_categorical(x), first=ref)
+
+
+def _log(x: Any, base: float | None = None) -> Any:
+    return np.log(x) if base is None else np.log(x) / np.log(base)
+
+
+def _ifelse(test: Any, yes: Any, no: Any) -> pd.Series:
+    test = pd.Series(test, dtype=float)
+    text = not all(np.asarray(side).dtype.kind in "biuf" for side in (yes, no))
+    yes, no = (np.asarray(side, dtype=object if text else float) for side in (yes, no))
+    return pd.Series(np.where(test != 0, yes, no)).mask(test.isna())
+
+
+def _as_numeric(x: Any) -> pd.Series:
+    values = pd.Series(x)
+    if isinstance(values.dtype, pd.CategoricalDtype):
+        raise ValueError("R would give a factor's level numbers; convert the column in the table")
+    return pd.to_numeric(values).astype(float)
+
+
+def _identity(x: Any) -> Any:
+    return x
+
+
+_UFUNCS = (
+    "abs exp expm1 exp2 log10 log2 log1p sqrt sin cos tan sinh cosh tanh asin acos atan asinh "
+    "acosh atanh floor trunc sign"
+)
+
+# A row's value depends on that row alone, so these also work one partition at a time.
+ROW_WISE: dict[str, Any] = {
+    **{name: getattr(np, name) for name in _UFUNCS.split()},
+    **{name: TRANSFORMS[name] for name in ("Treatment", "Poly", "Sum", "Helmert", "Diff")},
+    "I": _identity,
+    "C": _categorical,
+    "factor": _factor,
+    "as.factor": _factor,
+    "relevel": _relevel,
+    "log": _log,
+    "exp10": lambda x: np.power(10.0, x),
+    "ceiling": np.ceil,
+    "round": lambda x, digits=0: np.round(x, digits),
+    "pmin": np.minimum,
+    "pmax": np.maximum,
+    "ifelse": _ifelse,
+    "is.na": pd.isna,
+    "as.numeric": _as_numeric,
+    "c": lambda *items: list(items),
+}
+# These remember the whole sample's mean and spread, which merge across partitions.
+SPREAD: dict[str, Any] = {"center": _center, "scale": _scale, "standardize": _standardize}
+BASES: dict[str, Any] = {
+    name: _basis(TRANSFORMS[name]) for name in ("poly", "bs", "cc", "cr", "cs")
+}
+FUNCTIONS: dict[str, Any] = {
+    **ROW_WISE,
+    **SPREAD,
+    **BASES,
+    "lag": TRANSFORMS["lag"],
+    "mean": np.nanmean,
+    "median": np.nanmedian,
+    "min": lambda x: np.nanmin(x),
+    "max": lambda x: np.nanmax(x),
+    "sum": lambda x: np.nansum(x),
+    "sd": lambda x: np.nanstd(x, ddof=1),
+}
+CONSTANTS: dict[str, Any] = {
+    **{
+        name: TRANSFORMS[name]
+        for name in ("np", "contr", "Treatment", "Poly", "Sum", "Helmert", "Diff")
+    },
+    "TRUE": True,
+    "FALSE": False,
+    "NA": np.nan,
+    "pi": np.pi,
+    "float": float,
+    "int": int,
+    "str": str,
+}
+FACTOR_MAKERS = ("C", "factor", "as.factor", "relevel")
+
+OTHER_SPELLINGS = {
+    "offset": "Offsets are not supported: subtract it on the left instead, as in 'y - b ~ x'.",
+    "ns": "Use cr(x, df=...) for a natural cubic spline.",
+    "cut": "Bin the column in the table, with pd.cut.",
+    "interaction": "Write a:b.",
+    "ordered": "Use C(x, contr.poly) for R's coding of an ordered factor.",
+    "as.integer": "Use trunc(x).",
+    "diff": "Write I(x - lag(x)).",
+    "cbind": "Fit one response at a time, and join regressors with +.",
+}

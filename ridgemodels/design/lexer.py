@@ -1,0 +1,50 @@
+"""Cut formula text into the tokens that R and Python spell differently."""
+
+import re
+from collections.abc import Iterator
+
+from ridgemodels import _limits
+from ridgemodels._errors import RidgeError
+
+_TOKEN = re.compile(
+    r"""
+    (?P<space>\s+)
+  | (?P<quoted>`[^`]*`|Q\(\s*(?:"[^"]*"|'[^']*')\s*\))
+  | (?P<string>"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*')
+  | (?P<number>(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?(?![\w.]))
+  | (?P<name>\.?\w[\w.]*)
+  | (?P<open>[(\[{])
+  | (?P<close>[)\]}])
+  | (?P<operator>%in%|%/%|%%|\*\*|[=!<>]=|&&|\|\||[^`"'])
+    """,
+    re.VERBOSE,
+)
+
+Token = tuple[str, str]
+
+
+def tokens(text: str) -> Iterator[Token]:
+    """Yield (kind, text) pairs that join back into `text`, checking quotes and brackets."""
+    at, waiting = 0, []
+    while at < len(text):
+        match = _TOKEN.match(text, at)
+        if match is None:
+            raise RidgeError(f"The formula has an unclosed {text[at]} at {text[at : at + 30]!r}.")
+        kind, word, at = str(match.lastgroup), match.group(), match.end()
+        if kind == "open":
+            waiting.append(")]}"["([{".index(word)])
+            if len(waiting) > _limits.FORMULA_NESTING:
+                raise RidgeError(
+                    f"The formula nests brackets more than {_limits.FORMULA_NESTING} deep, which "
+                    "is the limit. Compute the inner part as a column of the table."
+                )
+        elif kind == "close" and (not waiting or waiting.pop() != word):
+            raise RidgeError(f"The formula has a {word!r} that closes nothing. Check its brackets.")
+        yield kind, word
+    if waiting:
+        raise RidgeError(f"The formula lacks a closing {waiting[-1]!r}. Check its brackets.")
+
+
+def unquote(word: str) -> str:
+    """Return the column name in `` `name` `` or ``Q("name")``."""
+    return word[1:-1] if word[0] == "`" else word[2:-1].strip()[1:-1]

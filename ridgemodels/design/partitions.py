@@ -1,0 +1,234 @@
+"""The rows of a Dask DataFrame: each partition is reduced where it lives."""
+
+import ast
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import chain
+from typing import Any, TypeVar
+
+import dask
+import numpy as np
+import pandas as pd
+
+from ridgemodels._errors import RidgeError
+from ridgemodels.core import moments
+from ridgemodels.core.blocks import Array
+from ridgemodels.design import functions
+from ridgemodels.design.coding import Seen
+from ridgemodels.design.evaluation import run
+from ridgemodels.design.expression import Expression, Variable, columns_of
+from ridgemodels.design.formula import Formula, Term
+from ridgemodels.design.recipe import Recipe, levels_seen
+from ridgemodels.design.rows import Rows
+from ridgemodels.design.sample import Counts, Run, Sample, group_terms
+from ridgemodels.design.table import Table
+
+T = TypeVar("T")
+_FAN_IN = 8
+_ROW_WISE_NUMPY = {"where", "clip", "round", "nan_to_num"}
+_ROW_WISE_METHODS = {"abs", "astype", "between", "clip", "fillna", "isin", "isna", "notna", "round"}
+
+
+class Partitions:
+    """Offers `reduce` and `series` as `Rows` does. Only merged summaries reach the client."""
+
+    def __init__(self, formula: Formula, frame: Any, weights: Any, missing: str) -> None:
+        meta = Table(frame._meta)
+        self.frame, self._meta = frame, meta
+        self._weights = weights if weights is None else self.check_column(weights, "weights")
+        variables = dict.fromkeys([formula.response, *formula.dropped, *chain(*formula.terms)])
+        self._columns = {name for variable in variables for name in columns_of(variable)}
+        self._learn_spreads([v for v in variables if isinstance(v, Expression)])
+        groups = group_terms(formula.terms, meta.numeric)
+        template = Sample(Table(frame._meta_nonempty.iloc[:0]), groups, formula, self._weights)
+        seen = levels_seen(template, groups)
+        if seen:
+            survey = partial(_survey, groups=groups, formula=formula, weights=self._weights)
+            seen, counts = self._tree(survey, _merge_surveys)
+            counts.check(missing)
+        self.recipe = Recipe(formula, groups, template, seen)
+
+    def check_column(self, given: Any, what: str) -> str:
+        """Accept only a column's name, since an array could not follow the partitions."""
+        if not isinstance(given, str):
+            raise RidgeError(
+                f"On Dask data, {what} must be a column's name. Assign the column first."
+            )
+        if given not in self._meta:
+            raise self._meta.unknown(given, f" to use as {what}")
+        return given
+
+    def moments(self, missing: str) -> tuple[moments.Moments, Counts]:
+        result, counts = self._tree(self._on_rows(_moments, skip_empty=False), _merge_moments)
+        counts.check(missing)
+        return result, counts
+
+    def reduce(
+        self,
+        work: Callable[[Rows], T],
+        merge: Callable[[Sequence[T]], T] | None = None,
+        finish: Callable[[T], Any] | None = None,
+        columns: Sequence[str] = (),
+    ) -> Any:
+        """Apply `work` to each partition, merge in a tree, and `finish` on a worker.
+
+        Only the formula's columns, and any other `columns`, are read.
+        """
+        return self._tree(self._on_rows(work, skip_empty=True), merge or _add, finish, columns)
+
+    def series(self, work: Callable[[Rows], Array], name: str | None = None) -> Any:
+        """Return a lazy series with a value for each usable row."""
+        each = self._on_rows(partial(Rows.series, work=work, name=name), skip_empty=False)
+        return self._projected().map_partitions(partial(each, number=0), meta=(name, "f8"))
+
+    def _on_rows(self, work: Callable[[Rows], Any], *, skip_empty: bool) -> Callable[..., Any]:
+        return partial(
+            _apply, recipe=self.recipe, weights=self._weights, work=work, skip_empty=skip_empty
+        )
+
+    def _projected(self, extra: Sequence[str] = ()) -> Any:
+        wanted = {*self._columns, *extra, self._weights}
+        return self.frame[[label for label in self.frame.columns if str(label) in wanted]]
+
+    def _tree(
+        self,
+        task: Callable[..., Any],
+        merge: Callable[[Any], Any],
+        finish: Callable[[Any], Any] | None = None,
+        columns: Sequence[str] = (),
+    ) -> Any:
+        shared = dask.delayed(_Task(task), traverse=False)
+        parts = self._projected(columns).to_delayed()
+        level = [dask.delayed(_call)(shared, part, number) for number, part in enumerate(parts)]
+        while len(level) > 1:
+            join = dask.delayed(partial(_merge_present, merge), name="merge")
+            level = [join(*level[at : at + _FAN_IN]) for at in range(0, len(level), _FAN_IN)]
+        return (level[0] if finish is None else dask.delayed(finish)(level[0])).compute()
+
+    def _learn_spreads(self, expressions: list[Expression]) -> None:
+        """Give `center` and `scale` the whole table's mean and spread, innermost calls first."""
+        calls = [(e, node) for e in expressions for node in _spread_calls(e, e.tree)]
+        while calls := [(e, node) for e, node in calls if not e.states.get(node.col_offset)]:
+            waiting = {(e, node.col_offset) for e, node in calls}
+            ready = [
+                (e, node)
+                for e, node in calls
+                if not any(
+                    (e, inner.col_offset) in waiting for inner in _spread_calls(e, node.args[0])
+                )
+            ]
+            spreads = self._tree(partial(_spreads, calls=ready), _merge_spreads)
+            for (expression, node), spread in zip(ready, spreads, strict=True):
+                expression.states[node.col_offset] = {"spread": spread}
+
+
+def _spread_calls(expression: Expression, tree: ast.AST) -> list[ast.Call]:
+    """Return the calls that need a spread, and refuse whatever else looks beyond its own row."""
+    found = []
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Call) and expression.called(node) in functions.SPREAD and node.args:
+            found.append(node)
+        elif not _row_wise(expression, node):
+            what = expression.spell(node.func if isinstance(node, ast.Call) else node)
+            raise RidgeError(
+                f"{what!r}, in {expression.name!r}, is not supported on Dask data: it cannot be "
+                "computed one partition at a time. Add its result to the table as a column; "
+                "center, scale and poly(raw=True) do work."
+            )
+    return found
+
+
+def _row_wise(expression: Expression, node: ast.AST) -> bool:
+    if isinstance(node, ast.Name):
+        value = expression.user.get(expression.spelling.get(node.id, ""))
+        return not isinstance(value, np.ndarray | pd.Series | pd.DataFrame)
+    if isinstance(node, ast.Attribute):
+        return node.attr not in ("size", "shape", "index", "codes", "values", "array")
+    if not isinstance(node, ast.Call):
+        return not isinstance(node, ast.Subscript | ast.comprehension | ast.MatMult)
+    name, path = expression.called(node), expression.spell(node.func).split(".")
+    if name == "poly":
+        return any(
+            k.arg == "raw" and expression.spell(k.value) in ("True", "TRUE") for k in node.keywords
+        )
+    if name or path[0] == "contr":
+        return name in functions.ROW_WISE or not name
+    root = np if path[0] == "np" else expression.user.get(path[0])
+    if root is np and len(path) == 2 and path[1] in _ROW_WISE_NUMPY:
+        return True
+    if root is not None:
+        function = (
+            getattr(root, path[1], None) if len(path) == 2 else root if len(path) == 1 else None
+        )
+        return isinstance(function, np.ufunc) and function.signature is None
+    return path[-1] in _ROW_WISE_METHODS
+
+
+class _Task:
+    """Hides a function's arguments from Dask, so that they are sent once and never searched."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self.function = function
+
+
+def _call(task: _Task, frame: pd.DataFrame, number: int) -> Any:
+    return task.function(frame, number=number)
+
+
+def _apply(
+    frame: pd.DataFrame, number: int, recipe: Recipe, weights: Any, work: Any, skip_empty: bool
+) -> Any:
+    table = Table(frame)
+    recipe.check_kinds(table)
+    rows = Rows(recipe, Sample(table, recipe.groups, recipe.formula, weights))
+    rows.partition = number
+    return None if skip_empty and not rows.nobs else work(rows)
+
+
+def _merge_present(merge: Callable[[Any], Any], *parts: Any) -> Any:
+    present = [part for part in parts if part is not None]
+    return merge(present) if present else None
+
+
+def _add(parts: Sequence[Any]) -> Any:
+    return sum(parts[1:], parts[0])
+
+
+def _spreads(
+    frame: pd.DataFrame, number: int, calls: list[tuple[Expression, ast.Call]]
+) -> list[functions.Spread]:
+    table, spreads = Table(frame), []
+    for expression, node in calls:
+        try:
+            spreads.append(functions.Spread.of(run(expression, table, node.args[0])[0]))
+        except ValueError as error:
+            raise RidgeError(f"Cannot evaluate {expression.name!r}: {error}.") from error
+    return spreads
+
+
+def _merge_spreads(parts: Sequence[list[functions.Spread]]) -> list[functions.Spread]:
+    return [_add(spreads) for spreads in zip(*parts, strict=True)]
+
+
+_Survey = tuple[dict[Variable, Seen], Counts]
+
+
+def _survey(
+    frame: pd.DataFrame, number: int, groups: list[Run | Term], formula: Formula, weights: Any
+) -> _Survey:
+    sample = Sample(Table(frame), groups, formula, weights)
+    return levels_seen(sample, groups), sample.counts
+
+
+def _merge_surveys(parts: Sequence[_Survey]) -> _Survey:
+    variables = dict.fromkeys(chain.from_iterable(seen for seen, _ in parts))
+    merged = {v: _add([seen[v] for seen, _ in parts if v in seen]) for v in variables}
+    return merged, _add([counts for _, counts in parts])
+
+
+def _moments(rows: Rows) -> tuple[Any, Counts]:
+    return moments.reduce_rows(rows) if rows.nobs else None, rows.counts
+
+
+def _merge_moments(parts: Sequence[tuple[Any, Counts]]) -> tuple[Any, Counts]:
+    return _merge_present(moments.merge, *(part for part, _ in parts)), _add([c for _, c in parts])

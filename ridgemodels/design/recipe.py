@@ -1,0 +1,176 @@
+"""What a fit learned about its columns, so that any other rows can be coded the same way."""
+
+import copy
+import math
+from collections import Counter
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain, product
+
+import numpy as np
+import pandas as pd
+from formulaic import ModelSpec
+
+from ridgemodels import _limits
+from ridgemodels._errors import RidgeError, listing
+from ridgemodels.design.coding import Coding, Observed, Seen
+from ridgemodels.design.expression import Variable, columns_of
+from ridgemodels.design.formula import INTERCEPT, Formula, Term, term_name
+from ridgemodels.design.functions import Basis
+from ridgemodels.design.sample import Run, Sample
+from ridgemodels.design.table import Table, kind_of
+
+# Variables to multiply together; True marks a factor that leaves out its base level.
+Product = tuple[tuple[Variable, bool], ...]
+_MOST_FACTORS = 8
+
+
+def levels_seen(sample: Sample, groups: list[Run | Term]) -> dict[Variable, Seen]:
+    """Return the levels of each factor in the usable rows."""
+    variables = chain.from_iterable(group for group in groups if not isinstance(group, Run))
+    values = {variable: sample.values[variable] for variable in variables}
+    return {v: x.seen(sample.rows) for v, x in values.items() if isinstance(x, Observed)}
+
+
+@dataclass(frozen=True)
+class Part:
+    """A run of plain columns, or one term with the products that span it."""
+
+    group: Run | Term
+    products: list[Product]
+    names: list[str]
+
+
+class Recipe:
+    """The design's columns, without the intercept, and how to compute each."""
+
+    def __init__(
+        self, formula: Formula, groups: list[Run | Term], sample: Sample, seen: dict[Variable, Seen]
+    ) -> None:
+        self.formula = formula
+        table = sample.table
+        self.codings: dict[Variable, Coding] = {}
+        for variable, levels in seen.items():
+            observed = sample.values[variable]
+            assert isinstance(observed, Observed)
+            whole = all(table.raw(name).dtype.kind in "biu" for name in columns_of(variable))
+            self.codings[variable] = Coding(
+                str(variable), observed.spec, levels, bare=isinstance(variable, str), whole=whole
+            )
+        terms = [group for group in groups if not isinstance(group, Run)]
+        read = {name for term in terms for variable in term for name in columns_of(variable)}
+        self._kinds = {name: kind_of(table.raw(name)) for name in read}
+        spans = self._spans(formula) if self.codings else {}
+        self.parts: list[Part] = []
+        count = 0
+        for group in groups:
+            if isinstance(group, Run):
+                self.parts.append(Part(group, [], group.names))
+                count += len(group.names)
+                continue
+            products = spans.get(group, [tuple((variable, False) for variable in group)])
+            labels = [[self._labels(sample, *factor) for factor in p] for p in products]
+            count += sum(math.prod(map(len, sides)) for sides in labels)
+            _limits.check_columns(count, f"The term {term_name(group)!r}")
+            # As in formulaic and R, the first variable of an interaction varies fastest.
+            names = [":".join(pick[::-1]) for sides in labels for pick in product(*sides[::-1])]
+            self.parts.append(Part(group, products, names))
+        self._check_names()
+
+    def _labels(self, sample: Sample, variable: Variable, reduced: bool) -> list[str]:
+        if variable in self.codings:
+            return self.codings[variable].names(reduced)
+        value = sample.values[variable]
+        if isinstance(value, Basis):
+            return [f"{variable}[{field}]" for field in value.fields]
+        return [str(variable)]
+
+    def _spans(self, formula: Formula) -> dict[Term, list[Product]]:
+        """Ask formulaic, on a two-row stand-in, which factors of each term lose a level."""
+
+        def numeric(term: Term) -> frozenset[Variable]:
+            return frozenset(variable for variable in term if variable not in self.codings)
+
+        slopes = {numeric(term) for term in formula.terms if len(numeric(term)) < len(term)}
+        terms = [term for term in formula.terms if numeric(term) in slopes]
+        for term in terms:
+            if len(term) - len(numeric(term)) > _MOST_FACTORS:
+                raise RidgeError(
+                    f"The term {term_name(term)!r} crosses more than {_MOST_FACTORS} factors, "
+                    "which is the limit. Combine them into one column of the table."
+                )
+        variables = dict.fromkeys(chain.from_iterable(terms))
+        alias = {variable: f"v{at}" for at, variable in enumerate(variables)}
+        meaning = {name: variable for variable, name in alias.items()}
+        levels = pd.Categorical(["a", "b"])
+        stand_in = pd.DataFrame(
+            {a: levels if v in self.codings else [0.0, 1.0] for v, a in alias.items()}
+        )
+        text = ["1"] * formula.intercept + [":".join(alias[v] for v in term) for term in terms]
+        matrix = ModelSpec.from_spec(text, output="numpy").get_model_matrix(stand_in)
+        return {
+            term: [
+                tuple((meaning[f.factor.expr], f.reduced) for f in scoped.factors)
+                for scoped in entry.scoped_terms
+            ]
+            for term, entry in zip(
+                terms, matrix.model_spec.structure[formula.intercept :], strict=True
+            )
+        }
+
+    def _check_names(self) -> None:
+        names = [INTERCEPT] * self.formula.intercept + self.names
+        if not names:
+            raise RidgeError("The formula leaves nothing to fit. Add a regressor or the intercept.")
+        if len(set(names)) < len(names):
+            twice = [name for name, count in Counter(names).items() if count > 1]
+            raise RidgeError(
+                f"Two columns of the design would both be named {listing(twice)}. "
+                "Rename the column, or the level, in the data."
+            )
+
+    @cached_property
+    def names(self) -> list[str]:
+        return list(chain.from_iterable(part.names for part in self.parts))
+
+    @property
+    def groups(self) -> list[Run | Term]:
+        return [part.group for part in self.parts]
+
+    def terms(self) -> Iterator[tuple[str, list[str]]]:
+        """Yield each term's name, with its columns' names."""
+        for part in self.parts:
+            if isinstance(part.group, Run):
+                yield from ((name, [name]) for name in part.names)
+            else:
+                yield term_name(part.group), part.names
+
+    def without(self, columns: Collection[str]) -> "Recipe":
+        """Leave out the terms that have only these columns, and keep the others' coding."""
+        smaller = copy.copy(self)
+        vars(smaller).pop("names", None)
+        smaller.parts = []
+        for part in self.parts:
+            kept = [name for name in part.names if name not in columns]
+            if kept:
+                plain = isinstance(part.group, Run)
+                smaller.parts.append(Part(Run(kept), [], kept) if plain else part)
+        return smaller
+
+    def check_kinds(self, table: Table) -> None:
+        """Refuse new rows that lack a column, or in which one has changed its kind."""
+        for group in self.groups:
+            if isinstance(group, Run):
+                wanted = {name: "numbers" for name in group.names if name not in table.numeric}
+            else:
+                wanted = {name: self._kinds[name] for v in group for name in columns_of(v)}
+            for name, kind in wanted.items():
+                if name not in table:
+                    raise table.unknown(name, ", which the model needs")
+                values = table.raw(name)
+                if kind_of(values) != kind and not np.all(values.isna()):
+                    raise RidgeError(
+                        f"Column {name!r} held {kind} when the model was fitted, and now holds "
+                        f"{kind_of(values)}. Convert it to match."
+                    )

@@ -1,0 +1,122 @@
+"""The rows of a design in memory, and the operations that a Dask design offers too."""
+
+import copy
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from ridgemodels._errors import RidgeError
+from ridgemodels.core.blocks import Array, Selection
+from ridgemodels.design.coding import Observed
+from ridgemodels.design.columns import Columns, Contrast, Dummies, Interaction, Numbers
+from ridgemodels.design.evaluation import is_missing
+from ridgemodels.design.expression import Variable
+from ridgemodels.design.functions import Basis, Factor
+from ridgemodels.design.recipe import Recipe
+from ridgemodels.design.sample import Run, Sample
+from ridgemodels.design.table import Table
+
+T = TypeVar("T")
+
+
+class Rows:
+    """The usable rows of one table, as a `core.blocks.Source`."""
+
+    partition = 0
+
+    def __init__(self, recipe: Recipe, sample: Sample) -> None:
+        self.table, self.counts, self.positions = sample.table, sample.counts, sample.rows
+        self.nobs = sample.counts.used
+        self.weights = sample.weights
+        if self.weights is not None and self.positions is not None:
+            self.weights = self.weights[self.positions]
+        self._columns: list[Columns] = []
+        for part in recipe.parts if self.nobs else []:
+            if isinstance(part.group, Run):
+                self._columns += [Numbers(slab) for slab in sample.slabs[part.group]]
+            for product in part.products:
+                sides = [_columns(recipe, sample, *factor) for factor in product]
+                self._columns.append(sides[0] if len(sides) == 1 else Interaction(sides))
+        response = np.zeros(len(self.table)) if sample.response is None else sample.response
+        self._columns.append(Numbers(response[:, None]))
+        self.width = len(recipe.names) + 1
+
+    @classmethod
+    def for_prediction(cls, recipe: Recipe, data: Any) -> "Rows":
+        table = Table(data)
+        recipe.check_kinds(table)
+        return cls(recipe, Sample(table, recipe.groups, None))
+
+    def fill(self, out: Array, rows: Selection, shift: Array) -> None:
+        chosen = rows if self.positions is None else self.positions[rows]
+        start = 0
+        for columns in self._columns:
+            stop = start + columns.width
+            columns.fill(out[:, start:stop], chosen, shift[start:stop])
+            start = stop
+
+    @property
+    def labels(self) -> pd.Index:
+        labels = self.table.labels
+        return labels if self.positions is None else labels[self.positions]
+
+    def reweighted(self, multipliers: Array) -> "Rows":
+        """Multiply the weights, and leave out the rows that this brings to 0."""
+        new = copy.copy(self)
+        weights = multipliers if self.weights is None else multipliers * self.weights
+        kept = np.flatnonzero(weights > 0)
+        new.nobs, new.weights = len(kept), weights[kept]
+        new.positions = kept if self.positions is None else self.positions[kept]
+        return new
+
+    def cluster_labels(self, given: Any) -> pd.Series:
+        """Return a column's or an array's labels for these rows; none may be missing."""
+        labels = self.table.aligned(given, "groups", self.positions)
+        if len(lacking := np.flatnonzero(is_missing(labels))):
+            name = f" in {given!r}" if isinstance(given, str) else ""
+            raise RidgeError(
+                f"The cluster label{name} is missing in {len(lacking):,} of the fitted rows, first "
+                f"in row {self.labels[lacking[0]]}. Fill it in, or remove those rows and refit."
+            )
+        return labels
+
+    def spread(self, values: Array) -> Array:
+        """Place values for these rows among all rows of the table, with NaN for the others."""
+        if self.positions is None:
+            return values
+        out = np.full(len(self.table), np.nan)
+        out[self.positions] = values
+        return out
+
+    def reduce(
+        self,
+        work: Callable[["Rows"], T],
+        merge: Callable[[Sequence[T]], T] | None = None,
+        finish: Callable[[T], Any] | None = None,
+        columns: Sequence[str] = (),
+    ) -> Any:
+        """Return ``finish(work(rows))``. `merge` and `columns` matter only to `Partitions`."""
+        return work(self) if finish is None else finish(work(self))
+
+    def series(self, work: Callable[["Rows"], Array], name: str | None = None) -> pd.Series:
+        """Return one value for each of these rows, under the user's labels."""
+        return pd.Series(work(self), index=self.labels, name=name)
+
+
+def _columns(recipe: Recipe, sample: Sample, variable: Variable, reduced: bool) -> Columns:
+    value = sample.values[variable]
+    if variable not in recipe.codings:
+        if isinstance(value, Observed):
+            return Numbers(value.distinct.to_numpy(dtype=float)[value.codes, None])
+        return Numbers(value.values if isinstance(value, Basis) else value[:, None])
+    if not isinstance(value, Observed):
+        # New rows may give a categorical column's numeric levels as plain numbers.
+        value = Observed.of(Factor(pd.Series(value)), str(variable))
+    coding = recipe.codings[variable]
+    levels = coding.level_of_value(value, sample.rows)
+    if coding.dummies:
+        column = coding.dummy_of_level(reduced)
+        return Dummies(value.codes, column[levels], int(column.max()) + 1)
+    return Contrast(value.codes, coding.matrix(reduced)[levels])

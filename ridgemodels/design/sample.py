@@ -1,0 +1,163 @@
+"""The variables of a formula, evaluated on one table, and the rows that can be used."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import chain, groupby
+from typing import Any
+
+import numpy as np
+
+from ridgemodels._errors import RidgeError, listing
+from ridgemodels.core.blocks import Array
+from ridgemodels.design.coding import Observed
+from ridgemodels.design.evaluation import evaluate
+from ridgemodels.design.expression import Variable
+from ridgemodels.design.formula import Formula, Term
+from ridgemodels.design.functions import Basis, Factor
+from ridgemodels.design.table import Table, as_floats, kind_of
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """Consecutive terms that are plain numeric columns, which are read in place."""
+
+    names: list[str]
+
+
+def group_terms(terms: list[Term], numeric: frozenset[str]) -> list[Run | Term]:
+    """Gather plain numeric columns into runs, so that no per-column work is done on them."""
+    groups: list[Run | Term] = []
+    for plain, members in groupby(terms, key=lambda term: len(term) == 1 and term[0] in numeric):
+        run = list(members)
+        groups += [Run([str(term[0]) for term in run])] if plain else run
+    return groups
+
+
+@dataclass(frozen=True)
+class Counts:
+    """How many rows were used, and why the others were not. `lacking` names the variables."""
+
+    used: int
+    missing: int = 0
+    weightless: int = 0
+    lacking: tuple[str, ...] = ()
+
+    def __add__(self, other: "Counts") -> "Counts":
+        return Counts(
+            self.used + other.used,
+            self.missing + other.missing,
+            self.weightless + other.weightless,
+            tuple(dict.fromkeys(self.lacking + other.lacking)),
+        )
+
+    def check(self, policy: str) -> None:
+        """Refuse an empty sample, or any missing value under ``missing="raise"``."""
+        if policy == "raise" and self.missing:
+            raise RidgeError(
+                f"{self.missing:,} rows have missing values, in {listing(self.lacking)}. "
+                'Fill them in, or use missing="drop".'
+            )
+        if not self.used:
+            causes = [
+                f"{self.missing:,} have missing values in {listing(self.lacking)}"
+                * bool(self.missing),
+                f"{self.weightless:,} have weight 0" * bool(self.weightless),
+            ]
+            cause = ", and ".join(filter(None, causes)) or "the table is empty"
+            raise RidgeError(f"There are no usable rows: {cause}. Check the data and the formula.")
+
+
+class Sample:
+    """Values at full length, with one list of usable `rows` (None for all) for all of them."""
+
+    def __init__(
+        self, table: Table, groups: list[Run | Term], formula: Formula | None, weights: Any = None
+    ) -> None:
+        """Without a `formula` there is no response: the rows are for prediction."""
+        self.table = table
+        self._missing = np.zeros(len(table), dtype=bool)
+        self._lacking: list[str] = []
+        self._infinite: list[tuple[str, Array]] = []
+        self.values: dict[Variable, Array | Basis | Observed] = {}
+        self.slabs = {g: self._read(g) for g in groups if isinstance(g, Run)}
+        self._evaluate(chain.from_iterable(g for g in groups if not isinstance(g, Run)))
+        self.response = None
+        if formula is not None:
+            self._evaluate([formula.response, *formula.dropped])
+            self.response = self._response(formula.response)
+        self.weights = None if weights is None else self._weights(weights)
+        usable = ~self._missing if self.weights is None else ~self._missing & (self.weights > 0)
+        used, missing = np.count_nonzero(usable), np.count_nonzero(self._missing)
+        self.rows = None if used == len(table) else np.flatnonzero(usable)
+        self.counts = Counts(
+            int(used),
+            int(missing),
+            int(len(table) - used - missing),
+            tuple(dict.fromkeys(self._lacking)),
+        )
+        for name, infinite in self._infinite:
+            if len(where := np.flatnonzero(infinite & usable)):
+                raise RidgeError(
+                    f"{name!r} is infinite in {len(where):,} of the rows, first in row "
+                    f"{table.labels[where[0]]}. Remove those rows, or change the transform; "
+                    "log(0) and division by 0 are the usual causes."
+                )
+
+    def _note(self, name: str, missing: Array, values: Array | None) -> None:
+        if missing.any():
+            self._missing |= missing
+            self._lacking.append(name)
+        if values is not None and (infinite := np.isinf(values)).any():
+            self._infinite.append((name, infinite.reshape(len(values), -1).any(axis=1)))
+
+    def _read(self, run: Run) -> list[Array]:
+        slabs, start = self.table.slabs(run.names), 0
+        ones = np.ones(len(self.table))
+        for slab in slabs:
+            if slab.dtype.kind == "f":
+                # A column's sum is finite only if all of it is, and BLAS sums fastest.
+                with np.errstate(all="ignore"):
+                    sums = ones @ slab if slab.dtype == ones.dtype else slab.sum(axis=0)
+                for at in np.flatnonzero(~np.isfinite(sums)):
+                    self._note(run.names[start + at], np.isnan(slab[:, at]), slab[:, at])
+            start += slab.shape[1]
+        return slabs
+
+    def _evaluate(self, variables: Iterable[Variable]) -> None:
+        for variable in variables:
+            if variable in self.values:
+                continue
+            value, missing = evaluate(variable, self.table)
+            if isinstance(value, Factor):
+                self._note(str(variable), missing, None)
+                self.values[variable] = Observed.of(value, str(variable))
+            else:
+                self._note(
+                    str(variable), missing, value.values if isinstance(value, Basis) else value
+                )
+                self.values[variable] = value
+
+    def _response(self, response: Variable) -> Array:
+        value = self.values[response]
+        if isinstance(value, np.ndarray):
+            return value
+        held = "several columns" if isinstance(value, Basis) else "text or categories"
+        raise RidgeError(
+            f"The response {str(response)!r} holds {held}, and must be one numeric column. "
+            "Convert it with pd.to_numeric, or compare it with a level, as in I(y == 'yes')."
+        )
+
+    def _weights(self, given: Any) -> Array:
+        name = f"weights {given!r}" if isinstance(given, str) else "weights"
+        values = self.table.aligned(given, "weights").infer_objects()
+        if kind_of(values) not in ("numbers", "nothing"):
+            raise RidgeError(f"The {name} hold {kind_of(values)}. Convert them with pd.to_numeric.")
+        weights = as_floats(values)
+        if len(bad := np.flatnonzero((weights < 0) | np.isinf(weights))):
+            fault = "negative" if weights[bad[0]] < 0 else "infinite"
+            raise RidgeError(
+                f"The {name} are {fault} in row {self.table.labels[bad[0]]}: {weights[bad[0]]:g}. "
+                "Weights are precisions, so each must be finite and at least 0."
+            )
+        self._note(given if isinstance(given, str) else name, np.isnan(weights), None)
+        return weights
