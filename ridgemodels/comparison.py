@@ -457,7 +457,7 @@ def _statistics(
         rows = _statistics(fits, names)
         return {name: row for name, row in rows.items() if any(v is not None for v in row)}
     if not isinstance(stats, Mapping):
-        listed = list(stats) if pd.api.types.is_list_like(stats) else [stats]
+        listed: list[Any] = list(stats) if pd.api.types.is_list_like(stats) else [stats]
         if not all(isinstance(name, str) for name in listed):
             raise RidgeError(
                 "stats must list names, as ['nobs', 'gcv'] or [] for none, or be a dict from "
