@@ -1,0 +1,19 @@
+"""Other packages' numbers, quirks included, and translations between their conventions."""
+
+from ridgemodels.compat import lrmest
+from ridgemodels.compat._crosscheck import crosscheck
+from ridgemodels.compat._identify import identify
+from ridgemodels.compat._lmridge import LmridgeResults, lmridge
+from ridgemodels.compat._lmridge_text import LmridgeSummary
+from ridgemodels.compat._packages import convert_k, like
+
+__all__ = [
+    "LmridgeResults",
+    "LmridgeSummary",
+    "convert_k",
+    "crosscheck",
+    "identify",
+    "like",
+    "lmridge",
+    "lrmest",
+]

@@ -1,0 +1,49 @@
+"""What every function here starts from: a design, a model of it, and R's vectors of numbers."""
+
+from typing import Any
+
+import numpy as np
+
+from ridgemodels._errors import RidgeError, check_number, listing
+from ridgemodels._options import Options
+from ridgemodels.core.blocks import Array
+from ridgemodels.design.build import Design, from_formula
+from ridgemodels.design.rows import Rows
+from ridgemodels.model import RidgeModel
+
+
+def read_design(formula: str, data: Any) -> Design:
+    """Build the design, dropping incomplete rows as R does."""
+    return from_formula(formula, data, None, "drop", None)
+
+
+def decompose(design: Design, scaling: str, penalize_intercept: bool = False) -> RidgeModel:
+    return RidgeModel(design, Options(scaling, penalize_intercept, None, None, None))
+
+
+def rows_in_memory(design: Design, what: str) -> Rows:
+    if not isinstance(design.rows, Rows):
+        raise RidgeError(f"{what} is not supported on Dask data. Pass data.compute() instead.")
+    return design.rows
+
+
+def deficiency(model: RidgeModel) -> str | None:
+    """Say why least squares has no single solution, if it has none."""
+    problem = model._problem
+    if not problem.deficient:
+        return None
+    if len(problem.penalized) > problem.spectrum.free_rows:
+        return f"there are only {model.nobs:,} rows for {len(problem.penalized):,} columns"
+    columns = listing(model._labels[problem.dependent()])
+    centred = " once centred" * problem.penalty.centred
+    return f"the design is rank deficient ({columns}: linearly dependent{centred})"
+
+
+def vector(given: Any, what: str, low: float = -np.inf) -> Array:
+    """Read one number or several: in R a number is a vector of length 1."""
+    items = np.atleast_1d(np.array(given, dtype=object))
+    if items.ndim > 1 or not len(items):
+        raise RidgeError(
+            f"{what} must be a number or a flat list of numbers; got shape {items.shape}."
+        )
+    return np.array([check_number(item, what, low) for item in items])

@@ -1,0 +1,58 @@
+"""The numbers behind each of lmridge's plots."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ridgemodels._errors import check_choice
+from ridgemodels._trace_plots import _geometric
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from ridgemodels.compat._lmridge import LmridgeResults
+
+KINDS = ("trace", "ridge", "vif", "bias", "cv", "info", "isrm")
+
+
+def plot_lmridge(fit: "LmridgeResults", kind: str, ax: "Axes | None") -> "Axes":
+    from ridgemodels.report import plots
+
+    check_choice(kind, KINDS, "kind of plot")
+    options: dict[str, Any] = {"xlabel": "K", "logx": _geometric(np.sort(fit._ks[fit._ks > 0]))}
+    options["ax"] = ax
+
+    def best(name: str, criterion: Any) -> dict[str, float]:
+        k = fit._best(np.asarray(criterion))
+        return {f"Least {name}, K = {k:.4g}": k} if len(fit.K) > 1 and np.isfinite(k) else {}
+
+    if kind in ("trace", "ridge"):
+        frame = pd.DataFrame(fit._scaled, fit._index, fit._design.columns)
+        # The MSE needs least squares, which the trace itself does not.
+        has_mse = not fit._problem.deficient and fit._problem.spectrum.df
+        options["marks"] = best("MSE", fit.rstats1()["MSE"]) if has_mse else {}
+        return plots.paths(
+            frame, ylabel="Scaled coefficient", title="Ridge trace", reference=0, **options
+        )
+    if kind == "vif":
+        # The usual limit of 10 means nothing where V's diagonal has the data's units.
+        options["reference"] = 10 if fit.scaling == "sc" else None
+        options["marks"] = best("GCV", fit._path.gcv)
+        return plots.paths(fit.vif(), ylabel="VIF", title="VIF trace", logy=True, **options)
+    if kind == "bias":
+        frame = fit.rstats1()[["Variance", "Bias^2", "MSE"]]
+        options |= {"ylabel": "Scaled coefficients' error", "marks": best("MSE", frame["MSE"])}
+        return plots.curves(frame, title="Variance, bias and MSE", minimum=["MSE"], **options)
+    if kind == "cv":
+        frame = pd.DataFrame({"CV": fit._press / fit.nobs, "GCV": fit._path.gcv}, fit._index)
+        options["ylabel"] = "Mean squared prediction error"
+        return plots.curves(frame, title="Cross-validation", minimum=list(frame), **options)
+    if kind == "info":
+        frame = fit.infocr().set_axis(pd.Index(fit._path.edf))
+        options |= {"xlabel": "DF ridge", "logx": False, "ylabel": "Criterion"}
+        return plots.curves(frame, title="Information criteria", minimum=list(frame), **options)
+    fit._need_least_squares("ISRM")
+    frame = pd.DataFrame({"ISRM": fit._isrm}, fit._index)
+    options |= {"title": "Index of stability of relative magnitudes", "minimum": ["ISRM"]}
+    return plots.curves(frame, ylabel="ISRM", marks=best("ISRM", fit._isrm), **options)

@@ -1,0 +1,75 @@
+"""What lrmest's functions return, printed as R prints it."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from ridgemodels.compat import _r_text as r
+from ridgemodels.compat._column import Column
+from ridgemodels.design.formula import INTERCEPT
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class LrmestResults:
+    """One of lrmest's estimators at one k and d. Only printing rounds.
+
+    Attributes
+    ----------
+    table : DataFrame
+        By term: `Estimate`, `Standard_error`, `t_statistic`, `p_value`. Under restrictions the
+        last two belong to the restrictions, in order, and are NaN in the remaining rows.
+    mse : float
+    press : float or None
+        For `lte1` to `lte3` and `alte1` to `alte3`.
+    """
+
+    table: pd.DataFrame
+    mse: float
+    press: float | None
+    _title: str
+    _notes: list[str]
+    _gaps: dict[str, str]
+    _facts: dict[str, Any]
+
+    def __repr__(self) -> str:
+        labels = ("(Intercept)" if name == INTERCEPT else name for name in self.table.index)
+        parts = {f"{self._title} Estimators": r.frame(labels, self.table, 4)}
+        parts["Mean square error value"] = _named("MSE", self.mse)
+        if self.press is not None:
+            parts["Prediction Sum of Squares value"] = _named("PRESS", self.press)
+        blocks = [f"$`*****{title}*****`\n{body}\n" for title, body in parts.items()]
+        return "\n".join([*blocks, *self._notes])
+
+    def _comparable(self) -> dict[str, Column]:
+        columns = zip(("params", "bse", "tvalues", "pvalues"), self.table.items(), strict=False)
+        values = {name: series.copy() for name, (_, series) in columns if name not in self._gaps}
+        return {"": Column(self._gaps, mse=self.mse, press=self.press, **values, **self._facts)}
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Collinearity:
+    """What `checkm` finds.
+
+    Attributes
+    ----------
+    condition_number : float
+    vif : Series
+        By column of the design, the first left out.
+    """
+
+    condition_number: float
+    vif: pd.Series
+    _notes: list[str] = field(default_factory=list)
+
+    def __repr__(self) -> str:
+        vif = r.matrix(self.vif.index, {"VIF": r.column(self.vif, 5)})
+        return "\n".join(
+            [f"Condition number: {r.number(self.condition_number)}", vif, *self._notes]
+        )
+
+
+def _named(name: str, value: float) -> str:
+    (text,) = r.column([value], 4)
+    width = max(len(name), len(text))
+    return f"{name:>{width}} \n{text:>{width}} "
