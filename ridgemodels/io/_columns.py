@@ -45,9 +45,12 @@ def to_frame(table: Table, job: Job, sep: str = "") -> pd.DataFrame:
     frame = pd.DataFrame(dict(zip(names, values, strict=True)), copy=len(names) > 50)
     if table.labels is not None:
         labels = table.labels.cells
-        if table.labels.name not in job.text and _all_match(labels, "^(0|-?[1-9][0-9]{0,17})$"):
-            labels = labels.cast(pa.int64())
-        frame.index = row_index(labels.to_pandas(), table.labels.name or None)
+        if not isinstance(labels, pd.Series):
+            whole = table.labels.name not in job.text and _all_match(
+                labels, "^(0|-?[1-9][0-9]{0,17})$"
+            )
+            labels = (labels.cast(pa.int64()) if whole else labels).to_pandas()
+        frame.index = row_index(labels.array, table.labels.name or None)
     return frame
 
 
@@ -77,12 +80,15 @@ def convert(columns: list[Column], job: Job, sep: str = "") -> list[Any]:
     """Convert columns together, as one column's decimal mark settles another's ``1,234``."""
     jobs = [replace(job, notes=[]) for _ in columns]  # So that the notes keep their order.
     with ThreadPoolExecutor(pa.cpu_count()) as pool:
-        long = bool(columns) and len(columns[0].cells) > 100_000
+        long = (
+            sum(len(c.cells) > 100_000 and not isinstance(c.cells, pd.Series) for c in columns) > 1
+        )
         results = list(
             pool.map(_classify, columns, jobs) if long else map(_classify, columns, jobs)
         )
     job.notes += [note for own in jobs for note in own.notes]
     proven = {found.decimal for found in results if isinstance(found, _Numeric)} - {None}
+    proven |= {"." for column in columns if column.proves_point}
     return [
         _numbers(found, _decimal(found, proven, job, sep), job)
         if isinstance(found, _Numeric)
@@ -102,9 +108,8 @@ def _given_decimal(job: Job) -> str | None:
 def _classify(column: Column, job: Job) -> Any:
     """Return a column's values, or a `_Numeric` if they are numbers."""
     cells = column.cells
-    if pa.types.is_floating(cells.type):
-        nothing = np.empty(0, bool)  # It has no text left to examine.
-        return _Numeric(column, nothing, nothing, ".", parsed=cells)
+    if isinstance(cells, pd.Series):
+        return cells
     if column.name in job.text:
         return only(cells, ~among(cells, ("", *job.na))).to_pandas()
     given = _given_decimal(job)
@@ -129,12 +134,13 @@ def _classify(column: Column, job: Job) -> Any:
 
 def _classify_written(column: Column, present: Mask, typed: Mask, job: Job) -> Any:
     """Classify a column that holds more than plain numbers."""
-    cells, text = column.cells, only(column.cells, typed)
+    cells = column.cells
     # A spread sample spares most text columns the patterns.
-    probe = cells.take(np.flatnonzero(present)[:: max(1, np.count_nonzero(present) // _SAMPLE)])
+    probe = pc.unique(_spread(cells, present))
     either = f"{written.pattern('.')}|{written.pattern(',')}"
     if len(probe) and column.name not in job.numeric and not matches(probe, either).any():
         return _words(column, present, job)
+    text = only(cells, typed)
     point, comma = (matches(text, written.pattern(mark)) for mark in ".,")
     if (words := typed & ~point & ~comma).any():
         if _mixed.is_text(column, present & ~words, words, job):
@@ -158,6 +164,14 @@ def _classify_written(column: Column, present: Mask, typed: Mask, job: Job) -> A
         with_comma = doubtful & matches(text, ",")
         found.doubtful = int((with_comma if with_comma.any() else doubtful).argmax())
     return found
+
+
+def _spread(cells: pa.Array, present: Mask) -> pa.Array:
+    """Pick some of the flagged cells, evenly."""
+    step = max(1, int(np.count_nonzero(present)) // _SAMPLE)
+    rows = np.arange(0, len(present), step) if present.all() else np.flatnonzero(present)[::step]
+    # One by one, as `take` would first join the chunks of a long column.
+    return pa.array([cells[row].as_py() for row in rows.tolist()], cells.type)
 
 
 def _starts_with_decimal(cells: pa.Array) -> bool:
@@ -262,7 +276,8 @@ def _are_codes(column: Column, digits: pa.Array, job: Job) -> bool:
     if column.name in job.numeric:
         return False
     long = "^-?[0-9]{17,}$|^-?9[0-9]{15}$"  # About 2**53, where floats begin to round.
-    if (hits := matches(digits, f"^0[0-9]{{3,}}$|{long}")).any():
+    short = matches(digits, "^-?[0-9]{1,3}$").any()  # Codes are padded throughout.
+    if (hits := matches(digits, long if short else f"^0|{long}")).any():
         example = excerpt(column.cells[int(hits.argmax())].as_py())
         job.note(f"kept {column.name!r} as text, being codes (such as {example})")
         return True

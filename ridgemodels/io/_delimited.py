@@ -71,7 +71,7 @@ def _sniff(text: str, first_line: int) -> str:
         if not spaced:
             return _ONE_COLUMN  # Any commas are decimal commas.
     sample = "".join(lines)
-    scores = {sep: _score(sample, sep) for sep in _NAMES if sep in sample or sep == WHITESPACE}
+    candidates = [sep for sep in _NAMES if sep in sample and sep != WHITESPACE]
     # Text holds spaces by nature, so they separate only where nothing else does. A comma between
     # two digits does not count, as it may be part of a number.
     unquoted = re.sub(r'"[^"]*"|(?<=\d),(?=\d)', "", sample).splitlines()
@@ -79,10 +79,11 @@ def _sniff(text: str, first_line: int) -> str:
     rows = [line for line in unquoted if "\t" in line.strip()]
     tabs = [{trim(line).count("\t") for line in rows} for trim in (str, str.rstrip)]
     tabbed = len(rows) > 1 and 1 in map(len, tabs)
-    if tabbed or any(sum(sep in line for line in unquoted) > 0.9 * len(unquoted) for sep in ",;|"):
-        del scores[WHITESPACE]
-    scores[_ONE_COLUMN] = _score(sample, _ONE_COLUMN)
-    return max(scores, key=scores.__getitem__)
+    common = any(sum(sep in line for line in unquoted) > 0.9 * len(unquoted) for sep in ",;|")
+    if candidates == [","] and (common or (" " not in sample and "," in lines[0])):
+        return ","
+    candidates += [_ONE_COLUMN] if tabbed or common else [WHITESPACE, _ONE_COLUMN]
+    return max(candidates, key=lambda sep: _score(sample, sep))
 
 
 def _score(sample: str, sep: str) -> float:

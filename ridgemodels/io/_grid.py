@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -19,15 +20,17 @@ TEXT, NUMBER, DATE = 0, 1, 2
 class Column:
     """One column of a table.
 
-    `cells` are trimmed text, or floats where a faster parser has read them already.
+    `cells` are trimmed text in Arrow, or a Series where a faster parser has read numbers already;
+    `proves_point` then says whether they showed the decimal mark to be a point.
     `places` are the line or row numbers that messages give, and `unit` says which.
     """
 
     name: str
-    cells: pa.Array | pa.ChunkedArray
+    cells: Any
     places: Rows | range
     unit: str = "line"
     stored: NDArray[np.int8] | None = None
+    proves_point: bool = False
 
     def place(self, row: int) -> str:
         """Say where a cell is, as its user would look for it."""

@@ -76,20 +76,30 @@ def matches(cells: pa.Array, expression: str) -> Mask:
     return mask(pc.match_substring_regex(cells, expression))
 
 
+def buffers(chunk: pa.Array) -> tuple[NDArray[Any], NDArray[np.uint8]]:
+    """View an array of text as the offsets of its cells and their bytes."""
+    _, index, text = chunk.buffers()
+    width = np.int64 if pa.types.is_large_string(chunk.type) else np.int32
+    offsets: NDArray[Any] = np.frombuffer(index, width, chunk.offset + len(chunk) + 1)
+    offsets = offsets[chunk.offset :]
+    used = np.frombuffer(text or b"", np.uint8)[offsets[0] : offsets[-1]]
+    return offsets - offsets[0] if offsets[0] else offsets, used
+
+
 def starts(cells: pa.Array) -> Iterator[tuple[pa.Array, NDArray[np.uint8], NDArray[np.integer]]]:
     """Yield each chunk with its cells' first bytes (0 if empty) and lengths, from its buffers.
 
     Screening on these is several times faster than Arrow's string functions.
     """
     for chunk in cells.chunks if isinstance(cells, pa.ChunkedArray) else [cells]:
-        _, index, text = chunk.buffers()
-        width = np.int64 if pa.types.is_large_string(chunk.type) else np.int32
-        offsets: NDArray[Any] = np.frombuffer(index, width, chunk.offset + len(chunk) + 1)[
-            chunk.offset :
-        ]
+        offsets, text = buffers(chunk)
         sizes = np.diff(offsets)
-        first = np.frombuffer(text or b"\0", np.uint8).take(offsets[:-1], mode="clip")
+        first = text.take(offsets[:-1], mode="clip") if len(text) else sizes.astype(np.uint8)
         yield chunk, first * (sizes > 0), sizes
+
+
+def _key(first: NDArray[np.uint8], sizes: NDArray[Any]) -> NDArray[Any]:
+    return (sizes.astype(np.uint16) & 15) << 8 | first
 
 
 def among(cells: pa.Array, values: Iterable[str]) -> Mask:
@@ -97,10 +107,10 @@ def among(cells: pa.Array, values: Iterable[str]) -> Mask:
     wanted, flags = pa.array(list(values), cells.type), []
     possible = np.zeros(1 << 12, bool)  # By first byte and length, which few cells share.
     _, first, sizes = next(starts(wanted))
-    possible[(sizes & 15) << 8 | first] = True
+    possible[_key(first, sizes)] = True
     for chunk, first, sizes in starts(cells):
-        found = possible.take((sizes & 15) << 8 | first)
-        if len(rows := np.flatnonzero(found & (sizes > 0))):
+        found = possible.take(_key(first, sizes))
+        if found.any() and len(rows := np.flatnonzero(found & (sizes > 0))):
             found[rows] = mask(pc.is_in(chunk.take(rows), wanted))
         flags.append(found)
     return np.concatenate(flags)

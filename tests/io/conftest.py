@@ -1,3 +1,4 @@
+import warnings
 from pathlib import Path
 
 import pandas as pd
@@ -34,9 +35,13 @@ def read(tmp_path):
 
 @pytest.fixture
 def assert_same():
-    """Check that a table is exactly the clean one."""
+    """Check that a table, and its fit, are exactly those of the clean one."""
 
     def check(frame, expected):
         pd.testing.assert_frame_equal(frame, expected, check_exact=True)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", rm.RidgeWarning)  # Some forms have missing rows.
+            ours, clean = (rm.ridge("y ~ .", data).fit(k=0.1).params for data in (frame, expected))
+        pd.testing.assert_series_equal(ours, clean, rtol=1e-12, atol=0)
 
     return check

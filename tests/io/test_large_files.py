@@ -5,9 +5,16 @@ import pandas as pd
 import pytest
 
 import ridgemodels as rm
-from ridgemodels.io import _text
+from ridgemodels.io import _fast, _source
 
 N = 3000
+
+
+@pytest.fixture(autouse=True, params=sorted({False, _fast._PANDAS_IS_BEST}), ids="pandas={}".format)
+def parser(request, monkeypatch):
+    """Try each parser that this pandas allows, and leave a small file on disk like a large one."""
+    monkeypatch.setattr(_fast, "_PANDAS_IS_BEST", request.param)
+    monkeypatch.setattr(_source, "_HEAD_BYTES", 1 << 16)
 
 
 @pytest.fixture(scope="module")
@@ -33,7 +40,7 @@ def with_line(data, line, at=N - 5):
     "keywords", [{"index": False}, {}, {"sep": ";", "decimal": ","}, {"quoting": 1}]
 )
 def test_regular_file_skips_the_general_reader(keywords, large, read, assert_same, monkeypatch):
-    monkeypatch.delattr(_text.Source, "content")
+    monkeypatch.delattr(_source.Source, "content")
     assert_same(read(large.to_csv(**keywords)), large)
 
 
@@ -68,6 +75,7 @@ def test_late_cell_of_another_kind(line, expected, large, read):
     [
         ("Rome,1,oops,3", "'oops' in line 2,997"),
         ("\nRome,0x1F,2,3", "'0x1F' in line 2,998"),
+        ("Rome,1,2,3,4", "Line 2,997 has 5 fields"),
         ("Rome,1,2", "Line 2,997 has 3 fields"),
         ('"Rome,1,2,3', "Line 2,997 opens a quote"),
     ],
@@ -81,6 +89,16 @@ def test_long_columns_keep_their_notes_in_order(read):
     frame = read("a,b,c\n" + "1,2,3\n" * 110_000 + "NULL,7,..\n")
     assert frame.sum().tolist() == [110_000, 220_007, 330_000]
     assert frame.attrs["read"].endswith("'NULL' in 'a' as missing; read '..' in 'c' as missing.")
+
+
+def test_late_leading_zero(large, read):
+    frame = read(with_line(large.assign(n=large.n + 10_000), "Rome,01001,2,3"))
+    assert frame.n[N - 5] == "01001"
+
+
+def test_gaps_in_whole_numbers_prove_no_decimal_mark(read):
+    with pytest.raises(rm.RidgeError, match="ambiguous"):
+        read("x,y\n" + '5,"1,234"\n' * 8000 + ',"1,234"\n5,"1,234"\n')
 
 
 def test_late_code_page(large, read):

@@ -38,11 +38,11 @@ def test_stata_value_labels(read, clean, assert_same):
 
 def test_stata_strings(read):
     data = pd.DataFrame(
-        {"town": ["NA", "", "b"], "zip": ["01001", "2", "3"], "x": ["1.5", "NA", "2"]}
+        {"town": ["NA", "", "b"], "zip": ["01001", "10025", "60637"], "x": ["1.5", "NA", "2"]}
     )
     frame = read(stata(data))
     assert frame.town.fillna("missing").tolist() == ["NA", "missing", "b"]
-    assert frame.zip.tolist() == ["01001", "2", "3"]
+    assert frame.zip.tolist() == ["01001", "10025", "60637"]
     np.testing.assert_array_equal(frame.x, [1.5, np.nan, 2])
     with pytest.raises(rm.RidgeError, match="'oops' in row 2"):
         read(stata(data.assign(x=["1.5", "oops", "2"])))

@@ -1,0 +1,188 @@
+"""Hand a large, regular text file to a compiled parser. This is for speed alone.
+
+The general reader judges the first lines. Whatever then departs from them gives None, and the
+general reader takes the whole file.
+"""
+
+import re
+import warnings
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+from numpy.typing import NDArray
+
+from ridgemodels.io._columns import to_frame
+from ridgemodels.io._delimited import split
+from ridgemodels.io._encoding import decode
+from ridgemodels.io._grid import Column, Table
+from ridgemodels.io._job import WHITESPACE, Job
+from ridgemodels.io._layout import find_table
+from ridgemodels.io._margins import FOOTNOTE, SUMMARY
+from ridgemodels.io._numbers import PROVEN, USUAL_MISSING, among, buffers, is_number, matches
+from ridgemodels.io._source import Source
+
+# From 3.1 pandas' parser rounds correctly and outruns Arrow's. Before, it does neither.
+_PANDAS_IS_BEST = tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)
+_LINES = 25
+_WHOLE, _DECIMAL, _OTHER = "whole", "decimal", "other"
+
+
+def read_regular(source: Source, job: Job) -> pd.DataFrame | None:
+    """Read a UTF-8 file whose first line is names and whose other lines are data, or give None."""
+    lines = source.head.split(b"\n", _LINES)[:-1]
+    if job.encoding or job.footer or len(lines) < 10:  # Too few lines to judge by.
+        return None
+    text = decode(b"\n".join(lines), job)
+    if job.notes:  # It is not UTF-8.
+        return None
+    grid, sep = split(text, job)
+    sample = find_table(grid, job)
+    columns = [sample.labels, *sample.columns] if sample.labels else sample.columns
+    whole = np.array_equal(columns[0].places, grid.places[1:][grid.extents[1:] > 0])
+    regular = whole and (grid.counts[grid.extents > 0] == len(columns)).all()
+    if not regular or sep in (WHITESPACE, "\0") or not sep.isascii() or grid.places[1] != 2:
+        return None
+    kinds = [_kind(column, job) for column in columns]
+    if sample.labels and kinds[0] == _DECIMAL:
+        kinds[0] = _OTHER
+    parsed = None
+    if _PANDAS_IS_BEST and sep == "," and isinstance(source.origin, Path):
+        parsed = _parse_by_pandas(source.origin, columns, kinds)
+    parsed = parsed or _parse_by_arrow(source, sep, kinds)
+    if parsed is None or not _all_data(parsed):
+        return None
+    if sample.labels and isinstance(parsed[0], pd.Series) and parsed[0].dtype != np.int64:
+        return None
+    places = range(2, len(parsed[0]) + 2)
+    full = [
+        Column(column.name, cells, places, proves_point=kind == _DECIMAL)
+        for column, cells, kind in zip(columns, parsed, kinds, strict=True)
+    ]
+    return to_frame(Table(full[1:], full[0]) if sample.labels else Table(full), job, sep)
+
+
+def _kind(column: Column, job: Job) -> str:
+    """Tell whether a column's first cells are numbers that need no look at their text."""
+    if job.decimal == "," or job.thousands == "." or job.na or column.name in job.text:
+        return _OTHER
+    cells = [cell for cell in column.cells.to_pylist() if cell not in USUAL_MISSING]
+    if cells and all(re.match(r"(0|-?[1-9][0-9]{0,14})$", cell) for cell in cells):
+        return _WHOLE
+    plain = all(re.match(r"-?[0-9]*\.?[0-9]+([eE][-+]?[0-9]+)?$", cell) for cell in cells)
+    return _DECIMAL if plain and any(re.match(PROVEN, cell) for cell in cells) else _OTHER
+
+
+def _parse_by_pandas(path: Path, sample: list[Column], kinds: list[str]) -> list[Any] | None:
+    markers = {j: USUAL_MISSING for j, kind in enumerate(kinds) if kind != _OTHER}
+    # Naming a type slows pandas, so it is named only where the text could pass for another.
+    texts = [j for j, kind in enumerate(kinds) if kind == _OTHER and not _are_words(sample[j])]
+    with ThreadPoolExecutor(1) as pool, warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # They concern mixed types, which are checked below.
+        counting = pool.submit(_count_commas, path)
+        try:
+            frame = pd.read_csv(
+                path.absolute(),
+                compression=None,
+                header=0,
+                names=range(len(kinds)),
+                dtype=dict.fromkeys(texts, "str") or None,
+                keep_default_na=False,
+                na_values=markers,
+            )
+        except (ValueError, OverflowError):
+            return None
+    commas = (len(frame) + 1) * (len(kinds) - 1) + sum(c.name.count(",") for c in sample)
+    columns = []
+    for (_, values), first, kind in zip(frame.items(), sample, kinds, strict=True):
+        if kind == _OTHER:
+            if not isinstance(values.dtype, pd.StringDtype) or values.hasnans:
+                return None
+            cells = pa.chunked_array(pa.array(values))
+            commas += sum(_commas(buffers(chunk)[1]) for chunk in cells.chunks)
+            columns.append(_trimmed(cells))
+        elif values.dtype in (np.int64, np.float64):
+            columns.append(values if kind == _DECIMAL or _lost_nothing(values, first) else None)
+        else:
+            return None
+    # pandas pads a short row in silence, which only the number of separators reveals.
+    return None if counting.result() != commas or any(c is None for c in columns) else columns
+
+
+def _are_words(column: Column) -> bool:
+    return not matches(column.cells, r"(?i)^(true|false|inf|infinity|nan|[^a-z]*e?[^a-z]*)$").any()
+
+
+def _lost_nothing(values: pd.Series, first: Column) -> bool:
+    """Rule out rounded digits, and the dropped zero of a code as long as the first ones."""
+    sizes = {len(cell) for cell in first.cells.to_pylist() if cell not in USUAL_MISSING}
+    if len(sizes) == 1 and min(sizes) >= 4 and values.min() < 10 ** (min(sizes) - 1):
+        return False
+    return values.dtype == np.int64 or max(-values.min(), values.max()) < 2**53
+
+
+def _commas(text: NDArray[np.uint8]) -> int:
+    return int(np.count_nonzero(text == ord(",")))
+
+
+def _count_commas(path: Path) -> int:
+    total, block = 0, np.empty(1 << 19, np.uint8)
+    with path.open("rb", buffering=0) as stream:
+        while size := stream.readinto(block.data):
+            total += _commas(block[:size])
+    return total
+
+
+def _parse_by_arrow(source: Source, sep: str, kinds: list[str]) -> list[Any] | None:
+    types = {str(j): pa.float64() if k == _DECIMAL else pa.string() for j, k in enumerate(kinds)}
+    origin = source.origin
+    with pa.OSFile(str(origin)) if isinstance(origin, Path) else pa.BufferReader(origin) as stream:
+        try:
+            table = pyarrow.csv.read_csv(
+                stream,
+                pyarrow.csv.ReadOptions(column_names=list(types), skip_rows=1),
+                pyarrow.csv.ParseOptions(delimiter=sep),
+                pyarrow.csv.ConvertOptions(column_types=types, null_values=list(USUAL_MISSING)),
+            )
+        except pa.ArrowInvalid:
+            return None
+    columns = [
+        pd.Series(np.require(cells, requirements="W")) if kind == _DECIMAL else _trimmed(cells)
+        for cells, kind in zip(table.columns, kinds, strict=True)
+    ]
+    return None if any(column is None for column in columns) else columns
+
+
+def _trimmed(cells: pa.ChunkedArray) -> pa.ChunkedArray | None:
+    """Trim text, or give None where the parser may have taken quotes differently."""
+    chunks = []
+    for chunk in cells.chunks:
+        offsets, text = buffers(chunk)
+        signed = text.view(np.int8)  # Bytes outside ASCII are negative, so they count as low.
+        if len(text) and signed.min() <= ord('"'):
+            if text.min() <= ord("\r") or (ord('"') in text and matches(chunk, '^ +"').any()):
+                return None
+            if any(signed.take(offsets + at, mode="clip").min() <= ord(" ") for at in (-1, 0)):
+                chunk = pc.utf8_trim_whitespace(chunk)
+        chunks.append(chunk)
+    return pa.chunked_array(chunks, cells.type)
+
+
+def _all_data(columns: list[Any]) -> bool:
+    """Rule out empty rows, and a last row that may be a footnote or a total."""
+    last = [str(c.iloc[-1] if isinstance(c, pd.Series) else c[-1].as_py()) for c in columns]
+    if last[0] in ("", "nan") or SUMMARY.match(last[0]) or FOOTNOTE.match(last[0]):
+        return False
+    if not any(map(is_number, last)):
+        return False
+    empty = np.ones(len(columns[0]), bool)
+    for column in sorted(columns, key=lambda column: not isinstance(column, pd.Series)):
+        empty &= column.isna().to_numpy() if isinstance(column, pd.Series) else among(column, [""])
+        if not empty.any():
+            return True
+    return False
