@@ -29,7 +29,8 @@ def run() -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "clean.csv"
         _write(path)
-        ours, theirs = best_times(lambda: rm.read(path), lambda: pd.read_csv(path))
+        # Both readers use every core, so single times are noisy.
+        ours, theirs = best_times(lambda: rm.read(path), lambda: pd.read_csv(path), repeats=11)
     report(
         f"Read a clean CSV, {ROWS:,} rows by 10 columns",
         "pandas.read_csv",
