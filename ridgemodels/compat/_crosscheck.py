@@ -77,7 +77,7 @@ def _column(fit: RidgeResults, design: Design) -> Column:
     intercept = "penalized" if fit.model.penalize_intercept else "free"
     # Not the native fit itself, whose tests and intervals are not the package's.
     return Column(
-        {"conf_int": "crosscheck compares coefficients only."},
+        conf_int=None,
         params=fit.params[design.reported],
         scaling=fit.model.scaling,
         intercept=intercept if design.intercept else "none",

@@ -1,6 +1,7 @@
 """From printed coefficients back to the convention and the k that made them."""
 
 import html
+import textwrap
 from collections.abc import Callable, Mapping
 from decimal import Decimal, InvalidOperation
 from typing import Any, NamedTuple
@@ -54,11 +55,20 @@ class _Identified(pd.DataFrame):
     """A frame that prints its verdict. Whatever is derived from it is a plain frame."""
 
     def __repr__(self) -> str:
-        return f"{super().__repr__()}\n\n{self.attrs.get('verdict', '')}"
+        # The calls are too long for a table, so only those of a first row that matches are shown.
+        is_call = self.columns.isin(["ridgemodels", *PACKAGES])
+        lines = [self.loc[:, ~is_call].to_string(), "", *textwrap.wrap(self._verdict, 88)]
+        if len(self) and self.iloc[0].get("matches"):
+            calls = self.iloc[0][is_call].dropna()
+            lines += ["", *(f"{name:<12} {call}" for name, call in calls.items())]
+        return "\n".join(lines)
 
-    def _repr_html_(self) -> str | None:
-        table = super()._repr_html_()
-        return table and f"{table}<p>{html.escape(self.attrs.get('verdict', ''))}</p>"
+    def _repr_html_(self) -> str:
+        return f"{self.to_html(na_rep='')}<p>{html.escape(self._verdict)}</p>"
+
+    @property
+    def _verdict(self) -> str:
+        return self.attrs.get("verdict", "")
 
 
 def identify(formula: str, data: Any, params: Any) -> pd.DataFrame:

@@ -35,7 +35,7 @@ def deficiency(model: RidgeModel) -> str | None:
     if len(problem.penalized) > problem.spectrum.free_rows:
         return f"there are only {model.nobs:,} rows for {len(problem.penalized):,} columns"
     columns = listing(model._labels[problem.dependent()])
-    centred = " once centred" * problem.penalty.centred
+    centred = " once centred" if problem.penalty.centred else ""
     return f"the design is rank deficient ({columns}: linearly dependent{centred})"
 
 

@@ -448,7 +448,8 @@ class LmridgeResults:
 
     def _comparable(self) -> dict[str, Column]:
         shared, gaps = provenance(self._model), {}
-        by_k = {"k": self._ks, "edf": self._path.edf, "df_resid": self._t_df}
+        # A comparison's edf counts the intercept, which lmridge's "DF ridge" does not.
+        by_k = {"k": self._ks, "edf": self._path.edf + 1, "df_resid": self._t_df}
         try:
             by_k["mse"] = self.rstats1()["MSE"].to_numpy()
         except RidgeError as error:

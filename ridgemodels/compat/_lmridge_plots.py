@@ -42,15 +42,18 @@ def plot_lmridge(fit: "LmridgeResults", kind: str, ax: "Axes | None") -> "Axes":
         return plots.paths(fit.vif(), ylabel="VIF", title="VIF trace", logy=True, **options)
     if kind == "bias":
         frame = fit.rstats1()[["Variance", "Bias^2", "MSE"]]
+        frame = frame.rename(columns={"Bias^2": "Squared bias"})
         options |= {"ylabel": "Scaled coefficients' error", "marks": best("MSE", frame["MSE"])}
         return plots.curves(frame, title="Variance, bias and MSE", minimum=["MSE"], **options)
     if kind == "cv":
         frame = pd.DataFrame({"CV": fit._press / fit.nobs, "GCV": fit._path.gcv}, fit._index)
         options["ylabel"] = "Mean squared prediction error"
+        options["marks"] = best("CV", frame["CV"]) | best("GCV", frame["GCV"])
         return plots.curves(frame, title="Cross-validation", minimum=list(frame), **options)
     if kind == "info":
         frame = fit.infocr().set_axis(pd.Index(fit._path.edf))
-        options |= {"xlabel": "DF ridge", "logx": False, "ylabel": "Criterion"}
+        # lmridge's BIC lies about n log n above its AIC, which would flatten both on one axis.
+        options |= {"xlabel": "DF ridge", "logx": False, "ylabel": "AIC", "twin": True}
         return plots.curves(frame, title="Information criteria", minimum=list(frame), **options)
     fit._need_least_squares("ISRM")
     frame = pd.DataFrame({"ISRM": fit._isrm}, fit._index)

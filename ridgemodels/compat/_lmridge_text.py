@@ -32,8 +32,8 @@ _STYLES = {
     "coef": ("", "K=", 5),
     "vif": ("", "k=", 5),
     "infocr": ("", "K=", 5),
-    "rstats1": ("\nRidge Regression Statistics 1:\n\n", "K=", 4),
-    "rstats2": ("\nRidge Regression Statistics 2:\n\n", "K= ", 4),
+    "rstats1": ("Ridge Regression Statistics 1:", "K=", 4),
+    "rstats2": ("Ridge Regression Statistics 2:", "K= ", 4),
 }
 _STARS = {0.001: "***", 0.01: "**", 0.05: "*", 0.1: "."}
 _LEGEND = "Signif. codes:  0 ‘***’ 0.001 ‘**’ 0.01 ‘*’ 0.05 ‘.’ 0.1 ‘ ’ 1"
@@ -57,7 +57,8 @@ class ByK(pd.DataFrame):
         if not (_numeric(self) and _numeric(self.index)):  # edited in place
             return repr(self)
         title, prefix, decimals = _STYLES[self._style]
-        return title + r.frame((prefix + r.number(k, 15) for k in self.index), self, decimals)
+        table = r.frame((prefix + r.number(k, 15) for k in self.index), self, decimals)
+        return f"\n{title}\n\n{table}\n" if title else table
 
 
 class Choices(pd.Series):
@@ -131,6 +132,8 @@ class LmridgeSummary:
 
 def _coefficient_lines(table: pd.DataFrame) -> list[str]:
     columns = {name: [f"{value:.4f}" for value in table[name]] for name in TESTS}
+    common = max(len(text) for name in TESTS[:3] for text in columns[name])
+    columns |= {name: [text.rjust(common) for text in columns[name]] for name in TESTS[:3]}
     pvalues = np.round(table[TESTS[-1]].to_numpy(), 4)
     columns[TESTS[-1]] = ["<2e-16" if p == 0 else f"{p:.4f}" for p in pvalues]
     stars = [next((mark for level, mark in _STARS.items() if p <= level), "") for p in pvalues]

@@ -92,6 +92,7 @@ class Start:
         self.prior, self.coordinates = prior, ols.coordinates
         self.noise = np.sqrt(ols.s2) * np.eye(len(ols.coordinates))  # a root of the covariance
         self.offset = np.zeros(len(ols.coordinates))  # Kδ or Lδ
+        self.fixed = np.zeros(len(ols.coordinates), dtype=bool)  # by the restrictions outright
         if prior is not None:
             base = Solution(ols.problem, Shrinkage.ridge(ols.problem.spectrum, 0.0), 0.0)
             padded = np.pad(prior.matrix, ((0, 0), (ols.first, 0)))
@@ -101,6 +102,7 @@ class Start:
             self.coordinates = ols.coordinates + solution.moved
             self.noise = np.hstack([solution.hat @ self.noise, self.gain @ prior.root])
             self.offset = self.gain @ prior.delta
+            self.fixed = solution.determined[ols.first :]
 
 
 @dataclass(frozen=True)
@@ -145,6 +147,8 @@ class Estimator:
             variances = ols.s2 * np.sum(filtered**2 - taken**2, axis=1)
         else:
             variances = aa**2 * np.sum((filtered @ start.noise) ** 2, axis=1)
+        if self.name == "rls":
+            variances[start.fixed] = 0.0  # or rounding error would read as a standard error
         coef = aa * (filtered @ start.coordinates)
         return Estimate(coef, coef, variances, float(variances.sum() + np.sum((aa * bias) ** 2)))
 

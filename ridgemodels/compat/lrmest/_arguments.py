@@ -1,4 +1,4 @@
-"""R's arguments for restrictions and adjustments, checked."""
+"""R's arguments, checked against the design."""
 
 from typing import Any
 
@@ -10,6 +10,16 @@ from ridgemodels.compat._inputs import vector
 from ridgemodels.compat.lrmest._algebra import Prior
 from ridgemodels.core.blocks import Array
 from ridgemodels.design.constraints import describe, independent
+
+
+def check_invertible(ks: Array, eigenvalues: Array) -> None:
+    """Refuse the few negative k at which R, which accepts the others, would stop."""
+    singular = np.isclose(-ks[:, None], eigenvalues, rtol=1e-13, atol=0).any(axis=1)
+    if singular.any():
+        raise RidgeError(
+            f"The estimate is undefined at k = {ks[singular][0]:g}, where X'X + kI is singular. "
+            "Use a k of at least 0."
+        )
 
 
 def read_adjustment(given: Any, what: str, terms: list[str]) -> Array:

@@ -12,7 +12,7 @@ from ridgemodels.compat._inputs import read_design, vector
 from ridgemodels.compat._r_text import dropped
 from ridgemodels.compat.lrmest import _algebra
 from ridgemodels.compat.lrmest._algebra import Estimate, Estimator, LeastSquares, LiuForm, Start
-from ridgemodels.compat.lrmest._arguments import read_adjustment, read_prior
+from ridgemodels.compat.lrmest._arguments import check_invertible, read_adjustment, read_prior
 from ridgemodels.compat.lrmest._departures import departures, warn_once
 from ridgemodels.compat.lrmest._press import press_grid
 from ridgemodels.compat.lrmest._results import Collinearity, LrmestResults
@@ -59,10 +59,7 @@ class _Call:
             if self.og:
                 result = self.estimator.generalized(self.ols, result.shown)
         if not np.isfinite(result.mse):
-            raise RidgeError(
-                f"The estimate is undefined at k = {k:g}, d = {d:g}: a matrix that it inverts is "
-                "singular, or a number overflows. Use a moderate k of at least 0."
-            )
+            raise RidgeError("The MSE overflows double precision. Use a k and a d nearer to 0.")
         return result
 
     def mse(self, ks: Array, ds: Array) -> Array:
@@ -121,6 +118,7 @@ def run(function: str, formula: str, data: Any, **arguments: Any) -> Any:
     ks, ds = (vector(arguments[name], name) if name in arguments else _ABSENT for name in "kd")
     press = _flag(arguments.get("press", False))
     ols = LeastSquares(read_design(formula, data))
+    check_invertible(ks, ols.eigenvalues)
     terms, prior = ols.design.reported, None
     if estimator.restrictions:
         prior = read_prior(arguments, terms, stochastic=estimator.restrictions == "stochastic")
@@ -159,6 +157,7 @@ def optima(formula: str, data: Any, **arguments: Any) -> dict[str, pd.DataFrame]
             "For one value, call the estimator itself."
         )
     ols = LeastSquares(read_design(formula, data))
+    check_invertible(ks, ols.eigenvalues)
     terms = ols.design.reported
     prior = read_prior(arguments, terms, stochastic=True)
     priors = {None: None, "exact": prior.exact(), "stochastic": prior}
