@@ -1,0 +1,52 @@
+"""Recognize a correlation matrix, and pick from it the variables that a formula names."""
+
+import numpy as np
+import pandas as pd
+
+import ridgemodels as rm
+from ridgemodels._errors import RidgeError, listing
+from ridgemodels.cli._code import call
+
+
+def labelled(table: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """Return a matrix with its variables as the index, and the Python that makes it so."""
+    rows, columns = table.shape
+    if columns == rows + 1 and not pd.api.types.is_numeric_dtype(table.dtypes.iloc[0]):
+        first = table.columns[0]
+        return table.set_index(first), [call("data = data.set_index", first)]
+    if columns == rows and pd.api.types.is_integer_dtype(table.index):
+        return table.set_axis(table.columns), ["data = data.set_axis(data.columns)"]
+    return table, []
+
+
+def is_matrix(table: pd.DataFrame) -> bool:
+    """Say whether a table relates variables to variables, however flawed its entries are."""
+    if len(table) < 2 or table.shape[1] - len(table) not in (0, 1):
+        return False
+    matrix, _ = labelled(table)
+    if matrix.shape[0] != matrix.shape[1]:
+        return False
+    named = matrix.shape != table.shape or not pd.api.types.is_integer_dtype(table.index)
+    if named and {*matrix.index} == {*matrix.columns}:
+        return True
+    values = matrix.apply(pd.to_numeric, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+    return np.allclose(np.diag(values), 1) and not (np.abs(values) > 1 + 1e-6).any()
+
+
+def variables(formula: str, matrix: pd.DataFrame) -> tuple[str, list[str]]:
+    """Return the response and the regressors that a formula names."""
+    # The library reads formulas only against rows, so it gets some that any transform accepts.
+    rows = np.random.default_rng(0).uniform(0.1, 0.9, (8, matrix.shape[1]))
+    model = rm.ridge(formula, pd.DataFrame(rows, columns=matrix.columns))
+    terms = [term for term in model.terms if term != "Intercept"]
+    if derived := [name for name in (model.endog_names, *terms) if name not in matrix.columns]:
+        raise RidgeError(
+            f"A correlation matrix cannot give {listing(derived)}: transforms, factors and "
+            "interactions need the rows. Name only its variables, as in 'y ~ x1 + x2'."
+        )
+    if "Intercept" not in model.terms:
+        raise RidgeError(
+            "Correlations are about the means, so they cannot give a fit through the origin. "
+            "Remove the '- 1' or '0' from the formula; no intercept is shown in any case."
+        )
+    return model.endog_names, terms

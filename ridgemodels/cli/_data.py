@@ -1,0 +1,85 @@
+"""From the DATA operand to a table: a bundled name, a file, or Parquet files through Dask."""
+
+import os
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import ridgemodels as rm
+from ridgemodels._errors import RidgeError, suggestion, warn
+from ridgemodels.cli import _keywords, _parquet
+from ridgemodels.cli._code import call
+from ridgemodels.cli._files import protect
+
+
+@dataclass(frozen=True)
+class Data:
+    """A table, with the lines of Python that load it as ``data``."""
+
+    name: str
+    table: Any
+    code: list[str]
+    bundled: bool = False
+    partitioned: bool = False
+
+    @property
+    def columns(self) -> list[str]:
+        return [str(name) for name in self.table.columns]
+
+
+@contextmanager
+def open_data(args: Namespace) -> Iterator[Data]:
+    """Load DATA, having made sure that no output replaces it. A cluster stays open meanwhile."""
+    name, path = args.data, os.path.expanduser(args.data)
+    reading = _keywords.given(args, *_keywords.READING)
+    overrides = [option for option in reading if option != "quiet"]
+    scheduler = getattr(args, "scheduler", None)
+    outputs = list(_keywords.given(args, "output", "plot").values())
+
+    bundled = name in rm.datasets.names()
+    if bundled and (os.path.isfile(path) or _parquet.in_folder(path)):
+        warn(f"Reading your own {name!r} in this folder, not the bundled data set of that name.")
+        bundled = False
+    if not bundled and _parquet.is_partitioned(path, on_cluster=scheduler is not None):
+        _keywords.refuse(overrides, "applies to one file, not to Parquet data on Dask. Drop it.")
+        files = _parquet.find_files(path)
+        protect(files, outputs)
+        with _parquet.read(path, files, scheduler) as (table, code):
+            yield Data(name, table, code, partitioned=True)
+        return
+    if scheduler is not None:
+        raise RidgeError(f"--scheduler applies to Parquet files, which {name!r} is not. Drop it.")
+    if bundled:
+        _keywords.refuse(overrides, f"applies to a file, and {name!r} is bundled. Leave it out.")
+        protect(bundled_files(name), outputs)
+        yield Data(name, rm.datasets.load(name), [call("data = rm.datasets.load", name)], True)
+        return
+    protect([0 if name == "-" else path], outputs)
+    code = [call("data = rm.read", name, **reading)]
+    if name == "-":
+        code.insert(0, "# The table came from standard input: pipe it in again, or give its path.")
+    yield Data("standard input" if name == "-" else name, _read(name, reading), code)
+
+
+def bundled_files(name: str) -> list[Path]:
+    """Return where a wheel and a checkout keep a bundled data set."""
+    package = Path(rm.__file__).parent
+    return [folder / f"{name}.csv" for folder in (package / "_data", package.parent / "datasets")]
+
+
+def _read(name: str, reading: _keywords.Keywords) -> Any:
+    try:
+        return rm.read(name, **reading)
+    except RidgeError as error:
+        if name == "-" or os.path.exists(os.path.expanduser(name)):
+            raise
+        if "~" in name[1:] and not os.path.dirname(name):
+            hint = " DATA comes first, and then the formula."
+        elif near := suggestion(name.removesuffix(".csv"), rm.datasets.names()):
+            hint = f" It is not a bundled data set either.{near}"
+        else:
+            hint = " For the bundled data sets, see 'ridgemodels datasets'."
+        raise RidgeError(f"{error}{hint}") from error
