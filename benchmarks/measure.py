@@ -45,3 +45,9 @@ def collinear(n: int, p: int, seed: int = 0) -> pd.DataFrame:
     y = rng.standard_normal(p) @ x / np.sqrt(p) + rng.standard_normal(n)
     x = x * rng.uniform(0.5, 5, (p, 1)) + rng.uniform(-10, 10, (p, 1))
     return pd.DataFrame(np.vstack([x, y]).T, columns=[*(f"x{j + 1}" for j in range(p)), "y"])
+
+
+def report_speed(work: str, beside: str, ours: float, theirs: float, target: float) -> None:
+    """Print how many times as fast as the peer we are."""
+    measured = f"{theirs / ours:.3g} times as fast ({ours:.3g} s against {theirs:.3g} s)"
+    report(work, beside, measured, f"{target:g} times", theirs / ours >= target)

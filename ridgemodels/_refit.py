@@ -67,7 +67,7 @@ class Refitter:
             left = left[weak]
             yield len(counts) - len(left)
         weights = self.rows.weights
-        for at in left:
+        for at in left.tolist():
             chosen = np.repeat(np.arange(self.rows.nobs), counts[at])
             self.one(
                 start + at,

@@ -1,6 +1,6 @@
 """The statistics of a fit that need no covariance and no rows."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -18,8 +18,8 @@ if TYPE_CHECKING:
 class MseScale:
     """What a fit's MSE is summed over. Two MSEs can be compared only where these are equal."""
 
-    text: str
-    divisors: frozenset[tuple[str, str]]
+    text: str = field(compare=False)
+    sizes: tuple[str, ...]  # the response's sum of squares, and the columns' divisors
 
     def __str__(self) -> str:
         return self.text

@@ -116,7 +116,7 @@ def _model_notes(res: "RidgeResults") -> list[str]:
     notes = []
     if counts.missing:
         notes.append(
-            f"{_rows(counts.missing)} dropped for missing values in {listing(counts.lacking, 6)}."
+            f"{_rows(counts.missing)} dropped for missing values in {listing(sorted(counts.lacking), 6)}."
         )
     if counts.weightless:
         notes.append(f"{_rows(counts.weightless)} dropped for having weight 0.")

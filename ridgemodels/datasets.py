@@ -44,8 +44,8 @@ Source: Hoerl, A. E. and Kennard, R. W. (1970). Ridge regression: applications t
   problems. Technometrics 12(1), 69-82, Table I. r(x1, x9) is -0.04 where a scan of the table
   reads -0.09: only that value reproduces the paper's eigenvalues.
 Columns:
-  x1 to x10  the factors
-  y          the response
+  x1, x2, x3, x4, x5, x6, x7, x8, x9, x10  the factors
+  y  the response
 Use: RidgeModel.from_correlation(load("ten_factor_correlations"), "y", 36)
 Terms of use: published figures, free to use; cite the source.""",
     "pitprops_correlations": """\

@@ -101,7 +101,8 @@ class RidgeModel:
         self._labels = pd.Index([INTERCEPT, *design.columns])
         self._first = len(self._labels) - len(design.reported)
         # The rows that count: the design's, less any to which an M-estimator gives no weight.
-        self._rows, self._moments, self._robust_weights = design.rows, design.moments, None
+        self._rows, self._moments = design.rows, design.moments
+        self._robust_weights: np.ndarray | None = None
         self._problem = self._decompose(options.penalty(design))
         if options.robust is not None:
             self._downweight(options.robust)

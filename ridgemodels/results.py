@@ -419,18 +419,22 @@ class RidgeResults(FitStatistics):
     @property
     def _row_labels(self) -> pd.Index | None:
         rows = self._model._design.rows
-        return rows.labels if isinstance(rows, Rows) else None
+        if not isinstance(rows, Rows):
+            return None
+        # Bare arrays have positions, which say nothing about another fit's labels.
+        bare = self._model.formula is None and isinstance(rows.table.labels, pd.RangeIndex)
+        return None if bare else rows.labels
 
     @property
     def _mse_scale(self) -> MseScale:
         model, problem = self._model, self._solution.problem
-        text = f"{model.scaling} scaling" + ", penalized intercept" * model.penalize_intercept
+        text = "unscaled" if model.scaling == "none" else f"{model.scaling} scaling"
+        text += ", penalized intercept" * model.penalize_intercept
         text += ", weighted" * (model._design.weights is not None) + ", robust" * bool(model.robust)
-        scales = tuple(f"{scale:.8g}" for scale in problem.scales[problem.penalized])
-        columns = tuple(model._labels[problem.penalized])
-        noun = "column" if len(columns) == 1 else "columns"
-        text += f", {len(columns):,} penalized {noun} for {model.endog_names}"
-        return MseScale(text, frozenset(zip(columns, scales, strict=True)))
+        count = len(problem.penalized)
+        text += f", {count:,} penalized column{'s' * (count != 1)}, response {model.endog_names}"
+        sizes = [problem.spectrum.tss, *np.sort(problem.scales[problem.penalized])]
+        return MseScale(text, tuple(f"{size:.8g}" for size in sizes))
 
     def _by_row(self, work: Any, what: str) -> pd.Series:
         """Rows that an M-estimator rejects are kept here: their residuals are the ones to see."""

@@ -3,9 +3,9 @@ import os
 import pandas as pd
 import pytest
 from hypothesis import settings
+from support import GORMAN_TOMAN
 
 import ridgemodels as rm
-from support import GORMAN_TOMAN
 
 os.environ["MPLBACKEND"] = "Agg"
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)

@@ -68,7 +68,8 @@ def refit_counts(
     squares = _quadratic_forms(columns.T, gram[skip:-1, skip:-1])
     floor = _WEAK * np.sum(columns**2, axis=0)[:, None]
     weak |= (squares < floor).any(axis=0)
-    scales = problem.penalty.scales(np.sqrt(np.maximum(squares, floor)).T, nobs[:, None])
+    lengths = np.sqrt(np.maximum(squares, floor)).T * problem.scales[problem.scaled]
+    scales = problem.penalty.scales(lengths, nobs[:, None])
     stretch = (scales / problem.scales[problem.scaled])[
         :, problem.penalized - problem.penalty.first
     ]

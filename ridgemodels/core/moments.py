@@ -146,7 +146,7 @@ def _by_householder(source: Source, shift: Array) -> Array:
 def _compress(rows: Array) -> Array:
     """Rotate `rows`, which it may overwrite, into the form of `Moments.factor`."""
     if len(rows) >= rows.shape[1]:
-        return np.linalg.qr(rows, mode="r")
+        return np.asarray(np.linalg.qr(rows, mode="r"))
     from scipy.linalg.blas import dger
 
     # Wide rows are already as few as they can be: one reflection centres them.

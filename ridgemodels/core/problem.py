@@ -56,6 +56,8 @@ class Problem:
     orthonormal basis of the design: first the unpenalized directions, then the components.
     """
 
+    _held_loadings: Array
+
     def __init__(self, moments: Moments, penalty: Penalty) -> None:
         self.penalty = penalty
         size, first = len(moments.shift), penalty.first

@@ -1,0 +1,111 @@
+"""Digits kept on hard designs, against exact rational arithmetic."""
+
+from fractions import Fraction
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from support import collinear
+
+import ridgemodels as rm
+
+SETTINGS = [{}, {"scaling": "none"}, {"scaling": "none", "penalize_intercept": True}]
+
+
+def exact(x, y, k=0):
+    """Solve the normal equations of [1, x] in fractions, with k added for each slope."""
+    rows = np.array([[Fraction(v) for v in row] for row in np.c_[np.ones(len(y)), x, y].tolist()])
+    system = rows[:, :-1].T @ rows
+    for at in range(1, len(system)):
+        system[at, at] += Fraction(k)
+    for at in range(len(system)):
+        system[at] /= system[at, at]
+        for other in set(range(len(system))) - {at}:
+            system[other] -= system[other, at] * system[at]
+    return system[:, -1].astype(float)
+
+
+def fitted(x, y, k=0, **options):
+    return rm.RidgeModel.from_arrays(y, x, **options).fit(k=k).params
+
+
+@pytest.mark.parametrize("options", SETTINGS)
+def test_longley(longley, options):
+    y = longley.pop("employed")
+    assert_allclose(fitted(longley, y, **options), exact(longley, y), rtol=1e-11)
+
+
+@pytest.mark.parametrize("options", SETTINGS)
+def test_exact_quintic(options):
+    x = np.arange(21.0)[:, None] ** np.arange(1, 6)
+    assert_allclose(fitted(x, 1 + x.sum(axis=1), **options), 1, rtol=1e-8)
+
+
+def tenth_degree(seed):
+    rng = np.random.default_rng(seed)
+    x = np.linspace(-9, -3, 80)
+    return x[:, None] ** np.arange(1, 11), np.sin(x) + 0.01 * rng.normal(size=80)
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("options", SETTINGS)
+def test_noisy_tenth_degree(options, seed):
+    x, y = tenth_degree(seed)
+    assert_allclose(fitted(x, y, **options), exact(x, y), rtol=1e-6)
+
+
+def test_unscaled_ridge_on_graded_columns():
+    x, y = tenth_degree(0)
+    assert_allclose(fitted(x, y, 1e-3, scaling="none"), exact(x, y, 1e-3), rtol=1e-8)
+
+
+@pytest.mark.parametrize("gap", [1.0, 1e-4, 1e-8], ids=["product", "refined", "householder"])
+def test_each_path_for_long_data(gap):
+    # Repeating rows leaves least squares unchanged, and takes the data past the size for QR.
+    rng = np.random.default_rng(0)
+    x = rng.normal(size=(40, 1)) + gap * rng.normal(size=(40, 4)) + 3
+    y = x @ [1, -2, 3, 1] + gap * rng.normal(size=40)
+    params = fitted(np.tile(x, (8000, 1)), np.tile(y, 8000))
+    assert_allclose(params[1:], exact(x, y)[1:], rtol=max(1e-10, 1e-13 / gap))
+
+
+@pytest.mark.parametrize("n", [50, 30_000])
+@pytest.mark.parametrize("change", [lambda x: x * 1e12, lambda x: x + 1e9, lambda x: x * 1e-12])
+def test_units_and_origin_do_not_matter(n, change):
+    data = collinear(n).round(3)
+    data["x1"] = np.round(data["x1"] * 64) / 64  # so that adding 1e9 is exact
+    before = rm.ridge("y ~ .", data).fit(k=0.05)
+    after = rm.ridge("y ~ .", data.assign(x1=change(data["x1"]))).fit(k=0.05)
+    assert_allclose(after.fittedvalues, before.fittedvalues, rtol=0, atol=1e-10)
+    assert_allclose(after.tvalues[1:], before.tvalues[1:], rtol=1e-9)
+
+
+@pytest.mark.parametrize("n", [30, 20_000])
+@pytest.mark.parametrize("scaling", ["correlation", "none"])
+def test_rank_deficiency_is_named_whatever_the_units(n, scaling):
+    data = collinear(n, 3)
+    data["total"] = (data["x1"] + data["x2"]) * 1e6
+    model = rm.ridge("y ~ .", data, scaling=scaling)
+    with pytest.warns(rm.RidgeWarning, match="'x1', 'x2', 'total' are linearly dependent"):
+        res = model.fit(k=0)
+    full = rm.ridge("y ~ . - total", data).fit(k=0)
+    assert_allclose(res.fittedvalues, full.fittedvalues, atol=1e-8)
+    assert res.df_resid == n - 4
+    assert model.diagnostics().dependent == ["x1", "x2", "total"]
+
+
+@pytest.mark.parametrize("n", [12, 20_000])
+@pytest.mark.parametrize("values", [[0.1], [0.1 + 0.2, 0.3]])
+def test_constant_column(n, values):
+    data = collinear(n, 2).assign(c=np.resize(values, n), w=np.linspace(1, 2, n))
+    with pytest.raises(rm.RidgeError, match="Cannot scale 'c'"):
+        rm.ridge("y ~ x1 + x2 + c", data, weights="w")
+    assert rm.ridge("y ~ x1 + x2 + c", data, scaling="none").fit(k=1).params["c"] == 0
+
+
+def test_overflow_and_constant_response():
+    with pytest.raises(rm.RidgeError, match="overflow"):
+        rm.ridge("y ~ x", pd.DataFrame({"y": [1, 2, 4], "x": [1e200, 0, -1e200]}))
+    with pytest.raises(rm.RidgeError, match="response 'y' is constant"):
+        rm.ridge("y ~ x", pd.DataFrame({"y": [2, 2, 2], "x": [1, 2, 4]}))
