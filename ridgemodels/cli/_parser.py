@@ -283,7 +283,9 @@ def _page(parser: Parser) -> None:
 
 
 def _datasets(parser: Parser) -> None:
-    parser.add_argument("name", metavar="NAME", nargs="*", default=[], help="a data set")
+    parser.add_argument(
+        "name", metavar="NAME", nargs="*", default=[], action="store", help="a data set"
+    )
 
 
 def _output(parser: Parser) -> None:
