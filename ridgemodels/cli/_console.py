@@ -13,6 +13,8 @@ from ridgemodels._errors import RidgeError, RidgeWarning
 _FLAGS = (
     (r"\b(cov_type|method|missing|robust)=(['\"])(\w+)\2", r"--\1 \3"),
     (r"\b(penalize_intercept|reselect)=True", r"--\1"),
+    (r"^error: reps ", "error: --bootstrap "),
+    (r"\bLeave out (bound|reselect|robust|terms)\b", r"Leave out --\1"),
     (r"^(?:(error|warning): )(penalty_factor|prior|restriction_cov|block_length|maxlags|nobs|seed"
      r"|bound|alpha|component|digits|terms|groups) ", r"\1: --\2 "),
 )  # fmt: skip

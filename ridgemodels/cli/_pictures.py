@@ -9,6 +9,7 @@ from ridgemodels._errors import RidgeError
 
 _FORMATS = ("png", "pdf", "svg", "eps", "jpg", "jpeg", "tif", "tiff")
 _DOTS_PER_INCH = 180
+_MOST_LABELS = 80  # of more lines, a plot labels only the largest few
 
 
 def picture_format(file: str) -> str:
@@ -37,7 +38,7 @@ def draw(plot: Callable[..., Any], kind: str, height: float, width: float = 7.5)
 
 def trace_height(lines: int) -> float:
     """Return the inches that leave room for a label at the end of each line."""
-    return min(max(4.0, 1.2 + 0.12 * lines), 8.5)
+    return max(4.0, 1.2 + 0.12 * lines) if lines <= _MOST_LABELS else 5.0
 
 
 def intervals_height(terms: int, models: int = 1) -> float:

@@ -43,7 +43,7 @@ footer { margin-top: 2.5em; }
   .table { overflow: visible; font-size: 8pt; }
 }
 """
-_SHORT_TABLE_ROWS = 45
+_SHORT_TABLE_ROWS = 42
 
 
 class Section(NamedTuple):

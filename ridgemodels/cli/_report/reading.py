@@ -18,7 +18,7 @@ def collinearity(diagnosis: rm.Diagnostics, *, wide: bool, unit_free: bool) -> l
         return [
             "There are as many independent columns as observations, so least squares fits the "
             "data exactly and cannot tell the regressors' effects apart.",
-            "Only the penalty makes the estimates unique, and they depend on it strongly.",
+            "Only the penalty makes the estimates unique, so read the trace before trusting a k.",
         ]
     if diagnosis.dependent:
         return [
@@ -49,7 +49,9 @@ def collinearity(diagnosis: rm.Diagnostics, *, wide: bool, unit_free: bool) -> l
         side = "above" if number > _HIGH_INDEX else "under"
         lines.append(f"The condition number is {_number(number)}, {side} the usual mark of 30.")
     else:
-        lines.append(f"The condition number, {_number(number)}, also reflects the columns' units.")
+        lines.append(
+            f"The condition number, {_number(number)}, also reflects how the columns are scaled."
+        )
     shares = diagnosis.variance_proportions.iloc[-1]
     if len(high) and len(tied := shares.index[shares > 0.5]) > 1:
         lines.append(
@@ -72,14 +74,14 @@ def penalty(res: rm.RidgeResults) -> str:
     )
 
 
-def stability(table: pd.DataFrame) -> str:
+def stability(table: pd.DataFrame, *, wide: bool) -> str:
     """Say what a trace's `stability` shows."""
     flips = table.index[table["sign_changes"] > 0]
     calm = table["k_vif_under_10"].iloc[0]
     text = "No coefficient changes sign along the trace."
     if len(flips):
         text = f"These coefficients change sign along the trace: {_names(flips)}."
-    if calm > 0:
+    if calm > 0 and not wide:
         text += f" On this grid, every VIF is under 10 from k = {calm:.3g}."
     return text
 
@@ -104,9 +106,9 @@ def against_least_squares(res: rm.RidgeResults, ols: rm.RidgeResults) -> str:
     text = f"R-squared goes from {ols.rsquared:.4f} under least squares to {res.rsquared:.4f}."
     if ols.variance > 0 and np.isfinite(res.mse):
         text += (
-            f" The penalized coefficients' total variance is {res.variance / ols.variance:.0%} of "
-            f"least squares', and with the estimated bias their mean squared error is "
-            f"{res.mse / ols.mse:.0%} of it."
+            f" The penalized coefficients keep {_percent(res.variance / ols.variance)} of their "
+            "total variance. With the estimated bias, their mean squared error is "
+            f"{_percent(res.mse / ols.mse)} of that of least squares."
         )
     if len(flips := res.params.index[res.params * ols.params < 0]):
         text += f" The two fits disagree on the sign of {_names(flips)}."
@@ -127,6 +129,10 @@ def _names(names: Iterable[object]) -> str:
     if len(words) > _MOST_NAMES:
         words = [*words[: _MOST_NAMES - 1], f"{len(words) - _MOST_NAMES + 1:,} more"]
     return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+
+
+def _percent(share: float) -> str:
+    return "under 1%" if share < 0.01 else f"{share:,.0%}"
 
 
 def _number(value: float) -> str:

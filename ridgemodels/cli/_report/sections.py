@@ -9,6 +9,7 @@ import ridgemodels as rm
 from ridgemodels._errors import RidgeError
 from ridgemodels.cli import _keywords, _pictures
 from ridgemodels.cli._code import Name, call
+from ridgemodels.cli._console import in_flags
 from ridgemodels.cli._data import Data
 from ridgemodels.cli._model import build_model, has_least_squares, least_squares_name, model_notes
 from ridgemodels.cli._report import page, reading
@@ -72,7 +73,8 @@ class Report:
     def _collinearity(self) -> list[str]:
         model = self._model
         diagnosis = model.diagnostics()
-        unit_free = model.scaling != "none" and self._args.penalty_factor is None
+        factors = _keywords.model(self._args).get("penalty_factor", {})
+        unit_free = model.scaling != "none" and {*factors.values()} <= {0, 1}
         lines = reading.collinearity(diagnosis, wide=self._wide, unit_free=unit_free)
         self._findings.append(lines[0])
         self._script.append(["print(model.diagnostics())"])
@@ -90,7 +92,7 @@ class Report:
         marks = [res.rule or res.k] if marked else []
         height = _pictures.trace_height(len(res.params))
         blocks = [
-            page.paragraph(reading.stability(trace.stability())),
+            page.paragraph(reading.stability(trace.stability(), wide=self._wide)),
             page.figure(
                 _pictures.draw(partial(trace.plot, rules=marks), "png", height),
                 "Ridge trace",
@@ -151,6 +153,8 @@ class Report:
             return [page.notice(why)]
         rows, columns = self._model.nobs, len(self._res.params)
         work = min(rows, columns) * (rows * columns + 20 * min(rows, columns) ** 2)
+        if self._wide:
+            work *= 20  # each resample is decomposed by itself
         for reps in (_REPS, _FEWER_REPS):
             if reps * work <= _AFFORDABLE:
                 return _attempt(partial(self._resample, reps))
@@ -195,7 +199,7 @@ def _attempt(step: Callable[[], list[str]]) -> list[str]:
     try:
         return step()
     except RidgeError as error:
-        return [page.notice(f"Not shown: {error}")]
+        return [page.notice(f"Not shown: {in_flags(str(error))}")]
 
 
 def _shortened(summary: Summary, which: str = "that come first") -> str:
