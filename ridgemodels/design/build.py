@@ -1,5 +1,7 @@
 """Assemble a design from a formula and a table, from arrays, or from a correlation matrix."""
 
+import warnings
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -75,17 +77,24 @@ def from_formula(text: str, data: Any, weights: Any, missing: str, context: Any)
 def from_arrays(y: Any, x: Any, intercept: bool, weights: Any, missing: str) -> Design:
     if is_dask(x) or is_dask(y):
         raise RidgeError("from_arrays does not take Dask collections. Use rm.ridge(formula, data).")
+    if not isinstance(intercept, bool | np.bool_):
+        raise RidgeError(f"intercept must be True or False; got {intercept!r}.")
     frame = regressor_frame(x)
-    if isinstance(y, pd.Series | pd.DataFrame) and not isinstance(x, pd.Series | pd.DataFrame):
-        frame.index = y.index if len(y) == len(frame) else frame.index
-    response = align(y, "y", frame.index)
-    regressors = [str(name) for name in frame.columns]
+    parts = x.values() if isinstance(x, Mapping) else [x]
+    labelled = any(isinstance(part, pd.Series | pd.DataFrame) for part in parts)
+    if isinstance(y, pd.Series | pd.DataFrame) and not labelled and len(y) == len(frame):
+        frame.index = y.index
+    response = align(y, "y", frame.index).infer_objects()
+    frame.columns = regressors = [str(name) for name in frame.columns.tolist()]
     name = "y" if response.name is None else str(response.name)
-    if name in regressors and response.name is not None:
+    if name in regressors and frame.iloc[:, regressors.index(name)].array.equals(response.array):
         raise RidgeError(f"The response {name!r} is also a column of X. Remove it from X.")
     while name in regressors:
         name += "_"
-    frame.insert(frame.shape[1], name, response.infer_objects().array)
+    with warnings.catch_warnings():
+        # About a table that was built a column at a time, which costs us nothing.
+        warnings.simplefilter("ignore", pd.errors.PerformanceWarning)
+        frame.insert(frame.shape[1], name, response.array)
     formula = Formula(None, name, bool(intercept), [(column,) for column in regressors])
     return _build(formula, Table(frame), weights, missing)
 
@@ -94,13 +103,15 @@ def regressor_frame(x: Any, names: list[str] | None = None) -> pd.DataFrame:
     """Return a copy of X as a table; a bare array's columns are `names`, or x1, x2, …"""
     if isinstance(x, pd.Series):
         return to_frame(x.to_frame("x1" if x.name is None else x.name))
-    if not isinstance(x, np.ndarray | list | tuple):
+    if not isinstance(x, np.ndarray | list | tuple) or getattr(x, "dtype", np.dtype(float)).names:
         return to_frame(x)
     try:
-        values = np.array(
-            np.ma.filled(np.ma.asarray(x).astype(float, casting="same_kind", copy=False), np.nan),
-            order="F",
-        )
+        given = x if isinstance(x, np.ndarray) else np.asarray(x)
+        if given.dtype.kind not in "biufO":
+            raise TypeError(f"its type is {given.dtype}")
+        values = np.array(given, dtype=float, order="F")
+        if np.ma.isMA(given):
+            values[np.ma.getmaskarray(given)] = np.nan
     except (TypeError, ValueError) as error:
         raise RidgeError("X must be a rectangular array of real numbers, or a table.") from error
     if values.ndim == 1:

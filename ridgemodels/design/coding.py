@@ -1,8 +1,10 @@
 """A factor's levels, and the columns that stand for them."""
 
 import inspect
+import re
 from dataclasses import dataclass
 from functools import cached_property
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -13,6 +15,9 @@ from ridgemodels import _limits
 from ridgemodels._errors import RidgeError, listing, warn
 from ridgemodels.core.blocks import Array
 from ridgemodels.design.functions import Factor
+
+# As people write them, with separators, a currency or a per cent sign.
+_NUMBER = re.compile(r"\s*[-+−]?[$€£]?[.,]?\d[\d.,]*([eE][-+]?\d+)?\s*[%€]?\s*")
 
 
 @dataclass(frozen=True)
@@ -49,7 +54,8 @@ class Observed:
             codes, distinct = pd.factorize(values)
         except (TypeError, NotImplementedError) as error:
             raise RidgeError(
-                f"{name!r} holds lists or other objects that cannot be levels."
+                f"{name!r} holds lists or other objects that cannot be levels. "
+                "Convert it to text or to numbers."
             ) from error
         return cls(codes, pd.Index(distinct), None, spec)
 
@@ -66,7 +72,7 @@ class Coding:
     """The levels of one factor in the fitted rows, in order, with its contrasts."""
 
     def __init__(self, name: str, spec: Factor, seen: Seen, *, bare: bool, whole: bool) -> None:
-        """`bare`: a column not wrapped in C(). `whole`: computed from integer columns alone."""
+        """`bare`: not wrapped in C(). `whole`: computed from integer columns alone."""
         self.name = name
         _limits.check_columns(len(seen.levels) - 1, f"The {len(seen.levels):,} levels of {name!r}")
         levels = seen.levels.tolist()
@@ -90,9 +96,11 @@ class Coding:
             if not self.dummies:
                 count = len(levels)
                 _limits.check_cells(count, count, "This coding", "Use treatment contrasts.")
-                self.matrix(True)
+                matrix = self.matrix(True)
+                if not matrix.size or not np.isfinite(matrix).all():
+                    raise ValueError("contrasts need a row of finite numbers for each level")
             self.fields(True)
-        except (TypeError, ValueError) as error:
+        except (TypeError, ValueError, IndexError) as error:
             raise RidgeError(
                 f"Cannot code {name!r}: {str(error).rstrip('.')}. Its levels are "
                 f"{listing(self.levels)}."
@@ -119,24 +127,38 @@ class Coding:
         if not first:
             raise RidgeError(
                 f"{self.name!r} has no level {spec.first!r} in the rows used. "
-                f"Its levels are {listing(levels)}."
+                f"Name one of {listing(levels)}."
             )
+        if isinstance(spec.first, Real) and spec.first in range(1, len(levels) + 1):
+            counted = levels[int(float(spec.first)) - 1]
+            if counted != first[0]:
+                raise RidgeError(
+                    f"In {self.name!r}, R would count to the level {counted!r}, and Python would "
+                    f"take {first[0]!r}. Put the level in quotes, as in ref={str(first[0])!r}."
+                )
         return first + [level for level in levels if level not in first]
 
     @property
     def dummies(self) -> bool:
         return isinstance(self.contrasts, TreatmentContrasts)
 
+    def _scheme(self, reduced: bool) -> Any:
+        """A factor that keeps all its levels has a dummy for each, whatever its contrasts."""
+        return self.contrasts if reduced else TreatmentContrasts()
+
     def fields(self, reduced: bool) -> list[Any]:
-        return list(self.contrasts.get_coding_column_names(self.levels, reduced_rank=reduced))
+        return list(
+            self._scheme(reduced).get_coding_column_names(self.levels, reduced_rank=reduced)
+        )
 
     def names(self, reduced: bool) -> list[str]:
-        pattern = self.contrasts.get_factor_format(self.levels, reduced_rank=reduced)
+        pattern = self._scheme(reduced).get_factor_format(self.levels, reduced_rank=reduced)
         return [pattern.format(name=self.name, field=field) for field in self.fields(reduced)]
 
     def matrix(self, reduced: bool) -> Array:
         """Return the columns' values, a row per level."""
-        return np.asarray(self.contrasts.get_coding_matrix(self.levels, reduced), dtype=float)
+        matrix = self._scheme(reduced).get_coding_matrix(self.levels, reduced)
+        return np.asarray(matrix, dtype=float)
 
     @cached_property
     def _rank(self) -> dict[Any, int]:
@@ -162,12 +184,12 @@ class Coding:
 
 
 def _warn_if_numbers(name: str, levels: list[Any]) -> None:
-    numbers = pd.to_numeric(pd.Series(levels, dtype=object).astype(str), errors="coerce").notna()
+    numbers = np.array([bool(_NUMBER.fullmatch(str(level))) for level in levels])
     if numbers.all() or (numbers.sum() >= 5 and numbers.mean() >= 0.7):
         words = [level for level, number in zip(levels, numbers, strict=True) if not number]
         warn(
-            f"Column {name!r} holds numbers stored as text or objects"
+            f"{name!r} holds numbers stored as text or objects"
             + (f", beside {listing(words, 3)}," if words else ",")
             + f" so each of its {len(levels):,} values is a level. For one slope, convert it with "
-            f"pd.to_numeric; to keep the levels, write C({name})."
+            f"pd.to_numeric; to keep the levels, wrap it in C()."
         )

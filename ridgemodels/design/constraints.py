@@ -2,34 +2,48 @@
 
 import ast
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ridgemodels._errors import RidgeError, listing, suggestion
 from ridgemodels.core.blocks import Array
-from ridgemodels.design.names import squeeze
+from ridgemodels.design.names import name_key
+from ridgemodels.design.table import to_frame
 
 _NUMBER = re.compile(r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?(?![\w.])")
 _WORD = re.compile(r"(?:[^-+*/=,()\[\]]+|\[[^\]]*\]|(?<=\w)\([^)]*\))+|.")
+_SYMBOL = re.compile(r"==|[-+*/=,()]")
+_END = re.compile(r"[-+*/=,)]|\Z")
+_QUOTED = re.compile(r"`([^`]*)`(?=\s*(?:[-+*/=,)]|\Z))")
 
 
 def linear_system(given: Any, columns: list[str]) -> tuple[Array, Array]:
     """Read text, a list of texts, a dict of values, a matrix R, or a pair ``(R, q)``."""
-    if isinstance(given, Mapping):
-        given = [f"{name} = {value}" for name, value in given.items()]
     if isinstance(given, list | tuple) and given and all(isinstance(i, str) for i in given):
         given = ", ".join(given)
     if isinstance(given, str):
-        system = _from_text(given, columns)
+        system = _Reader(columns).equations(given)
         return system[:, :-1], -system[:, -1] + 0.0
-    pair = isinstance(given, tuple) and len(given) == 2 and np.ndim(given[0]) > 0
+    if isinstance(given, Mapping) and given:
+        reader = _Reader(columns)
+        system = np.vstack([reader.entry(str(name), value) for name, value in given.items()])
+        return system[:, :-1], -system[:, -1] + 0.0
+    pair = isinstance(given, tuple) and len(given) == 2 and not np.isscalar(given[0])
     matrix, target = given if pair else (given, 0.0)
+    if isinstance(matrix, pd.Series):
+        matrix = matrix.to_frame().T
     if hasattr(matrix, "columns"):
-        if unknown := [name for name in matrix.columns if name not in columns]:
-            raise RidgeError(f"The restriction matrix has the unknown terms {listing(unknown)}.")
+        matrix = to_frame(matrix).rename(columns=str)
+        odd = matrix.columns[~matrix.columns.isin(columns) | matrix.columns.duplicated()]
+        if len(odd):
+            raise RidgeError(
+                f"The restriction matrix has the unknown or repeated terms {listing(odd)}. "
+                f"Label it with {listing(columns)}, or give a plain array."
+            )
         matrix = matrix.reindex(columns=columns, fill_value=0.0)
     try:
         matrix, target = (
@@ -44,7 +58,7 @@ def linear_system(given: Any, columns: list[str]) -> tuple[Array, Array]:
             f"values. R needs {len(columns)} columns ({listing(columns)}), and q a value per row."
         )
     if not (len(matrix) and np.isfinite(matrix).all() and np.isfinite(target).all()):
-        raise RidgeError("The restrictions are empty, or hold NaN or infinite values.")
+        raise RidgeError("The restrictions are empty, NaN or infinite. Give finite numbers.")
     return matrix, np.resize(target, len(matrix))
 
 
@@ -59,18 +73,28 @@ def describe(row: Array, target: float, columns: list[str]) -> str:
 
 def independent(matrix: Array, target: Array, columns: list[str]) -> list[int]:
     """Return the rows that do not follow from earlier ones; refuse any that contradicts them."""
-    size = np.abs(matrix).max(axis=0)
-    scaled = matrix / np.where(size > 0, size, 1.0)
+    # So that neither an equation's multiplier nor a coefficient's unit decides the rank.
+    heights = np.abs(matrix).max(axis=1)
+    heights[heights == 0] = 1.0
+    scaled, values = matrix / heights[:, None], target / heights
+    widths = np.abs(scaled).max(axis=0)
+    scaled = scaled[:, widths > 0] / widths[widths > 0]
+    basis = np.empty((min(scaled.shape), scaled.shape[1]))
     kept: list[int] = []
     for at, row in enumerate(scaled):
-        mix = np.linalg.lstsq(scaled[kept].T, row, rcond=None)[0]
-        if np.linalg.norm(row - mix @ scaled[kept]) > 1e-10 * np.linalg.norm(row):
+        rest, known = row, basis[: len(kept)]
+        for _ in range(2):  # The second pass removes the rounding error of the first.
+            rest = rest - (known @ rest) @ known
+        if np.linalg.norm(rest) > 1e-10 * np.linalg.norm(row):
+            basis[len(kept)] = rest / np.linalg.norm(rest)
             kept.append(at)
-        elif abs(target[at] - mix @ target[kept]) > 1e-10 * np.abs(target[: at + 1]).max():
-            others = [
-                describe(matrix[i], target[i], columns)
-                for i in np.array(kept, dtype=int)[np.abs(mix) > 1e-10]
-            ]
+            continue
+        mix = np.linalg.lstsq(scaled[kept].T, row, rcond=None)[0]
+        matter = np.abs(mix) * np.linalg.norm(scaled[kept], axis=1) > 1e-12 * np.linalg.norm(row)
+        sources = np.array(kept, dtype=int)[matter]
+        implied = mix[matter] * values[sources]
+        if abs(values[at] - implied.sum()) > 1e-10 * np.abs(implied).sum():
+            others = [describe(matrix[i], target[i], columns) for i in sources]
             raise RidgeError(
                 f"The restrictions are inconsistent: {describe(matrix[at], target[at], columns)!r} "
                 + (f"contradicts {listing(others)}" if others else "cannot hold")
@@ -81,60 +105,99 @@ def independent(matrix: Array, target: Array, columns: list[str]) -> list[int]:
     return kept
 
 
-def _from_text(text: str, columns: list[str]) -> Array:
-    """Return rows ``[R, −q]``. Names become placeholders, so none is ever read as code."""
-    rest, code = squeeze(text), []
-    places: dict[str, list[int]] = {}
-    for at, name in enumerate(columns):
-        for spelling in dict.fromkeys([squeeze(name), ":".join(squeeze(name).split(":")[::-1])]):
-            places.setdefault(spelling, []).append(at)
-    lengths = sorted({len(name) for name in places if name}, reverse=True)
-    while rest:
-        ends = (n for n in lengths if rest[:n] in places and rest[n : n + 1] in "+-*/=,)")
-        name = rest[: next(ends, 0)]
-        number = _NUMBER.match(rest)
-        if name and not (number and number.group() == name and f"`{name}`" not in text):
-            code.append(f"v{_only(places[name], columns, text)}")
-        elif number:
-            name = number.group()
-            code.append(repr(float(name)))
-        elif rest[0] in "+-*/=,()":
-            name = rest[: 2 if rest.startswith("==") else 1]
-            code.append("==" if name[0] == "=" else name)
-        else:
-            word = _WORD.findall(rest)[0]
+class _Reader:
+    """Reads text as rows ``[R, −q]``. Names become placeholders, so none is ever read as code."""
+
+    def __init__(self, columns: list[str]) -> None:
+        self.columns = columns
+        self.exact = {name: at for at, name in enumerate(columns)}
+        self.loose: dict[str, list[int]] = {}
+        for at, name in enumerate(columns):
+            self.loose.setdefault(name_key(name), []).append(at)
+        self.longest = max(map(len, self.loose), default=0)
+
+    def entry(self, name: str, value: Any) -> Array:
+        """Read one item of a dict, whose key is a coefficient's name or an expression."""
+        if name not in self.exact:
+            return self.equations(f"{name} = {value}")
+        return self.equations(str(value), left=f"v{self.exact[name]} == ")
+
+    def equations(self, text: str, left: str = "") -> Array:
+        code = left + " ".join(self._words(text))
+        try:
+            tree = ast.parse(code, mode="eval").body
+            rows = []
+            for equation in tree.elts if isinstance(tree, ast.Tuple) else [tree]:
+                with np.errstate(all="ignore"):
+                    rows += _rows(equation, len(self.columns))
+            if not np.isfinite(rows).all():
+                raise ValueError("not finite")
+            return np.vstack(rows)
+        except (SyntaxError, ValueError) as error:
             raise RidgeError(
-                f"The restriction {text!r} names {word!r}, which is no coefficient of the model."
-                f"{suggestion(word, columns)} Write linear equations in {listing(columns)}."
+                f"Cannot read the restriction {text[:200]!r}. Write linear equations in the "
+                "coefficients, separated by commas, as in 'x1 = x2, x3 + 2*x4 = 1'."
+            ) from error
+        except (RecursionError, MemoryError) as error:
+            raise RidgeError("The restriction is too long as text. Give it as (R, q).") from error
+
+    def _words(self, text: str) -> Iterator[str]:
+        rest = text.strip()
+        while rest:
+            quoted, number = _QUOTED.match(rest), _NUMBER.match(rest)
+            if quoted and quoted[1] in self.exact:
+                word, code = quoted[0], f"v{self.exact[quoted[1]]}"
+            elif (word := self._leading_name(rest)) and not (number and number[0] == word):
+                code = f"v{self._position(word)}"
+            elif number:
+                word, code = number[0], repr(float(number[0]))
+            elif symbol := _SYMBOL.match(rest):
+                word, code = symbol[0], "==" if symbol[0] == "=" else symbol[0]
+            else:
+                word = _WORD.findall(rest)[0].strip()
+                raise RidgeError(
+                    f"The restriction {text[:200]!r} names {word!r}, which is no coefficient of "
+                    f"the model.{suggestion(word, self.columns)} Write linear equations in "
+                    f"{listing(self.columns)}."
+                )
+            yield code
+            rest = rest[len(word) :].lstrip()
+
+    def _leading_name(self, text: str) -> str:
+        """Return the longest start of `text` that names a coefficient and ends an operand."""
+        name = ""
+        for end in _END.finditer(text):
+            start = text[: end.start()].rstrip()
+            key = name_key(start)
+            if len(key) > self.longest:
+                break
+            name = start if key in self.loose else name
+        return name
+
+    def _position(self, typed: str) -> int:
+        matches = self.loose[name_key(typed)]
+        at = self.exact.get(typed, matches[0])
+        pieces = [name_key(piece) for piece in re.split(r"[-+*/=,]", typed)]
+        if len(pieces) > 1 and all(
+            p in self.loose or not p or _NUMBER.fullmatch(p) for p in pieces
+        ):
+            raise RidgeError(
+                f"In the restriction, {typed!r} could be one coefficient or several. Put each "
+                f"name in backticks, as in `{self.columns[at]}`."
             )
-        rest = rest[len(name) :]
-    try:
-        tree = ast.parse(" ".join(code), mode="eval").body
-        rows = []
-        for equation in tree.elts if isinstance(tree, ast.Tuple) else [tree]:
-            compared = isinstance(equation, ast.Compare)
-            nodes = (
-                [equation.left, *equation.comparators]
-                if isinstance(equation, ast.Compare)
-                else [equation]
+        if len(matches) > 1 and typed not in self.exact:
+            raise RidgeError(
+                f"In the restriction, {typed!r} could mean any of "
+                f"{listing(self.columns[i] for i in matches)}. Space it as the name is spaced."
             )
-            sides = [_linear(node, len(columns)) for node in nodes]
-            rows += [left - right for left, right in pairwise(sides)] if compared else sides
-        return np.vstack(rows)
-    except (SyntaxError, ValueError, RecursionError) as error:
-        raise RidgeError(
-            f"Cannot read the restriction {text!r}. Write linear equations in the coefficients, "
-            "separated by commas, as in 'x1 = x2, x3 + 2*x4 = 1'."
-        ) from error
+        return at
 
 
-def _only(matches: list[int], columns: list[str], text: str) -> int:
-    """Pick among names that differ only in their spacing."""
-    exact = matches if len(matches) == 1 else [at for at in matches if columns[at] in text]
-    if len(exact) != 1:
-        names = listing(columns[at] for at in matches)
-        raise RidgeError(f"The restriction {text!r} could mean any of {names}. Give it as (R, q).")
-    return exact[0]
+def _rows(equation: ast.expr, size: int) -> list[Array]:
+    if not isinstance(equation, ast.Compare):
+        return [_linear(equation, size)]
+    sides = [_linear(side, size) for side in (equation.left, *equation.comparators)]
+    return [left - right for left, right in pairwise(sides)]
 
 
 def _linear(node: ast.expr, size: int) -> Array:

@@ -2,33 +2,39 @@
 
 import ast
 import copy
+import operator
+from collections.abc import Callable
 from functools import reduce
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ridgemodels._errors import RidgeError
+from ridgemodels._errors import RidgeError, listing
 from ridgemodels.core.blocks import Array
 from ridgemodels.design import functions
 from ridgemodels.design.expression import Expression, Variable
-from ridgemodels.design.functions import Basis, Factor
+from ridgemodels.design.functions import Basis, Factor, number, truth
 from ridgemodels.design.table import Table, as_floats, kind_of
 
 Value = Array | Basis | Factor
 
 # Calls that deal with missing values themselves, and calls that move them to another row.
-_FILLS = {"is.na", "isna", "isnull", "notna", "notnull", "isnan", "fillna", "nan_to_num"}
+_FILLS = {"is.na", "isna", "isnull", "notna", "notnull", "isnan", "isfinite", "nan_to_num"}
+_FILLS |= {"fillna", "ffill", "bfill", "interpolate", "combine_first"}
 _SHIFTS = {"lag", "shift"}
+# Our functions that take a condition as it is; the others take it as 0, 1 or NaN.
+_TAKE_CONDITIONS = {*functions.FACTOR_MAKERS, "I", "ifelse", "lag"}
+_COMPARISONS = {"Eq": "eq", "NotEq": "ne", "Lt": "lt", "LtE": "le", "Gt": "gt", "GtE": "ge"}
 
 
 def evaluate(variable: Variable, table: Table) -> tuple[Value, Array]:
     """Return a variable's values, and which rows lack one."""
     if isinstance(variable, str):
-        value, missing = _regular(table.column(variable), variable, len(table)), np.False_
+        result, missing = table.column(variable), np.zeros(len(table), dtype=bool)
     else:
         result, missing = run(variable, table)
-        value = _regular(result, variable.name, len(table))
+    value = _regular(result, str(variable), table)
     if isinstance(value, Factor):
         return value, missing | is_missing(value.values)
     values = value.values if isinstance(value, Basis) else value[:, None]
@@ -43,34 +49,65 @@ def is_missing(values: pd.Series) -> Array:
 def run(expression: Expression, table: Table, part: ast.expr | None = None) -> tuple[Any, Array]:
     """Return the raw result of an expression, or of a `part`, and the rows with a missing input."""
     missing = np.zeros(len(table), dtype=bool)
-    filled, unshifted = _column_uses(expression, expression.tree.body)
 
-    def compared(value: Any) -> Any:
-        # A comparison turns NaN into False, so note it first.
-        if not filled and np.shape(value) == missing.shape:
-            np.logical_or(missing, pd.isna(np.asarray(value)), out=missing)
-        return value
+    def settled(value: Any) -> Any:
+        """Give other libraries plain values, first noting the rows whose condition is unknown."""
+        if type(value) in (list, tuple):
+            return type(value)(map(settled, value))
+        if not isinstance(value, pd.Series) or value.dtype not in ("boolean", "Int64"):
+            return value
+        if value.dtype == "Int64":
+            return number(value) if value.hasnans else value.astype(int)
+        if len(value) == len(missing):
+            np.logical_or(missing, value.isna().to_numpy(), out=missing)
+        return value.fillna(False).astype(bool)
 
-    names = {alias: table.column(name) for alias, name in expression.columns.items()}
-    for alias, name in expression.columns.items():
-        if name in unshifted - filled:
-            missing |= is_missing(names[alias])
-    for alias, name in expression.library.items():
-        names[alias] = functions.CONSTANTS.get(name, functions.FUNCTIONS.get(name))
+    columns = {name: _input(expression, name, table) for name in expression.columns.values()}
+    names: dict[str, Any] = {"_settled": settled, "_raw": table.raw, "_states": expression.states}
     for alias, name in expression.spelling.items():
-        if alias not in names:
+        if alias in expression.columns:
+            names[alias] = columns[expression.columns[alias]]
+        elif alias in expression.library:
+            names[alias] = functions.CONSTANTS.get(name, functions.FUNCTIONS.get(name))
+        else:
             names[alias] = expression.user[name]
-    names |= {"_compared": compared, "_raw": table.raw, "_states": expression.states} | _HELPERS
-    body = _AsInR(expression).visit(copy.deepcopy(part or expression.tree.body))
     try:
+        filled, unshifted = _column_uses(expression, expression.tree)
+        for name in unshifted - filled:
+            missing |= is_missing(columns[name])
+        body = _AsInR(expression).visit(copy.deepcopy(part) if part else expression.tree.body)
         code = compile(ast.fix_missing_locations(ast.Expression(body)), "<formula>", "eval")
         with np.errstate(all="ignore"):
-            return eval(code, names), missing
+            return eval(code, names | _HELPERS), missing
+    except RecursionError as error:
+        raise RidgeError(
+            f"{expression.name[:60]!r}… chains too many operations. Compute it as a column of "
+            "the table."
+        ) from error
     except Exception as error:
-        text = [n for n in expression.columns.values() if kind_of(table.raw(n)) == "text"]
-        hint = f" Column {text[0]!r} holds text, not numbers." if text else ""
-        reason = str(error).rstrip(".")
-        raise RidgeError(f"Cannot evaluate {expression.name!r}: {reason}.{hint}") from error
+        text = [name for name, values in columns.items() if kind_of(values) == "text"]
+        levels = not set(expression.library.values()).isdisjoint(functions.FACTOR_MAKERS)
+        hint = f" Column {text[0]!r} holds text, not numbers." if text and not levels else ""
+        reason = str(error).rstrip(".") or type(error).__name__
+        raise RidgeError(
+            f"Cannot evaluate {expression.name!r}: {reason}.{hint} Correct it, or compute it as "
+            "a column of the table."
+        ) from error
+
+
+def _input(expression: Expression, name: str, table: Table) -> pd.Series:
+    """Return a column as a copy, since the user's function may change its argument."""
+    values, fitted = table.column(name), expression.categories.get(name)
+    if fitted is None or values.dtype is fitted:
+        return values.copy()
+    # New rows must order and number the categories as the fitted rows did.
+    codes = fitted.categories.get_indexer(values.astype(object))
+    if len(unseen := values[(codes < 0) & ~is_missing(values)].unique()):
+        raise RidgeError(
+            f"{name!r} has the level {listing(unseen)}, which the fit never saw. "
+            f"Its levels are {listing(fitted.categories)}; recode or remove those rows."
+        )
+    return pd.Series(pd.Categorical.from_codes(codes, dtype=fitted))
 
 
 def _column_uses(expression: Expression, node: ast.AST) -> tuple[set[str], set[str]]:
@@ -92,19 +129,66 @@ def _column_uses(expression: Expression, node: ast.AST) -> tuple[set[str], set[s
     return filled, direct
 
 
-def _number(value: Any) -> Any:
-    """TRUE + TRUE is 2 in R; NumPy would make it True."""
-    return (
-        value.astype(float) if getattr(getattr(value, "dtype", None), "kind", "") == "b" else value
-    )
+def _is_text(value: Any) -> bool:
+    return isinstance(value, str) or (isinstance(value, pd.Series) and kind_of(value) == "text")
 
 
-_HELPERS = {
-    "_number": _number,
-    "_all": lambda *tests: reduce(np.logical_and, tests),
-    "_any": lambda *tests: reduce(np.logical_or, tests),
-    "_not": np.logical_not,
-    "_among": lambda x, choices: pd.Series(x).isin(np.atleast_1d(np.array(choices, dtype=object))),
+def _operand(value: Any) -> Any:
+    if _is_text(value):
+        raise ValueError("arithmetic needs numbers, which pd.to_numeric gives")
+    # A list would be repeated or joined, not multiplied or added.
+    return number(np.array(value) if isinstance(value, list) else value)
+
+
+def _add(left: Any, right: Any) -> Any:
+    return left + right if _is_text(left) and _is_text(right) else _operand(left) + _operand(right)
+
+
+def _power(base: Any, exponent: Any) -> Any:
+    """In floats, as Python would work out 9^9^9 exactly and make (-1)^0.5 complex."""
+    base = _operand(base)
+    return (np.float64(base) if isinstance(base, int | float) else base) ** _operand(exponent)
+
+
+def _held(value: Any) -> str:
+    """Return "text" or "numbers" for values that are all one or the other, else ""."""
+    values = pd.Series(list(value) if isinstance(value, set | dict) else value)
+    if isinstance(values.dtype, pd.CategoricalDtype):
+        values = values.cat.categories
+    if kind_of(values) == "numbers":
+        return "numbers" if values.notna().any() else ""
+    return "text" if pd.api.types.infer_dtype(values.dropna()) == "string" else ""
+
+
+def _compare(name: str, left: Any, right: Any) -> Any:
+    """Compare as R does: unknown, rather than false, where a value is missing."""
+    left, right = (number(x.values if isinstance(x, Factor) else x) for x in (left, right))
+    if max(np.ndim(left), np.ndim(right)) < 2 and {_held(left), _held(right)} == {
+        "text",
+        "numbers",
+    }:
+        raise ValueError("it compares text with numbers, so add or remove the quotes")
+    if name == "in":
+        choices = right if pd.api.types.is_list_like(right) else [right]
+        if getattr(getattr(left, "dtype", None), "kind", "") == "M":
+            choices = pd.to_datetime(list(choices))
+        result, unknown = pd.Series(left).isin(choices), pd.isna(left)
+        result = result if np.ndim(left) else result.item()
+    else:
+        result, unknown = getattr(operator, name)(left, right), pd.isna(left) | pd.isna(right)
+    return truth(result).mask(unknown) if np.ndim(result) == 1 else result
+
+
+_HELPERS: dict[str, Callable[..., Any]] = {
+    "_number": number,
+    "_operand": _operand,
+    "_add": _add,
+    "_power": _power,
+    "_compare": _compare,
+    "_all": lambda *tests: reduce(operator.and_, map(truth, tests)),
+    "_any": lambda *tests: reduce(operator.or_, map(truth, tests)),
+    "_not": lambda test: ~truth(test),
+    "_where": functions.FUNCTIONS["ifelse"],
 }
 
 
@@ -113,44 +197,70 @@ def _call(name: str, *args: ast.expr) -> ast.Call:
 
 
 class _AsInR(ast.NodeTransformer):
+    """Rewrite operators as calls of `_HELPERS`, in which a condition may be unknown."""
+
     def __init__(self, expression: Expression) -> None:
         self.expression = expression
 
     def visit_BoolOp(self, node: ast.BoolOp) -> ast.AST:
         name = "_all" if isinstance(node.op, ast.And) else "_any"
-        return _call(name, *(_call("_compared", self.visit(value)) for value in node.values))
+        return _call(name, *map(self.visit, node.values))
 
     def visit_UnaryOp(self, node: ast.UnaryOp) -> ast.AST:
         operand = self.visit(node.operand)
         if isinstance(node.op, ast.Not | ast.Invert):
-            return _call("_not", _call("_compared", operand))
-        return ast.UnaryOp(node.op, _call("_number", operand))
+            return _call("_not", operand)
+        return ast.UnaryOp(node.op, _call("_operand", operand))
 
     def visit_BinOp(self, node: ast.BinOp) -> ast.AST:
-        left, right = (_call("_number", self.visit(side)) for side in (node.left, node.right))
-        return ast.BinOp(left, node.op, right)
+        left, right = self.visit(node.left), self.visit(node.right)
+        if isinstance(node.op, ast.Add | ast.Pow):
+            return _call("_add" if isinstance(node.op, ast.Add) else "_power", left, right)
+        return ast.BinOp(_call("_operand", left), node.op, _call("_operand", right))
 
     def visit_Compare(self, node: ast.Compare) -> ast.AST:
         sides = [self.visit(side) for side in (node.left, *node.comparators)]
-        tests: list[ast.expr] = []
+        tests = []
         for left, op, right in zip(sides, node.ops, sides[1:], strict=False):
-            if isinstance(op, ast.In | ast.NotIn):
-                among = _call("_among", _call("_compared", left), right)
-                tests.append(among if isinstance(op, ast.In) else _call("_not", among))
-            else:
-                tests.append(
-                    ast.Compare(_call("_compared", left), [op], [_call("_compared", right)])
-                )
+            if isinstance(op, ast.Is | ast.IsNot):
+                raise ValueError("compare with == or !=, and find missing values with is.na")
+            name = _COMPARISONS.get(type(op).__name__, "in")
+            test = _call("_compare", ast.Constant(name), left, right)
+            tests.append(_call("_not", test) if isinstance(op, ast.NotIn) else test)
         return _call("_all", *tests)
+
+    def visit_Attribute(self, node: ast.Attribute) -> ast.AST:
+        return ast.Attribute(_call("_settled", self.visit(node.value)), node.attr, node.ctx)
+
+    def visit_Subscript(self, node: ast.Subscript) -> ast.AST:
+        column = isinstance(node.value, ast.Name) and node.value.id in self.expression.columns
+        if column and isinstance(node.slice, ast.Constant) and node.slice.value != 0:
+            raise ValueError("R counts rows from 1 and Python from 0; x.iloc[0] is the first row")
+        value, key = self.visit(node.value), self.visit(node.slice)
+        sliced = isinstance(key, ast.Slice | ast.Tuple)
+        return ast.Subscript(value, key if sliced else _call("_settled", key), node.ctx)
 
     def visit_Call(self, node: ast.Call) -> ast.AST:
         expression, name = self.expression, self.expression.called(node)
-        own = isinstance(node.func, ast.Name) and not name
-        function = expression.user.get(expression.spell(node.func)) if own else None
-        self.generic_visit(node)
+        function = self._foreign(node.func)
         first = node.args[0] if node.args else None
         column = expression.columns.get(first.id) if isinstance(first, ast.Name) else None
-        if name in functions.FACTOR_MAKERS and column is not None:
+        self.generic_visit(node)
+        if function is np.where and len(node.args) == 3:
+            return _call("_where", *node.args)
+        if isinstance(function, np.ufunc):
+            if len(node.args) > function.nin:
+                raise ValueError("NumPy would take its last argument for a place to write")
+            node.args = [_call("_settled", argument) for argument in node.args]
+            if any(types.startswith("d") for types in function.types):
+                # Given booleans or small integers, it would work in half precision.
+                node.args = [_call("_number", argument) for argument in node.args]
+        elif name not in _TAKE_CONDITIONS:
+            wrapper = "_number" if name else "_settled"
+            node.args = [a if isinstance(a, ast.Starred) else _call(wrapper, a) for a in node.args]
+            for option in node.keywords:
+                option.value = _call("_settled", option.value)
+        elif name in functions.FACTOR_MAKERS and column is not None:
             # As stored, so that integers keep their labels and all their digits.
             node.args[0] = _call("_raw", ast.Constant(column))
         stateful = name in functions.SPREAD or name in functions.BASES
@@ -160,32 +270,63 @@ class _AsInR(ast.NodeTransformer):
             node.keywords.append(ast.keyword("_state", state))
         return node
 
+    def _foreign(self, node: ast.expr) -> Any:
+        """Return the object of NumPy's or of the user's that a dotted name stands for, or None."""
+        if isinstance(node, ast.Attribute):
+            return getattr(self._foreign(node.value), node.attr, None)
+        if not isinstance(node, ast.Name) or node.id in self.expression.columns:
+            return None
+        if node.id in self.expression.library:
+            return np if self.expression.library[node.id] == "np" else None
+        return self.expression.user.get(self.expression.spelling[node.id])
 
-def _regular(result: Any, name: str, rows: int) -> Value:
+
+def _regular(result: Any, name: str, table: Table) -> Value:
     """Sort a result into one column of floats, a basis or a factor."""
-    value: Value
-    if isinstance(result, Factor | Basis):
-        value = result
-    elif isinstance(result, dict) or np.ndim(result) == 2:
-        try:
-            value = functions.as_basis(result)
-        except (TypeError, ValueError) as error:
-            raise RidgeError(f"{name!r} gives several columns, which must be numbers.") from error
-    elif np.ndim(result) != 1:
-        raise RidgeError(f"{name!r} gives a single value. A term needs one value for each row.")
-    else:
-        values = pd.Series(getattr(result, "__wrapped__", result), copy=False)
-        kind = kind_of(values)
-        if isinstance(values.dtype, pd.CategoricalDtype) or kind == "text":
-            value = Factor(values)
-        elif kind in ("numbers", "nothing"):
-            value = as_floats(values)
-        else:
-            raise RidgeError(
-                f"{name!r} holds {kind}, which cannot be fitted. Convert it to real numbers"
-                + (", such as days or years, or wrap it in C()." if kind == "dates" else ".")
-            )
+    _check_order(result.values if isinstance(result, Factor) else result, name, table)
+    try:
+        several = isinstance(result, dict) or np.ndim(result) > 1
+        value = functions.as_basis(result) if several else result
+    except (TypeError, ValueError) as error:
+        raise RidgeError(
+            f"{name!r} gives several columns, which must be real numbers of one length. "
+            "Make a term of each."
+        ) from error
+    if not isinstance(value, Factor | Basis):
+        value = _one_column(value, name)
     length = len(value if isinstance(value, np.ndarray) else value.values)
-    if length != rows:
-        raise RidgeError(f"{name!r} gives {length:,} values, but the data has {rows:,} rows.")
+    if length != len(table):
+        raise RidgeError(
+            f"{name!r} gives {length:,} values, but the data has {len(table):,} rows. "
+            "A term needs one value for each row."
+        )
     return value
+
+
+def _one_column(result: Any, name: str) -> Array | Factor:
+    if np.ndim(result) != 1:
+        raise RidgeError(f"{name!r} gives a single value. A term needs one value for each row.")
+    values = pd.Series(getattr(result, "__wrapped__", result), copy=False)
+    kind = kind_of(values)
+    if isinstance(values.dtype, pd.CategoricalDtype) or kind == "text":
+        return Factor(values)
+    if kind in ("numbers", "nothing") or (len(values) and values.isna().all()):
+        return as_floats(values)
+    raise RidgeError(
+        f"{name!r} holds {kind}, which cannot be fitted. Convert it to real numbers"
+        + (", such as days or years, or wrap it in C()." if kind == "dates" else ".")
+    )
+
+
+def _check_order(result: Any, name: str, table: Table) -> None:
+    """Refuse rows that a function has reordered, as sorting and `groupby().apply` do."""
+    if not isinstance(result, pd.Series | pd.DataFrame):
+        return
+    index = result.index.get_level_values(-1)
+    if index.dtype.kind != "i" or index.is_monotonic_increasing or index.equals(table.labels):
+        return
+    if index.sort_values().equals(table.frame.index):
+        raise RidgeError(
+            f"{name!r} gives its rows in another order than the data's. Keep their order, as "
+            "groupby().transform does, or end it with .to_numpy() to match rows by position."
+        )

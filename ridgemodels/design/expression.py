@@ -3,47 +3,82 @@
 import ast
 import copy
 import keyword
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
 from types import ModuleType
 from typing import Any
+
+import pandas as pd
 
 from ridgemodels._errors import RidgeError, suggestion
 from ridgemodels.design import functions
 from ridgemodels.design.lexer import Token, unquote
 from ridgemodels.design.scope import Scope, UserObjects
-from ridgemodels.design.table import Table
+from ridgemodels.design.table import Table, align
 
-_OPERATORS = {"^": "**", "%%": "%", "%/%": "//", "%in%": " in ", "!": " not ", "&&": "&", "||": "|"}
+_OPERATORS = {"^": "**", "%%": "%", "%/%": "//", "%in%": "in", "!": "not", "&&": "&", "||": "|"}
 # R's & and | bind more loosely than comparisons, as Python's `and` and `or` do.
-_LOGICAL = {"&": " and ", "|": " or "}
+_LOGICAL = {"&": "and", "|": "or"}
+_TIGHT = ("%%", "%/%", "%in%")
+_ALIAS = re.compile(r"\b_name\d+_\b")
+# What may follow a column's name and a dot, other than a method's call.
+_ACCESSORS = ("str", "dt", "cat", "values", "iloc")
+_LOOK_UPS = (".map", ".replace", ".isin")
+
+
+def unreadable(typed: str, table: Table, remedy: str) -> RidgeError:
+    """Return the error for bad syntax, which is most often a name that needs backticks."""
+    spaced = [n for n in table.names if " " in n and n in typed and f"`{n}`" not in typed]
+    hint = f"Write `{spaced[0]}` in backticks" if spaced else remedy
+    return RidgeError(f"Cannot read {typed[:200]!r} in the formula. {hint}.")
 
 
 class Expression:
     """Parsed code in which every free name is an alias, so no column name is ever code.
 
     `columns` and `library` map aliases to a column's name and to one of our own functions or
-    constants; `user` holds the user's objects. `states` keeps what `scale` and the like learn.
+    constants; `user` holds the user's objects, of which `per_row` names those that have a value
+    for each fitted row. `states` keeps what `scale` and the like learn, and `categories` the
+    fitted order of each categorical column.
     """
 
     def __init__(self, words: Sequence[Token], table: Table, scope: Scope) -> None:
         self.columns: dict[str, str] = {}
         self.library: dict[str, str] = {}
         self.user = UserObjects()
+        self.per_row: list[str] = []
         self.spelling: dict[str, str] = {}
         self.states: dict[int, dict[str, Any]] = {}
-        typed = "".join(word for _, word in words).strip()
-        code = self._translate([token for token in words if token[0] != "space"], table, scope)
+        self.categories: dict[str, pd.CategoricalDtype] = {}
+        self.typed = "".join(word for _, word in words).strip()
+        solid = [token for token in words if token[0] != "space"]
+        if solid[0][1] == "{" and solid[-1][1] == "}":
+            solid = solid[1:-1]
+        if len(solid) > 1 and all(kind in ("name", "number") for kind, _ in solid):
+            raise unreadable(self.typed, table, "Put an operator between each two names")
+        code = self._translate(_bracketed(solid), table, scope)
+        self._code = " ".join(_LOGICAL.get(word, word) for word in code)
         try:
-            self.tree = ast.parse(" ".join(_LOGICAL.get(w, w) for w in code).strip(), mode="eval")
-            shown = self.tree if " not " in code else ast.parse(" ".join(code), mode="eval")
-            self.name = self.spell(shown)
-        except (SyntaxError, RecursionError, MemoryError) as error:
-            spaced = [name for name in table.names if " " in name and name in typed]
-            hint = (
-                f"Write `{spaced[0]}` in backticks" if spaced else "Check its operators and commas"
-            )
-            raise RidgeError(f"Cannot read {typed[:200]!r} in the formula. {hint}.") from error
-        self._key = self.name.replace("`", "")
+            if any(word in ("!", "not", *_TIGHT) for _, word in solid):
+                # Python would print these with other words and brackets than were typed.
+                self.name = re.sub(r"\s*\n\s*", " ", self.typed).removeprefix("{").removesuffix("}")
+            else:
+                self.name = self.spell(ast.parse(" ".join(code)))
+            meaning = self.spelling | {alias: repr([n]) for alias, n in self.columns.items()}
+            self._key = _ALIAS.sub(lambda m: meaning.get(m[0], m[0]), ast.unparse(self.tree))
+        except (SyntaxError, ValueError) as error:
+            remedy = "Check its operators and commas, and list values as c(1, 2, 3)"
+            raise unreadable(self.typed, table, remedy) from error
+        except (RecursionError, MemoryError) as error:
+            raise RidgeError(
+                f"{self.typed[:60]!r}… chains too many operations. Compute it as a column of "
+                "the table."
+            ) from error
+
+    @property
+    def tree(self) -> ast.Expression:
+        """A fresh parse, which the caller may change."""
+        return ast.parse(self._code, mode="eval")
 
     def __hash__(self) -> int:
         return hash(self._key)
@@ -56,11 +91,7 @@ class Expression:
 
     def spell(self, node: ast.AST) -> str:
         """Write part of the tree with the user's names, spaced as formulaic spaces it."""
-        node = copy.deepcopy(node)
-        for part in ast.walk(node):
-            if isinstance(part, ast.Name):
-                part.id = self.spelling.get(part.id, part.id)
-        return ast.unparse(node)
+        return _ALIAS.sub(lambda alias: self.spelling.get(alias[0], alias[0]), ast.unparse(node))
 
     def called(self, node: ast.AST) -> str:
         """Return the name of our own function that `node` calls, or ""."""
@@ -70,18 +101,25 @@ class Expression:
 
     def _translate(self, words: list[Token], table: Table, scope: Scope) -> list[str]:
         code = []
+        padded = [("", ""), ("", ""), *words, ("", "")]
         for at, (kind, word) in enumerate(words):
-            before = words[at - 1][1] if at else ""
-            after = words[at + 1][1] if at + 1 < len(words) else ""
+            earlier, before, _, after = (text for _, text in padded[at : at + 4])
+            attribute = word[0] == "." and padded[at + 1][0] in ("close", "quoted", "string")
             if kind == "quoted":
                 name = unquote(word)
                 plain = name if name.isidentifier() and word[0] == "`" else word
                 code.append(self._column(name, plain, table))
-            elif kind == "name" and not (word[0] == "." and before in (")", "]")) and after != "=":
-                attribute = word[0] == "." and at and words[at - 1][0] == "quoted"
-                code.append(word if attribute else self._name(word, before, after, table, scope))
+            elif kind != "name" or attribute:
+                code.append(_OPERATORS.get(word, word))
+            elif after == "=":
+                code.append(word.replace(".", "_"))
+            elif (
+                word in ("T", "F") and before == "=" and word not in {*table.names, *scope.context}
+            ):
+                code.append(self._ours("TRUE" if word == "T" else "FALSE"))
             else:
-                code.append(_OPERATORS.get(word, word) if kind == "operator" else word)
+                look_up = before in ("%in%", "in") or after == "[" or earlier.endswith(_LOOK_UPS)
+                code.append(self._name(word, after == "(", look_up, table, scope))
         return code
 
     def _alias(self, spelling: str) -> str:
@@ -90,61 +128,116 @@ class Expression:
         return alias
 
     def _column(self, name: str, spelling: str, table: Table) -> str:
-        table.position(name)
+        dtype = table.raw(name).dtype
+        if isinstance(dtype, pd.CategoricalDtype) and len(table):
+            self.categories[name] = dtype
         alias = self._alias(spelling)
         self.columns[alias] = name
         return alias
 
-    def _name(self, word: str, before: str, after: str, table: Table, scope: Scope) -> str:
+    def _ours(self, name: str) -> str:
+        alias = self._alias(name)
+        self.library[alias] = name
+        return alias
+
+    def _name(self, word: str, call: bool, look_up: bool, table: Table, scope: Scope) -> str:
         """Resolve a dotted name: the longest column, or else a function, constant or module."""
-        call = after == "("
         if word in table and not call:
             return self._column(word, word, table)
         if keyword.iskeyword(word):
             return word
         head, dot, rest = word.partition(".")
-        if word in ("T", "F") and before == "=":
-            word = head = "TRUE" if word == "T" else "FALSE"
-        if word in (functions.FUNCTIONS if call else functions.CONSTANTS):
-            head, dot, rest = word, "", ""
-        elif not (
-            head in ("np", "contr") and hasattr(functions.CONSTANTS[head], rest.split(".")[0])
-        ):
-            owner = word
-            while "." in owner:
-                owner = owner.rpartition(".")[0]
-                method = word[len(owner) + 1 :].split(".")[0]
-                if owner in table and hasattr(table.raw(owner), method):
-                    return self._column(owner, owner, table) + word[len(owner) :]
-            return self._users(word, call, table, scope)
+        if call and word in functions.FUNCTIONS and not scope.overrides(word):
+            return self._ours(word)
+        if head not in scope.context:
+            if word in functions.CONSTANTS and (not call or word in ("float", "int", "str")):
+                if any(name.casefold() == word.casefold() for name in table.names):
+                    raise table.unknown(word)
+                return self._ours(word)
+            if head in ("np", "contr") and hasattr(functions.CONSTANTS[head], rest.split(".")[0]):
+                return self._ours(head) + dot + rest
+        owner = word
+        while "." in owner:
+            owner = owner.rpartition(".")[0]
+            member = word[len(owner) + 1 :].split(".")[0]
+            # Not any attribute: firm.size and price.index are far likelier to be absent columns.
+            if owner in table and (member in _ACCESSORS or (call and hasattr(pd.Series, member))):
+                return self._column(owner, owner, table) + word[len(owner) :]
         if head in scope.context:
-            return self._users(word, call, table, scope)
-        alias = self._alias(head)
-        self.library[alias] = head
-        return alias + dot + rest
-
-    def _users(self, word: str, call: bool, table: Table, scope: Scope) -> str:
-        head, dot, rest = word.partition(".")
-        tool = scope.tool(head)
-        if head in scope.context:
-            value = scope.context[head]
-            self.user[head] = value if isinstance(value, ModuleType) else copy.copy(value)
-        elif tool is not None and (call or isinstance(tool, ModuleType)):
-            self.user[head] = tool
-        elif call:
-            hint = functions.OTHER_SPELLINGS.get(word) or (
-                suggestion(word, functions.FUNCTIONS).strip()
-                or "Define it before the call, or pass it in context={...}."
-            )
-            raise RidgeError(f"The formula calls {word}(), which is not a known function. {hint}")
-        elif head in scope.caller and not head.startswith("__"):
-            raise RidgeError(
-                f"{table.unknown(word)} To use your variable of that name, pass "
-                f"context={{{head!r}: {head}}}."
-            )
+            self.user[head] = self._kept(head, scope.context[head], look_up, table)
         else:
-            raise table.unknown(word)
+            self.user[head] = _tool(word, call, table, scope)
         return self._alias(head) + dot + rest
+
+    def _kept(self, name: str, value: Any, look_up: bool, table: Table) -> Any:
+        """Return a private copy of a value in the context, matched to the table's rows."""
+        if callable(value) or isinstance(value, ModuleType):
+            return value
+        if isinstance(value, pd.DataFrame) and len(table) and len(value) == len(table):
+            rows = align(pd.Series(range(len(value)), value.index), repr(name), table.labels)
+            value, look_up = value.iloc[rows.to_numpy()].reset_index(drop=True), False
+        elif isinstance(value, pd.Series) and len(table) and not look_up:
+            value = align(value, repr(name), table.labels).reset_index(drop=True)
+        sized = isinstance(value, list | tuple) or getattr(value, "shape", ()) != ()
+        if sized and not look_up and len(value) == len(table):
+            self.per_row.append(name)
+        try:
+            return copy.deepcopy(value)
+        except (TypeError, copy.Error) as error:
+            raise RidgeError(
+                f"The context's {name!r} cannot be copied, so the model cannot keep it. "
+                "Pass numbers, arrays or functions."
+            ) from error
+
+
+def _tool(word: str, call: bool, table: Table, scope: Scope) -> Any:
+    """Return the caller's function or module with which `word` begins."""
+    head, dot, _ = word.partition(".")
+    tool = scope.tool(head)
+    if tool is not None and (dot if isinstance(tool, ModuleType) else call):
+        return tool
+    if not call:
+        raise scope.unknown(word, table)
+    hint = (
+        functions.OTHER_SPELLINGS.get(word)
+        or suggestion(word, functions.FUNCTIONS).strip()
+        or "Define it before the call, or pass it in context={...}."
+    )
+    raise RidgeError(f"The formula calls {word}(), which is not a known function. {hint}")
+
+
+def _bracketed(words: list[Token]) -> list[Token]:
+    """Bracket R's %…%, which binds more tightly than ``*``, and its ``!``, which may follow one."""
+
+    def reach(at: int, step: int, ends: Callable[[int, int], bool]) -> int:
+        """Return the position of the operand's farthest token on one side of an operator."""
+        depth = 0
+        while 0 <= at + step < len(words):
+            kind = words[at + step][0]
+            depth += step * ((kind == "open") - (kind == "close"))
+            if depth < 0 or (not depth and ends(at + step, step)):
+                break
+            at += step
+        return at
+
+    def logical(at: int, step: int) -> bool:
+        return words[at][1] in ("&", "&&", "|", "||", "and", "or", ",")
+
+    def looser(at: int, step: int) -> bool:
+        kind, word = words[at]
+        sign = word in ("+", "-") and (at == 0 or words[at - 1][0] in ("operator", "open"))
+        tighter = sign or word in ("^", "**") or (step < 0 and word in _TIGHT)
+        return (kind == "operator" and not tighter) or word == "not" or logical(at, step)
+
+    opened, closed = [0] * len(words), [0] * len(words)
+    for at, (_, word) in enumerate(words):
+        if word in _TIGHT or word == "!":
+            opened[at if word == "!" else reach(at, -1, looser)] += 1
+            closed[reach(at, 1, logical if word == "!" else looser)] += 1
+    bracketed: list[Token] = []
+    for before, token, after in zip(opened, words, closed, strict=True):
+        bracketed += [*[("open", "(")] * before, token, *[("close", ")")] * after]
+    return bracketed
 
 
 Variable = str | Expression

@@ -1,27 +1,27 @@
 """From formula text to a response and a list of terms."""
 
 import math
+from collections import deque
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from itertools import chain
 from typing import Any
 
-from formulaic.errors import FormulaicError
-from formulaic.parser import DefaultFormulaParser
-
 from ridgemodels import _limits
 from ridgemodels._errors import RidgeError, warn
-from ridgemodels.design.expression import Expression, Variable, columns_of
-from ridgemodels.design.lexer import Token, tokens, unquote
+from ridgemodels.design.expression import Expression, Variable, columns_of, unreadable
+from ridgemodels.design.lexer import Token, quote, tokens, unquote
 from ridgemodels.design.scope import Scope
 from ridgemodels.design.table import Table
 
 INTERCEPT = "Intercept"
 Term = tuple[Variable, ...]
-_Terms = dict[frozenset[Variable], Term]
+# Keyed by a term's set of variables, or by its only one, which makes a wide '.' cheap.
+_Terms = dict[frozenset[Variable] | Variable, Term]
 
-_PARSER = DefaultFormulaParser(include_intercept=False)
-_TERM_OPERATORS = {"+", "-", "*", "/", ":", "^", "**", "%in%", ".", "(", ")"}
+# How tightly each operator binds, as in R.
+_STRENGTH = {"*": 1, "/": 1, "%in%": 2, ":": 3, "^": 4, "**": 4}
+_SYMBOLS = {*_STRENGTH, "+", "-", ".", "(", ")"}
 
 
 def term_name(term: Term) -> str:
@@ -40,14 +40,21 @@ class Formula:
 
     def without(self, names: Collection[str]) -> "Formula":
         """Return the formula less the named terms, on the same rows."""
+        names = set(names)
         gone = [term for term in self.terms if term_name(term) in names]
+        intercept = self.intercept and INTERCEPT not in names
+        typed = [":".join(map(_typed, term)) for term in gone]
         return Formula(
-            self.text and self.text + "".join(f" - {'1' if n == INTERCEPT else n}" for n in names),
+            self.text and " - ".join([self.text, *typed, *["1"] * (intercept != self.intercept)]),
             self.response,
-            self.intercept and INTERCEPT not in names,
+            intercept,
             [term for term in self.terms if term_name(term) not in names],
             (*self.dropped, *chain.from_iterable(gone)),
         )
+
+
+def _typed(variable: Variable) -> str:
+    return quote(variable) if isinstance(variable, str) else variable.typed
 
 
 def parse(text: Any, table: Table, scope: Scope, weights: Any = None) -> Formula:
@@ -71,8 +78,8 @@ def parse(text: Any, table: Table, scope: Scope, weights: Any = None) -> Formula
             "as in 'y ~ x1 + x2'."
         )
     response = _variable(left, table, scope)
-    algebra = _Algebra(table, scope, response)
-    terms = sorted(algebra.expand(pieces[tildes[0] + 1 :]).values(), key=len)
+    algebra = _Algebra(pieces[tildes[0] + 1 :], table, scope, response)
+    terms = sorted(algebra.expand().values(), key=len)
     own = set(columns_of(response))
     barred = {response, *own} if len(own) == 1 else {response}
     if not barred.isdisjoint(chain.from_iterable(terms)):
@@ -82,7 +89,7 @@ def parse(text: Any, table: Table, scope: Scope, weights: Any = None) -> Formula
     if isinstance(weights, str) and weights not in algebra.named and (weights,) in terms:
         warn(
             f"'.' makes the weights column {weights!r} a regressor too, as it does in R. "
-            f"Write '. - {weights}' to leave it out, or '. + {weights}' to keep it."
+            f"Write '. - {quote(weights)}' to leave it out, or '. + {quote(weights)}' to keep it."
         )
     return Formula(text, response, algebra.intercept, terms)
 
@@ -108,119 +115,141 @@ def _pieces(words: list[Token]) -> Iterator[list[Token]]:
 
 def _variable(words: list[Token], table: Table, scope: Scope) -> Variable:
     solid = [token for token in words if token[0] != "space"]
-    if solid[0][1] == "{" and solid[-1][1] == "}":
+    if len(solid) == 3 and solid[0][1] == "{":
         solid = solid[1:-1]
     if len(solid) == 1 and solid[0][0] in ("name", "quoted"):
         kind, word = solid[0]
-        name = word if kind == "name" else unquote(word)
-        if name in table or name not in scope.context:
+        if kind == "quoted" or word in table or word not in scope.context:
+            name = word if kind == "name" else unquote(word)
+            if name not in table:
+                raise scope.unknown(name, table)
             table.position(name)
             return name
-    if len(solid) > 1 and all(kind in ("name", "number") for kind, _ in solid):
-        raise table.unknown(solid[0][1])
-    return Expression(words if words[0][1] != "{" else solid, table, scope)
+    return Expression(words, table, scope)
 
 
 class _Algebra:
-    """Expand formulaic's parse tree into terms, refusing a size before it is built.
+    """Expand the right side into terms by R's rules, refusing a size before it is built.
 
-    formulaic sees only placeholders, since it would evaluate names that we must resolve.
+    formulaic's parser reads ``a*b %in% c`` and ``a - -b`` otherwise than R does.
+    Each method's `adding` is False under a minus sign, where a 1 removes the intercept.
     """
 
-    def __init__(self, table: Table, scope: Scope, response: Variable) -> None:
+    def __init__(
+        self, pieces: list[list[Token]], table: Table, scope: Scope, response: Variable
+    ) -> None:
         self.table, self.scope, self.response = table, scope, response
+        self.text = "".join(word for piece in pieces for _, word in piece).strip()
+        self.pieces = deque(piece for piece in pieces if piece[0][0] != "space")
         self.intercept = True
-        self.placeholders: dict[str, Variable] = {}
         self.named: dict[Variable, Variable] = {}
 
-    def expand(self, pieces: list[list[Token]]) -> _Terms:
-        skeleton = [self._placeholder(piece) for piece in pieces if piece[0][0] != "space"]
-        if not skeleton:
+    def expand(self) -> _Terms:
+        if not self.pieces:
             raise RidgeError("The formula has nothing after '~'. Write 'y ~ .' to use all columns.")
-        try:
-            return self._terms(_PARSER.get_ast(" ".join(skeleton)), True)
-        except FormulaicError as error:
-            raise RidgeError(self._unreadable(pieces)) from error
-        except RecursionError as error:
-            raise RidgeError("The formula chains too many operators. Simplify it.") from error
+        for (kind, word), *_ in self.pieces:
+            if word == "|":
+                raise RidgeError(
+                    "The formula has a '|', but parts for instruments or fixed effects are not "
+                    "supported. Add the factor as a term, with penalty_factor 0 to leave it "
+                    "unshrunk."
+                )
+            if kind not in ("name", "quoted", "number", "close") and word not in {*_SYMBOLS, "{"}:
+                raise RidgeError(
+                    f"The formula has {word!r} among its terms. Put arithmetic and comparisons "
+                    "inside I(), and unusual column names in backticks."
+                )
+        terms = self._sum(True)
+        if self.pieces:
+            raise self._unreadable()
+        return terms
 
-    def _unreadable(self, pieces: list[list[Token]]) -> str:
-        typed = "".join(word for piece in pieces for _, word in piece).strip()
-        spaced = [name for name in self.table.names if " " in name and name in typed]
-        hint = (
-            f"Write `{spaced[0]}` in backticks"
-            if spaced
-            else "Put an operator, such as +, between each two terms"
-        )
-        return f"Cannot read {typed[:200]!r} in the formula. {hint}."
+    def _unreadable(self) -> RidgeError:
+        remedy = "Put one operator, such as +, between each two terms, and none at the end"
+        return unreadable(self.text, self.table, remedy)
 
-    def _placeholder(self, piece: list[Token]) -> str:
-        kind, word = piece[0]
-        if word in _TERM_OPERATORS or kind == "number":
-            return word
-        if word == "|":
-            raise RidgeError(
-                "The formula has a '|', but parts for instruments or fixed effects are not "
-                "supported. Add the factor as a term, with penalty_factor 0 to leave it unshrunk."
-            )
-        if kind not in ("name", "quoted") and word != "{":
-            raise RidgeError(
-                f"The formula has {word!r} among its terms. Put arithmetic and comparisons inside "
-                "I(), and unusual column names in backticks."
-            )
-        variable = _variable(piece, self.table, self.scope)
-        key = f"v{len(self.placeholders)}"
-        self.placeholders[key] = self.named.setdefault(variable, variable)
-        return key
+    def _next(self) -> str:
+        return self.pieces[0][0][1] if self.pieces else ""
 
-    def _terms(self, node: Any, adding: bool) -> _Terms:
-        """`adding` is False under a minus sign, where a 1 removes the intercept."""
-        chain_of_sums = []
-        while hasattr(node, "args") and len(node.args) == 2 and node.operator.symbol in "+-":
-            chain_of_sums.append(node)
-            node = node.args[0]
-        terms = self._operand(node, adding)
-        for link in reversed(chain_of_sums):
-            plus = link.operator.symbol == "+"
-            for key, term in self._terms(link.args[1], adding == plus).items():
+    def _take(self) -> list[Token]:
+        if not self.pieces:
+            raise self._unreadable()
+        return self.pieces.popleft()
+
+    def _sum(self, adding: bool) -> _Terms:
+        terms: _Terms = {}
+        while True:
+            signs = ""
+            while self._next() in ("+", "-"):
+                signs += self._take()[0][1]
+            if signs.count("-") > 1:
+                raise self._unreadable()
+            plus = "-" not in signs
+            for key, term in self._chain(adding == plus, 1).items():
                 if plus:
                     terms.setdefault(key, term)
                 else:
                     terms.pop(key, None)
-        _limits.check_columns(len(terms), "The formula")
+            _limits.check_columns(len(terms), "The formula")
+            if self._next() not in ("+", "-"):
+                return terms
+
+    def _chain(self, adding: bool, weakest: int) -> _Terms:
+        """Read operands joined by operators that are at least as strong as `weakest`."""
+        terms = self._operand(adding)
+        while _STRENGTH.get(symbol := self._next(), 0) >= weakest:
+            self._take()
+            if symbol in ("^", "**"):
+                terms = _power(terms, self._take()[0][1])
+            else:
+                terms = _cross(terms, symbol, self._chain(adding, _STRENGTH[symbol] + 1))
         return terms
 
-    def _operand(self, node: Any, adding: bool) -> _Terms:
-        if not hasattr(node, "args"):
-            if node.token in self.placeholders:
-                variable = self.placeholders[node.token]
-                return {frozenset([variable]): (variable,)}
-            if node.token != "1":
-                raise RidgeError(
-                    f"The number {node.token} is not a term. Put arithmetic inside I(), as in "
-                    f"I({node.token} * x), and a column with that name in backticks."
-                )
-            self.intercept = adding
-            return {}
-        symbol = node.operator.symbol
-        if symbol == ".":
+    def _operand(self, adding: bool) -> _Terms:
+        piece = self._take()
+        kind, word = piece[0]
+        if word == "(":
+            terms = self._sum(adding)
+            if self._take()[0][1] != ")":
+                raise self._unreadable()
+            return terms
+        if word == ".":
             own = set(columns_of(self.response))
-            return {frozenset((name,)): (name,) for name in self.table.names if name not in own}
-        if len(node.args) == 1:
-            terms = self._terms(node.args[0], adding == (symbol == "+"))
-            return terms if symbol == "+" else {}
-        left = self._terms(node.args[0], adding)
-        if symbol in ("^", "**"):
-            return _power(left, getattr(node.args[1], "token", ""))
-        right = self._terms(node.args[1], adding)
-        if symbol == "*":
-            return _union(left, right, _product(left, right))
-        if symbol == ":":
-            return _product(left, right)
-        outer, inner = (left, right) if symbol == "/" else (right, left)
-        whole = tuple(dict.fromkeys(chain.from_iterable(outer.values())))
-        nested = _product({frozenset(whole): whole}, inner)
-        return _union(left, nested) if symbol == "/" else nested
+            return {name: (name,) for name in self.table.names if name not in own}
+        if word in ("0", "1"):
+            self.intercept = adding == (word == "1")
+            return {}
+        if kind == "number":
+            raise RidgeError(
+                f"The number {word} is not a term. Put arithmetic inside I(), as in "
+                f"I({word} * x), and a column with that name in backticks."
+            )
+        if word in _SYMBOLS:
+            raise self._unreadable()
+        variable = _variable(piece, self.table, self.scope)
+        variable = self.named.setdefault(variable, variable)
+        return {variable: (variable,)}
+
+
+def _cross(left: _Terms, symbol: str, right: _Terms) -> _Terms:
+    if not left or not right:
+        raise RidgeError(
+            f"One side of {symbol!r} in the formula has no variable. Write 0 and 1 as terms of "
+            "their own, and put arithmetic inside I(), as in I(1 / x)."
+        )
+    if symbol == ":":
+        return _product(left, right)
+    if symbol == "*":
+        return _union(left, right, _product(left, right))
+    if symbol == "/":
+        return _union(left, _product(_joined(left), right))
+    return _product(left, _joined(right))
+
+
+def _joined(terms: _Terms) -> _Terms:
+    """Return the one interaction of all these terms' variables."""
+    whole = tuple(dict.fromkeys(chain.from_iterable(terms.values())))
+    return {frozenset(whole) if len(whole) > 1 else whole[0]: whole}
 
 
 def _union(*sets: _Terms) -> _Terms:
@@ -231,12 +260,12 @@ def _union(*sets: _Terms) -> _Terms:
 
 
 def _product(left: _Terms, right: _Terms) -> _Terms:
-    if not left or not right:
-        return left or right
     terms: _Terms = {}
-    for left_key, left_term in left.items():
-        for right_key, right_term in right.items():
-            key = left_key | right_key
+    for left_term in left.values():
+        start = frozenset(left_term)
+        for right_term in right.values():
+            both = start.union(right_term)
+            key = both if len(both) > 1 else left_term[0]
             if key not in terms:
                 terms[key] = tuple(dict.fromkeys(left_term + right_term))
         _limits.check_columns(len(terms), "The formula")
@@ -244,13 +273,13 @@ def _product(left: _Terms, right: _Terms) -> _Terms:
 
 
 def _power(base: _Terms, exponent: str) -> _Terms:
-    if not exponent.isdigit() or int(exponent) < 1:
+    if not exponent.isdecimal() or len(exponent) > 9 or int(exponent) < 1:
         raise RidgeError(
             "In a formula, ^ takes a whole number and expands interactions, as in (a + b)^2. "
             "For a power, write I(x^0.5)."
         )
     if len(base) == 1 and int(exponent) > 1:
-        name = term_name(next(iter(base.values())))
+        name = ":".join(map(_typed, next(iter(base.values()))))
         warn(
             f"In a formula, {name}^{exponent} means just {name}, as in R. "
             f"For a power, write I({name}^{exponent})."

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import wraps
+from functools import reduce, wraps
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -11,11 +12,12 @@ from formulaic.transforms import TRANSFORMS
 
 from ridgemodels import _limits
 from ridgemodels.core.blocks import Array
+from ridgemodels.design.table import as_floats, kind_of
 
 
 @dataclass(frozen=True)
 class Factor:
-    """Values to be coded as levels."""
+    """Values to be coded as levels; `first` names the base level."""
 
     values: pd.Series
     contrasts: Any = None
@@ -53,8 +55,28 @@ class Spread:
         return Spread(count, self.mean + step * share, squares)
 
 
+def number(value: Any) -> Any:
+    """Make booleans and integers floats: in NumPy, True + True is True, and integers overflow."""
+    if getattr(getattr(value, "dtype", None), "kind", "O") not in "biu":
+        return value
+    if isinstance(value, pd.Series):
+        return pd.Series(as_floats(value), value.index, copy=False)
+    return np.asarray(value, dtype=float)[()]
+
+
+def truth(value: Any) -> Any:
+    """Read values as true, false or unknown, as R's logic does."""
+    if np.ndim(value) != 1:
+        return np.asarray(value, dtype=bool)[()]
+    values = pd.Series(value)
+    if kind_of(values) not in ("numbers", "nothing"):
+        raise ValueError("a condition must be true or false, as in g == 'a'")
+    floats = as_floats(values)
+    return pd.Series(pd.arrays.BooleanArray(floats != 0, np.isnan(floats)), values.index)
+
+
 def _finite(values: Any) -> Array:
-    array = np.asarray(values, dtype=float)
+    array = np.asarray(number(values), dtype=float)
     if array.ndim != 1:
         raise ValueError("it takes one column at a time")
     if np.isinf(array).any():
@@ -93,7 +115,7 @@ def _basis(transform: Callable[..., Any]) -> Callable[..., Basis]:
         values = _finite(x)
         present = ~np.isnan(values)
         sizes = [*args[:1], options.get("degree"), options.get("df")]
-        size = max((size for size in sizes if isinstance(size, int)), default=1)
+        size = max((int(size) for size in sizes if isinstance(size, int | np.integer)), default=1)
         _limits.check_columns(size, "This basis")
         _limits.check_cells(len(values), size, "This basis", "Ask for fewer columns.")
         if present.any() or "fields" not in _state:
@@ -110,7 +132,7 @@ def _basis(transform: Callable[..., Any]) -> Callable[..., Basis]:
 
 
 def _check_degree(values: Array, degree: Any = 1, raw: bool = False) -> None:
-    if not isinstance(degree, int) or degree < 1:
+    if not isinstance(degree, int | np.integer) or degree < 1:
         raise ValueError("poly takes one column and a whole, positive degree")
     if not raw and len(pd.unique(values)) <= degree:
         raise ValueError("the degree must be less than the number of distinct values")
@@ -122,14 +144,20 @@ def as_basis(value: Any) -> Basis:
     value = getattr(value, "__wrapped__", value)
     if isinstance(value, dict | pd.DataFrame):
         names = [key for key in value if not str(key).startswith("__")]
-        value = np.column_stack([value[name] for name in names])
+        value = np.column_stack([number(value[name]) for name in names])
+    if np.iscomplexobj(value) or np.ndim(value) != 2:
+        raise ValueError("not a real matrix")
     values = np.array(value, dtype=float, order="F")
     return Basis(values, tuple(str(name) for name in names or range(values.shape[1])))
 
 
 def _categorical(x: Any, contrasts: Any = None, *, levels: Any = None) -> Factor:
     factor = x if isinstance(x, Factor) else Factor(pd.Series(x))
-    return replace(factor, contrasts=contrasts, levels=factor.levels if levels is None else levels)
+    if levels is not None:
+        if not pd.api.types.is_list_like(levels) or len(set(levels)) < len(levels):
+            raise ValueError("levels must list each value once, as in levels=['a', 'b']")
+        factor = replace(factor, levels=list(levels), first=None)
+    return factor if contrasts is None else replace(factor, contrasts=contrasts)
 
 
 def _factor(x: Any, levels: Any = None) -> Factor:
@@ -145,17 +173,60 @@ def _log(x: Any, base: float | None = None) -> Any:
 
 
 def _ifelse(test: Any, yes: Any, no: Any) -> pd.Series:
-    test = pd.Series(test, dtype=float)
-    text = not all(np.asarray(side).dtype.kind in "biuf" for side in (yes, no))
-    yes, no = (np.asarray(side, dtype=object if text else float) for side in (yes, no))
-    return pd.Series(np.where(test != 0, yes, no)).mask(test.isna())
+    test = pd.Series(truth(test), dtype="boolean")
+    sides = [
+        pd.Series(side if np.ndim(side) else [side])
+        for side in (x.values if isinstance(x, Factor) else x for x in (yes, no))
+    ]
+    if any(len(side) not in (1, len(test)) for side in sides):
+        raise ValueError("its test and its two choices must each have a value for every row")
+    numeric = all(kind_of(side) in ("numbers", "nothing") for side in sides)
+    yes, no = (as_floats(side) if numeric else side.to_numpy(dtype=object) for side in sides)
+    chosen = pd.Series(np.where(test.to_numpy(dtype=bool, na_value=False), yes, no))
+    chosen = chosen.mask(test.isna().to_numpy())
+    # So that C() of it has the levels 1 and 2, rather than 1.0 and 2.0.
+    return chosen.astype("Int64") if all(side.dtype.kind in "iu" for side in sides) else chosen
 
 
 def _as_numeric(x: Any) -> pd.Series:
-    values = pd.Series(x)
-    if isinstance(values.dtype, pd.CategoricalDtype):
+    values = x.values if isinstance(x, Factor) else pd.Series(x)
+    if isinstance(x, Factor) or isinstance(values.dtype, pd.CategoricalDtype):
         raise ValueError("R would give a factor's level numbers; convert the column in the table")
-    return pd.to_numeric(values).astype(float)
+    if kind_of(values) == "dates":
+        raise ValueError("dates have no one unit; use (x - x.min()).dt.days, or x.dt.year")
+    return pd.Series(as_floats(pd.to_numeric(values)))
+
+
+def _lag(x: Any, k: int = 1) -> Any:
+    if not isinstance(k, Integral):
+        raise ValueError("lag takes a whole number of rows")
+    if isinstance(x, Factor):
+        return replace(x, values=x.values.shift(k))
+    return pd.Series(x).shift(k)
+
+
+def _unary(function: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """NumPy would take a second argument for the place to write the result."""
+
+    def call(*args: Any) -> Any:
+        if len(args) != 1:
+            raise ValueError("it takes one argument")
+        return function(*args)
+
+    return call
+
+
+def _summary(function: Callable[[Array], Any]) -> Callable[..., Any]:
+    """Reduce one column to a number. Missing values are skipped, as with R's ``na.rm=TRUE``."""
+
+    def call(x: Any, *others: Any, na_rm: bool = True) -> Any:
+        if others:
+            raise ValueError("it takes one column; pmin and pmax compare several, row by row")
+        values = np.asarray(x, dtype=float)
+        present = values[~np.isnan(values)] if na_rm else values
+        return function(present) if len(present) else np.nan
+
+    return call
 
 
 def _identity(x: Any) -> Any:
@@ -169,7 +240,7 @@ _UFUNCS = (
 
 # A row's value depends on that row alone, so these also work one partition at a time.
 ROW_WISE: dict[str, Any] = {
-    **{name: getattr(np, name) for name in _UFUNCS.split()},
+    **{name: _unary(getattr(np, name)) for name in _UFUNCS.split()},
     **{name: TRANSFORMS[name] for name in ("Treatment", "Poly", "Sum", "Helmert", "Diff")},
     "I": _identity,
     "C": _categorical,
@@ -178,12 +249,12 @@ ROW_WISE: dict[str, Any] = {
     "relevel": _relevel,
     "log": _log,
     "exp10": lambda x: np.power(10.0, x),
-    "ceiling": np.ceil,
+    "ceiling": _unary(np.ceil),
     "round": lambda x, digits=0: np.round(x, digits),
-    "pmin": np.minimum,
-    "pmax": np.maximum,
+    "pmin": lambda *columns: reduce(np.minimum, columns),
+    "pmax": lambda *columns: reduce(np.maximum, columns),
     "ifelse": _ifelse,
-    "is.na": pd.isna,
+    "is.na": lambda x: pd.isna(x.values if isinstance(x, Factor) else x),
     "as.numeric": _as_numeric,
     "c": lambda *items: list(items),
 }
@@ -196,13 +267,9 @@ FUNCTIONS: dict[str, Any] = {
     **ROW_WISE,
     **SPREAD,
     **BASES,
-    "lag": TRANSFORMS["lag"],
-    "mean": np.nanmean,
-    "median": np.nanmedian,
-    "min": lambda x: np.nanmin(x),
-    "max": lambda x: np.nanmax(x),
-    "sum": lambda x: np.nansum(x),
-    "sd": lambda x: np.nanstd(x, ddof=1),
+    "lag": _lag,
+    **{name: _summary(getattr(np, name)) for name in ("mean", "median", "min", "max", "sum")},
+    "sd": _summary(lambda x: np.std(x, ddof=1) if len(x) > 1 else np.nan),
 }
 CONSTANTS: dict[str, Any] = {
     **{
@@ -221,8 +288,9 @@ FACTOR_MAKERS = ("C", "factor", "as.factor", "relevel")
 
 OTHER_SPELLINGS = {
     "offset": "Offsets are not supported: subtract it on the left instead, as in 'y - b ~ x'.",
-    "ns": "Use cr(x, df=...) for a natural cubic spline.",
+    "ns": "Use cr(x, df=3, constraints='center') for a natural cubic spline.",
     "cut": "Bin the column in the table, with pd.cut.",
+    "as.character": "Use C(x) to make a column's values levels.",
     "interaction": "Write a:b.",
     "ordered": "Use C(x, contr.poly) for R's coding of an ordered factor.",
     "as.integer": "Use trunc(x).",

@@ -15,10 +15,15 @@ _TOKEN = re.compile(
   | (?P<name>\.?\w[\w.]*)
   | (?P<open>[(\[{])
   | (?P<close>[)\]}])
-  | (?P<operator>%in%|%/%|%%|\*\*|[=!<>]=|&&|\|\||[^`"'])
+  | (?P<operator>%in%|%/%|%%|//|\*\*|[=!<>]=|&&|\|\||[^`"'])
     """,
     re.VERBOSE,
 )
+
+_REFUSED = {
+    "#": "Leave out comments, and put unusual column names in backticks.",
+    "$": "Name a column without its table, and put unusual column names in backticks.",
+}
 
 Token = tuple[str, str]
 
@@ -29,8 +34,12 @@ def tokens(text: str) -> Iterator[Token]:
     while at < len(text):
         match = _TOKEN.match(text, at)
         if match is None:
-            raise RidgeError(f"The formula has an unclosed {text[at]} at {text[at : at + 30]!r}.")
+            raise RidgeError(
+                f"The formula has an unclosed {text[at]} at {text[at : at + 30]!r}. Close it."
+            )
         kind, word, at = str(match.lastgroup), match.group(), match.end()
+        if word in _REFUSED:
+            raise RidgeError(f"The formula has a {word!r}. {_REFUSED[word]}")
         if kind == "open":
             waiting.append(")]}"["([{".index(word)])
             if len(waiting) > _limits.FORMULA_NESTING:
@@ -43,6 +52,11 @@ def tokens(text: str) -> Iterator[Token]:
         yield kind, word
     if waiting:
         raise RidgeError(f"The formula lacks a closing {waiting[-1]!r}. Check its brackets.")
+
+
+def quote(name: str) -> str:
+    """Spell a column's name as it would be typed. For display only: never parse the result."""
+    return name if re.fullmatch(r"[^\W\d][\w.]*", name) else f"`{name}`"
 
 
 def unquote(word: str) -> str:

@@ -7,14 +7,23 @@ from typing import Any
 
 from ridgemodels._errors import RidgeError, listing, suggestion
 
+_SPELLINGS = {"**": "^", '"': "'", "`": "", "&&": "&", "||": "|", "TRUE": "True", "FALSE": "False"}
+# A space between two letters or digits counts: 'x 1' is not 'x1'.
+_IDLE_SPACE = re.compile(r"(?<!\w) | (?!\w)")
+
 
 def squeeze(name: str) -> str:
     """Remove the differences that do not change a name's meaning."""
-    return re.sub(r"[\s`]+", "", name).replace("**", "^").replace('"', "'")
+    if name.isalnum():
+        return name
+    for typed, same in _SPELLINGS.items():
+        name = name.replace(typed, same)
+    return _IDLE_SPACE.sub("", " ".join(name.split()))
 
 
-def _key(name: str) -> tuple[str, ...]:
-    return tuple(sorted(squeeze(name).split(":")))
+def name_key(name: str) -> str:
+    """The same for each spelling of a name, and for each order of an interaction's parts."""
+    return ":".join(sorted(squeeze(name).split(":")))
 
 
 class Names:
@@ -29,10 +38,10 @@ class Names:
         return {name: [name] for name in self.columns} | self.terms
 
     @cached_property
-    def _loose(self) -> dict[tuple[str, ...], list[str]]:
-        loose: dict[tuple[str, ...], list[str]] = {}
+    def _loose(self) -> dict[str, list[str]]:
+        loose: dict[str, list[str]] = {}
         for name in self._known:
-            loose.setdefault(_key(name), []).append(name)
+            loose.setdefault(name_key(name), []).append(name)
         return loose
 
     def find(self, given: Any, what: str) -> str:
@@ -40,7 +49,9 @@ class Names:
         name = str(given)
         if name in self._known:
             return name
-        matches = self._loose.get(_key(name), [])
+        if name == "(Intercept)" and name[1:-1] in self._known:
+            return name[1:-1]
+        matches = self._loose.get(name_key(name), [])
         if len(matches) == 1:
             return matches[0]
         raise RidgeError(

@@ -5,7 +5,7 @@ import math
 from collections import Counter
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import chain, product
 
 import numpy as np
@@ -17,7 +17,7 @@ from ridgemodels._errors import RidgeError, listing
 from ridgemodels.design.coding import Coding, Observed, Seen
 from ridgemodels.design.expression import Variable, columns_of
 from ridgemodels.design.formula import INTERCEPT, Formula, Term, term_name
-from ridgemodels.design.functions import Basis
+from ridgemodels.design.functions import FACTOR_MAKERS, Basis
 from ridgemodels.design.sample import Run, Sample
 from ridgemodels.design.table import Table, kind_of
 
@@ -31,6 +31,23 @@ def levels_seen(sample: Sample, groups: list[Run | Term]) -> dict[Variable, Seen
     variables = chain.from_iterable(group for group in groups if not isinstance(group, Run))
     values = {variable: sample.values[variable] for variable in variables}
     return {v: x.seen(sample.rows) for v, x in values.items() if isinstance(x, Observed)}
+
+
+@lru_cache(maxsize=256)
+def _spanned(
+    terms: tuple[tuple[int, ...], ...], factors: tuple[bool, ...], intercept: bool
+) -> list[list[list[tuple[int, bool]]]]:
+    """Ask formulaic for each term's products, on a two-row stand-in with numbered variables."""
+    levels = pd.Categorical(["a", "b"])
+    stand_in = pd.DataFrame(
+        {f"v{at}": levels if factor else [0.0, 1.0] for at, factor in enumerate(factors)}
+    )
+    text = ["1"] * intercept + [":".join(f"v{at}" for at in term) for term in terms]
+    matrix = ModelSpec.from_spec(text, output="numpy").get_model_matrix(stand_in)
+    return [
+        [[(int(f.factor.expr[1:]), f.reduced) for f in p.factors] for p in entry.scoped_terms]
+        for entry in matrix.model_spec.structure[intercept:]
+    ]
 
 
 @dataclass(frozen=True)
@@ -55,11 +72,13 @@ class Recipe:
             observed = sample.values[variable]
             assert isinstance(observed, Observed)
             whole = all(table.raw(name).dtype.kind in "biu" for name in columns_of(variable))
+            call = "" if isinstance(variable, str) else variable.called(variable.tree.body)
             self.codings[variable] = Coding(
-                str(variable), observed.spec, levels, bare=isinstance(variable, str), whole=whole
+                str(variable), observed.spec, levels, bare=call not in FACTOR_MAKERS, whole=whole
             )
-        terms = [group for group in groups if not isinstance(group, Run)]
-        read = {name for term in terms for variable in term for name in columns_of(variable)}
+        variables = {v for group in groups if not isinstance(group, Run) for v in group}
+        self.fields = {v: x.fields for v in variables if isinstance(x := sample.values[v], Basis)}
+        read = {name for variable in variables for name in columns_of(variable)}
         self._kinds = {name: kind_of(table.raw(name)) for name in read}
         spans = self._spans(formula) if self.codings else {}
         self.parts: list[Part] = []
@@ -70,7 +89,7 @@ class Recipe:
                 count += len(group.names)
                 continue
             products = spans.get(group, [tuple((variable, False) for variable in group)])
-            labels = [[self._labels(sample, *factor) for factor in p] for p in products]
+            labels = [[self._labels(*factor) for factor in p] for p in products]
             count += sum(math.prod(map(len, sides)) for sides in labels)
             _limits.check_columns(count, f"The term {term_name(group)!r}")
             # As in formulaic and R, the first variable of an interaction varies fastest.
@@ -78,55 +97,50 @@ class Recipe:
             self.parts.append(Part(group, products, names))
         self._check_names()
 
-    def _labels(self, sample: Sample, variable: Variable, reduced: bool) -> list[str]:
+    def _labels(self, variable: Variable, reduced: bool) -> list[str]:
         if variable in self.codings:
             return self.codings[variable].names(reduced)
-        value = sample.values[variable]
-        if isinstance(value, Basis):
-            return [f"{variable}[{field}]" for field in value.fields]
+        if variable in self.fields:
+            return [f"{variable}[{field}]" for field in self.fields[variable]]
         return [str(variable)]
 
     def _spans(self, formula: Formula) -> dict[Term, list[Product]]:
-        """Ask formulaic, on a two-row stand-in, which factors of each term lose a level."""
-
-        def numeric(term: Term) -> frozenset[Variable]:
-            return frozenset(variable for variable in term if variable not in self.codings)
-
-        slopes = {numeric(term) for term in formula.terms if len(numeric(term)) < len(term)}
-        terms = [term for term in formula.terms if numeric(term) in slopes]
-        for term in terms:
-            if len(term) - len(numeric(term)) > _MOST_FACTORS:
+        """Find which factors of each term lose a level."""
+        # Only terms with the same numeric variables can overlap.
+        families: dict[frozenset[Variable], list[Term]] = {}
+        least = 0
+        for term in formula.terms:
+            factors = [self.codings[variable] for variable in term if variable in self.codings]
+            if len(factors) > _MOST_FACTORS:
                 raise RidgeError(
                     f"The term {term_name(term)!r} crosses more than {_MOST_FACTORS} factors, "
                     "which is the limit. Combine them into one column of the table."
                 )
-        variables = dict.fromkeys(chain.from_iterable(terms))
-        alias = {variable: f"v{at}" for at, variable in enumerate(variables)}
-        meaning = {name: variable for variable, name in alias.items()}
-        levels = pd.Categorical(["a", "b"])
-        stand_in = pd.DataFrame(
-            {a: levels if v in self.codings else [0.0, 1.0] for v, a in alias.items()}
-        )
-        text = ["1"] * formula.intercept + [":".join(alias[v] for v in term) for term in terms]
-        matrix = ModelSpec.from_spec(text, output="numpy").get_model_matrix(stand_in)
-        return {
-            term: [
-                tuple((meaning[f.factor.expr], f.reduced) for f in scoped.factors)
-                for scoped in entry.scoped_terms
-            ]
-            for term, entry in zip(
-                terms, matrix.model_spec.structure[formula.intercept :], strict=True
-            )
-        }
+            least += math.prod(len(factor.fields(True)) for factor in factors)
+            _limits.check_columns(least, f"The term {term_name(term)!r}")
+            families.setdefault(frozenset(term).difference(self.codings), []).append(term)
+        spans = {}
+        for slope, terms in families.items():
+            variables = list(dict.fromkeys(chain.from_iterable(terms)))
+            if len(variables) > len(slope):
+                pattern = tuple(tuple(map(variables.index, term)) for term in terms)
+                kinds = tuple(variable in self.codings for variable in variables)
+                found = _spanned(pattern, kinds, formula.intercept and not slope)
+                for term, products in zip(terms, found, strict=True):
+                    spans[term] = [tuple((variables[at], cut) for at, cut in p) for p in products]
+        return spans
 
     def _check_names(self) -> None:
-        names = [INTERCEPT] * self.formula.intercept + self.names
-        if not names:
+        constant = [INTERCEPT] * self.formula.intercept
+        if not constant and not self.names:
             raise RidgeError("The formula leaves nothing to fit. Add a regressor or the intercept.")
+        # One name must never mean two things, whether as a column or as a term.
+        labels = [(term_name(p.group), p.names) for p in self.parts if not isinstance(p.group, Run)]
+        names = constant + self.names + [name for name, own in labels if name not in own]
         if len(set(names)) < len(names):
             twice = [name for name, count in Counter(names).items() if count > 1]
             raise RidgeError(
-                f"Two columns of the design would both be named {listing(twice)}. "
+                f"Two columns or terms of the design would both be named {listing(twice)}. "
                 "Rename the column, or the level, in the data."
             )
 
@@ -172,5 +186,5 @@ class Recipe:
                 if kind_of(values) != kind and not np.all(values.isna()):
                     raise RidgeError(
                         f"Column {name!r} held {kind} when the model was fitted, and now holds "
-                        f"{kind_of(values)}. Convert it to match."
+                        f"{kind_of(values)}. Convert it to match, with pd.to_numeric or astype."
                     )

@@ -16,7 +16,7 @@ from ridgemodels.design.expression import Variable
 from ridgemodels.design.functions import Basis, Factor
 from ridgemodels.design.recipe import Recipe
 from ridgemodels.design.sample import Run, Sample
-from ridgemodels.design.table import Table
+from ridgemodels.design.table import Table, kind_of
 
 T = TypeVar("T")
 
@@ -45,6 +45,13 @@ class Rows:
 
     @classmethod
     def for_prediction(cls, recipe: Recipe, data: Any) -> "Rows":
+        for group in recipe.groups:
+            for variable in () if isinstance(group, Run) else group:
+                if not isinstance(variable, str) and variable.per_row:
+                    raise RidgeError(
+                        f"The context's {variable.per_row[0]!r} has a value for each fitted row, "
+                        "and none for new rows. Make it a column of the table, and refit."
+                    )
         table = Table(data)
         recipe.check_kinds(table)
         return cls(recipe, Sample(table, recipe.groups, None))
@@ -107,16 +114,27 @@ class Rows:
 
 def _columns(recipe: Recipe, sample: Sample, variable: Variable, reduced: bool) -> Columns:
     value = sample.values[variable]
+    fields = value.fields if isinstance(value, Basis) else None
+    if fields != recipe.fields.get(variable):
+        raise RidgeError(
+            f"{str(variable)!r} gives other columns for these rows than it did in the fit. "
+            "Compute them in the table, or use C() for dummies."
+        )
     if variable not in recipe.codings:
-        if isinstance(value, Observed):
-            return Numbers(value.distinct.to_numpy(dtype=float)[value.codes, None])
-        return Numbers(value.values if isinstance(value, Basis) else value[:, None])
+        if not isinstance(value, Observed):
+            return Numbers(value.values if isinstance(value, Basis) else value[:, None])
+        if kind_of(value.distinct) != "numbers":
+            raise RidgeError(
+                f"{str(variable)!r} gave numbers in the fit, and gives {kind_of(value.distinct)} "
+                "for these rows. Convert it to match."
+            )
+        return Numbers(value.distinct.to_numpy(dtype=float)[value.codes, None])
     if not isinstance(value, Observed):
         # New rows may give a categorical column's numeric levels as plain numbers.
         value = Observed.of(Factor(pd.Series(value)), str(variable))
     coding = recipe.codings[variable]
     levels = coding.level_of_value(value, sample.rows)
-    if coding.dummies:
+    if coding.dummies or not reduced:
         column = coding.dummy_of_level(reduced)
         return Dummies(value.codes, column[levels], int(column.max()) + 1)
     return Contrast(value.codes, coding.matrix(reduced)[levels])

@@ -108,7 +108,7 @@ class Sample:
             self._missing |= missing
             self._lacking.append(name)
         if values is not None and (infinite := np.isinf(values)).any():
-            self._infinite.append((name, infinite.reshape(len(values), -1).any(axis=1)))
+            self._infinite.append((name, np.asarray(infinite.reshape(len(values), -1).any(axis=1))))
 
     def _read(self, run: Run) -> list[Array]:
         slabs, start = self.table.slabs(run.names), 0

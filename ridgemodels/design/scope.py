@@ -9,7 +9,13 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any
 
-from ridgemodels._errors import RidgeError
+import numpy as np
+
+from ridgemodels._errors import RidgeError, warn
+from ridgemodels.design.table import Table
+
+# Our functions stand in for these libraries' namesakes, which mean the same or are the ones mended.
+_STOOD_IN_FOR = {"builtins", "math", "cmath", "statistics", "numpy", "scipy", "formulaic", "patsy"}
 
 
 class Scope:
@@ -31,6 +37,33 @@ class Scope:
         """Return the caller's function or module of that name, or None."""
         value = self.caller.get(name, getattr(builtins, name, None))
         return value if callable(value) or isinstance(value, ModuleType) else None
+
+    def overrides(self, name: str) -> bool:
+        """Whether the user's function replaces ours: it does if they passed it or wrote it."""
+        if callable(self.context.get(name)):
+            return True
+        value = self.caller.get(name)
+        if not callable(value) or isinstance(value, np.ufunc):
+            return False
+        home = str(getattr(value, "__module__", ""))
+        if home == self.caller.get("__name__"):
+            return True
+        if home.partition(".")[0] not in _STOOD_IN_FOR:
+            warn(
+                f"The formula's {name}() is the built-in one, not the {name} from {home}. To use "
+                f"that, pass context={{{name!r}: {name}}}; to keep ours, import it by another name."
+            )
+        return False
+
+    def unknown(self, name: str, table: Table) -> RidgeError:
+        """Return the error for a name that is neither a column nor in the context."""
+        head = name.partition(".")[0]
+        if head not in self.caller or isinstance(self.caller[head], ModuleType):
+            return table.unknown(name)
+        return RidgeError(
+            f"{table.unknown(name)} To use your variable of that name, pass "
+            f"context={{{head!r}: {head}}}."
+        )
 
 
 class UserObjects(dict[str, Any]):

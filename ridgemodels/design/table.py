@@ -1,12 +1,15 @@
 """A private snapshot of the user's table, with its types made regular."""
 
+import re
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import groupby
+from os import PathLike
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from pandas.api.extensions import ExtensionArray
 
 from ridgemodels._errors import RidgeError, listing, suggestion
 from ridgemodels.core.blocks import Array
@@ -15,6 +18,9 @@ _COPY_ON_WRITE = int(pd.__version__.split(".")[0]) >= 3
 # Beyond this many columns a view of each costs more than one copy of all.
 _MANY_COLUMNS = 1000
 _FEW_CELLS = 100_000
+# So too for short columns that are out of order, or whose types alternate.
+_MANY_RUNS = 20
+_FEW_ROWS = 10_000
 
 
 def is_dask(data: Any) -> bool:
@@ -39,6 +45,8 @@ def kind_of(values: pd.Series | pd.Index) -> str:
         return "dates"
     if dtype.kind == "c":
         return "complex numbers"
+    if str(dtype).startswith(("time32", "time64")):
+        return "dates"
     if str(dtype).startswith("null"):
         return "nothing"
     if not pd.api.types.is_object_dtype(dtype):
@@ -46,14 +54,17 @@ def kind_of(values: pd.Series | pd.Index) -> str:
     held = pd.api.types.infer_dtype(values.dropna(), skipna=True)
     if held.startswith(("date", "time", "period")):
         return "dates"
-    return {"boolean": "numbers", "complex": "complex numbers", "empty": "nothing"}.get(
-        held, "text"
-    )
+    if held in ("boolean", "decimal"):
+        return "numbers"
+    return {"complex": "complex numbers", "empty": "nothing"}.get(held, "text")
 
 
 def as_floats(values: pd.Series) -> Array:
     """Return float64 values, with NaN for every kind of missing value."""
-    if isinstance(values.dtype, np.dtype) and values.dtype.kind != "O":
+    if not is_number(values.dtype):
+        # By way of objects, since NaT would otherwise become a huge number.
+        values = values.astype(object)
+    elif isinstance(values.dtype, np.dtype):
         return np.asarray(values, dtype=float)
     return values.to_numpy(dtype=float, na_value=np.nan)
 
@@ -67,27 +78,57 @@ def to_frame(data: Any) -> pd.DataFrame:
             return _from_columns(data)
         if isinstance(data, np.ndarray) and data.dtype.names:
             return pd.DataFrame(data, copy=True)
-    except ValueError as error:
+    except (TypeError, ValueError) as error:
         raise RidgeError(
             f"Cannot make a table of these columns: {error}. Give each one value per row."
         ) from error
-    import narwhals
-
-    frame = narwhals.from_native(data, pass_through=True)
-    if isinstance(frame, narwhals.LazyFrame):
-        frame = frame.collect()
-    if isinstance(frame, narwhals.DataFrame):
-        return frame.to_pandas().copy()
-    hint = " To load a file, use rm.read(path)." if isinstance(data, str) else ""
-    raise RidgeError(
-        "The data must be a table (pandas, Polars, Arrow, Dask or a dict of columns), "
-        f"not {type(data).__name__}.{hint}"
-    )
+    try:
+        frame = _from_library(data)
+    except Exception as error:  # Each library has errors of its own.
+        raise RidgeError(
+            f"Cannot convert this {type(data).__name__} to pandas: {str(error).rstrip('.')}. "
+            "Select the columns that the model needs, each once, as numbers or text."
+        ) from error
+    if frame is None:
+        hint = " To load a file, use rm.read(path)." if isinstance(data, str | PathLike) else ""
+        raise RidgeError(
+            "The data must be a table (pandas, Polars, Arrow, Dask or a dict of columns), "
+            f"not {type(data).__name__}.{hint}"
+        )
+    return frame
 
 
 def _from_columns(columns: Mapping[Any, Any]) -> pd.DataFrame:
-    one_row = bool(columns) and all(np.ndim(value) == 0 for value in columns.values())
+    one_row = bool(columns) and not any(map(pd.api.types.is_list_like, columns.values()))
     return pd.DataFrame([dict(columns)] if one_row else dict(columns), copy=True)
+
+
+def _from_library(data: Any) -> pd.DataFrame | None:
+    import narwhals as nw
+
+    if type(data).__name__ == "RecordBatch":
+        import pyarrow as pa
+
+        data = pa.table(data)
+    frame = nw.from_native(data, pass_through=True)
+    if isinstance(frame, nw.LazyFrame):
+        frame = frame.collect()
+    if not isinstance(frame, nw.DataFrame):
+        return None
+    schema = frame.schema
+    if huge := [name for name, dtype in schema.items() if dtype in (nw.Int128, nw.UInt128)]:
+        frame = frame.with_columns(nw.col(*huge).cast(nw.Float64))
+    table = frame.to_pandas().copy()
+    for name, dtype in frame.schema.items():
+        if name not in table.columns:
+            continue
+        if dtype == nw.Categorical and frame.implementation.is_polars():
+            # Polars lists them as they first appear, so the rows' order would pick the base level.
+            table[name] = table[name].cat.reorder_categories(sorted(table[name].cat.categories))
+        elif dtype.is_integer() and table[name].dtype.kind == "f":
+            # Nulls made these floats, which would merge long identifiers.
+            table[name] = pd.arrays.ArrowExtensionArray(frame[name].to_arrow())
+    return table
 
 
 class Table:
@@ -101,6 +142,12 @@ class Table:
         self.names = [str(name) for name in self.frame.columns.tolist()]
         self._positions = dict(zip(self.names, range(len(self.names)), strict=True))
         self._dtypes = self.frame.dtypes.tolist()
+        if swapped := {d for d in set(self._dtypes) if isinstance(d, np.dtype) and not d.isnative}:
+            # pandas can hold big-endian numbers, as some files store them, but not index them.
+            for at, dtype in enumerate(self._dtypes):
+                if dtype in swapped:
+                    self.frame.isetitem(at, self.frame.iloc[:, at].astype(dtype.newbyteorder("=")))
+            self._dtypes = self.frame.dtypes.tolist()
 
     def __len__(self) -> int:
         return len(self.labels)
@@ -124,8 +171,9 @@ class Table:
         """Return the error for a name that is no column."""
         hint = suggestion(name, self.names) or f" Its columns are {listing(self.names)}."
         spaced = [n for n in self.names if not n.isidentifier() and name in n.split()]
-        if spaced:
-            hint = f" Write a name with spaces in backticks, as `{spaced[0]}`."
+        spaced = spaced or [n for n in self.names if re.match(rf"{re.escape(name)}[^\w.]", n)]
+        if spaced and name.casefold() not in (n.strip().casefold() for n in self.names):
+            hint = f" Write a name with spaces or signs in backticks, as `{spaced[0]}`."
         return RidgeError(f"The data has no column {name!r}{role}.{hint}")
 
     def position(self, name: str) -> int:
@@ -136,7 +184,12 @@ class Table:
         return self._positions[name]
 
     def raw(self, name: str) -> pd.Series:
-        return self.frame.iloc[:, self.position(name)]
+        """Return a column as stored, unless pandas cannot compute with it in that form."""
+        values = self.frame.iloc[:, self.position(name)]
+        dtype = values.dtype
+        if isinstance(dtype, pd.ArrowDtype) and str(dtype).startswith(("dict", "string_view")):
+            return values.array.__arrow_array__().to_pandas()
+        return values
 
     def column(self, name: str) -> pd.Series:
         """Return a column with numbers as float64, so that arithmetic cannot overflow."""
@@ -150,10 +203,13 @@ class Table:
     def slabs(self, names: Sequence[str]) -> list[Array]:
         """Return numeric columns, in order, as 2-D arrays that are views where they can be."""
         spots = [self.position(name) for name in names]
+        grouped = groupby(enumerate(spots), key=lambda at: (at[1] - at[0], self._dtypes[at[1]]))
+        runs = [(dtype, [spot for _, spot in members]) for (_, dtype), members in grouped]
+        scattered = len(runs) > _MANY_RUNS and len(self) < _FEW_ROWS
+        if scattered and all(isinstance(d, np.dtype) and is_number(d) for d, _ in runs):
+            return [self.frame.take(spots, axis=1).to_numpy(dtype=float)]
         slabs = []
-        runs = groupby(enumerate(spots), key=lambda at: (at[1] - at[0], self._dtypes[at[1]]))
-        for (_, dtype), members in runs:
-            run = [spot for _, spot in members]
+        for dtype, run in runs:
             part = self.frame.iloc[:, run[0] : run[-1] + 1]
             if not (isinstance(dtype, np.dtype) and is_number(dtype)):
                 slabs += [as_floats(values)[:, None] for _, values in part.items()]
@@ -191,19 +247,24 @@ def align(given: Any, what: str, *choices: pd.Index) -> pd.Series:
             if given.index.equals(labels):
                 return given.copy()
         for labels in choices:
-            if given.index.is_unique and labels.is_unique and labels.isin(given.index).all():
-                return given.loc[labels]
+            comparable = given.index.nlevels == labels.nlevels
+            if comparable and given.index.is_unique and labels.is_unique:
+                positions = given.index.get_indexer(labels)
+                if (positions >= 0).all():
+                    return given.take(positions)
         if any(len(given) == len(labels) for labels in choices):
             raise RidgeError(
                 f"The index of the Series given as {what} does not match the data's. "
                 "Give it the same index, or pass .to_numpy() to match rows by position."
             )
-    if np.ndim(given) == 2 and np.shape(given)[1] == 1:
-        given = np.asarray(given)[:, 0]
-    if np.ndim(given) != 1 or all(len(given) != len(labels) for labels in choices):
-        raise RidgeError(
-            f"Give {what} one value for each of the {len(choices[0]):,} rows; "
-            f"the values given have shape {np.shape(given)}."
-        )
-    plain = isinstance(given, list | tuple | pd.Categorical | pd.Index | np.ndarray)
+    wanted = f"Give {what} one value for each of the {len(choices[0]):,} rows"
+    try:
+        shape = np.shape(given)
+    except ValueError as error:
+        raise RidgeError(f"{wanted}; the values given are of uneven lengths.") from error
+    if not shape or shape[1:] not in ((), (1,)) or shape[0] not in map(len, choices):
+        raise RidgeError(f"{wanted}; the values given have shape {shape}.")
+    if shape[1:]:
+        given = (given if np.ma.isMA(given) else np.asarray(given))[:, 0]
+    plain = isinstance(given, list | tuple | pd.Index | np.ndarray | ExtensionArray)
     return pd.Series(given if plain else np.asarray(given), copy=True)
