@@ -68,10 +68,7 @@ def penalty(res: rm.RidgeResults) -> str:
     else:
         k = f"k = {res.k:.4g}" if isinstance(res.k, float) else "one k per component"
         how = f"The rule {res.rule} gives {k}" if res.rule else f"The penalty is set at {k}"
-    return (
-        f"{how}, which leaves {_number(res.edf)} effective degrees of freedom for "
-        f"{len(res.params):,} coefficients."
-    )
+    return f"{how}, which leaves {_number(res.edf)} effective degrees of freedom."
 
 
 def stability(table: pd.DataFrame, *, wide: bool) -> str:
