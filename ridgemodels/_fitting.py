@@ -156,11 +156,11 @@ def read_restrictions(given: Any, cov: Any, columns: list[str], size: int) -> Re
         kept = constraints.independent(matrix, target, columns)
         matrix, target, root = matrix[kept], target[kept], np.zeros((len(kept), 0))
     else:
-        root = _covariance_root(cov, len(matrix))
+        root = covariance_root(cov, len(matrix))
     return Restrictions(np.pad(matrix, ((0, 0), (size - len(columns), 0))), target, root)
 
 
-def _covariance_root(cov: Any, count: int) -> Array:
+def covariance_root(cov: Any, count: int) -> Array:
     try:
         omega = np.array(cov, dtype=float)
     except (TypeError, ValueError) as error:

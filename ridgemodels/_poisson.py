@@ -29,7 +29,8 @@ def poisson_bootstrap(refitter: Refitter, seed: int, reps: int, groups: Any) -> 
     # In an orthonormal basis of [1, X, y], a cross-product loses no accuracy.
     lengths = column_lengths(moments.factor)
     units = np.where(lengths > 0, lengths, 1.0)
-    _, singular, right = ranked_svd(moments.factor / units, lengths / units)
+    _, singular, vectors = ranked_svd(moments.factor / units, lengths / units)
+    right = vectors.matrix
     _limits.check_cells(reps, len(singular) ** 2, "This bootstrap", "Use fewer replicates.")
     basis, back = right / singular / units[:, None], (right * singular).T * units
     work = partial(_sums, shift=moments.shift, basis=basis, seed=seed, reps=reps, groups=groups)

@@ -55,10 +55,10 @@ def predict(model: "RidgeModel", solution: Solution, newdata: Any, discard: Any)
         return newdata.map_partitions(
             partial(_on_new_rows, recipe=recipe, work=work), meta=(None, "f8")
         )
-    return _on_new_rows(_as_table(model, newdata), recipe, work)
+    return _on_new_rows(as_table(model, newdata), recipe, work)
 
 
-def _as_table(model: "RidgeModel", newdata: Any) -> Any:
+def as_table(model: "RidgeModel", newdata: Any) -> Any:
     if isinstance(newdata, pd.Series):
         one_column = model._design.columns == [str(newdata.name)]
         return (
@@ -85,7 +85,7 @@ def with_errors(
             "get_prediction is not supported on Dask rows. Give it a pandas table, or use predict."
         )
     if newdata is not None:
-        rows = Rows.for_prediction(recipe, _as_table(model, newdata))
+        rows = Rows.for_prediction(recipe, as_table(model, newdata))
     solution = covariance.solution
     origin = solution.problem.origin
     mean, variance = fitted(rows, origin, solution.params), np.empty(rows.nobs)

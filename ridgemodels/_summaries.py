@@ -115,9 +115,8 @@ def _model_notes(res: "RidgeResults") -> list[str]:
     design, labels, counts = model._design, model._labels, model._design.counts
     notes = []
     if counts.missing:
-        notes.append(
-            f"{_rows(counts.missing)} dropped for missing values in {listing(sorted(counts.lacking), 6)}."
-        )
+        lacking = listing(sorted(counts.lacking), 6)
+        notes.append(f"{_rows(counts.missing)} dropped for missing values in {lacking}.")
     if counts.weightless:
         notes.append(f"{_rows(counts.weightless)} dropped for having weight 0.")
     if design.weights is not None:

@@ -41,7 +41,7 @@ def plot_trace(
     options: dict[str, Any] = {
         "xlabel": whose if x == "k" else "Effective degrees of freedom",
         "marks": _marks(trace, rules, x),
-        "logx": x == "k" and _geometric(positive),
+        "logx": x == "k" and is_geometric(positive),
         "ax": ax,
     }
 
@@ -92,7 +92,7 @@ def plot_trace(
     )
 
 
-def _geometric(ks: np.ndarray) -> bool:
+def is_geometric(ks: np.ndarray) -> bool:
     """Whether a grid is spread more evenly on a log axis than on a linear one."""
     return len(ks) > 2 and ks[-1] > 5 * np.median(ks) and ks[-1] > 30 * ks[0]
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from ridgemodels._errors import RidgeError, check_count, check_number
 from ridgemodels.core.blocks import Array
-from ridgemodels.core.shrinkage import Spectrum, ridge_factors
+from ridgemodels.core.shrinkage import Spectrum, almost_unbiased, ridge_factors
 
 __all__ = [
     "AlmostUnbiasedLiu",
@@ -99,10 +99,6 @@ class KibriaLukman(Estimator):
         return LiuType(self.k, self.k)._factors(eigenvalues)
 
 
-def _almost_unbiased(f: Array, g: Array) -> tuple[Array, Array]:
-    return f * (1 + g), g**2
-
-
 @dataclass(frozen=True)
 class AlmostUnbiasedRidge(Estimator):
     """Ridge less its estimated bias: ``f = 1 − k² / (λ + k)²``.
@@ -119,7 +115,7 @@ class AlmostUnbiasedRidge(Estimator):
         check_number(self.k, "k", 0)
 
     def _factors(self, eigenvalues: Array) -> tuple[Array, Array]:
-        return _almost_unbiased(*ridge_factors(eigenvalues, self.k))
+        return almost_unbiased(*ridge_factors(eigenvalues, self.k))
 
 
 @dataclass(frozen=True)
@@ -138,7 +134,7 @@ class AlmostUnbiasedLiu(Estimator):
         check_number(self.d, "d")
 
     def _factors(self, eigenvalues: Array) -> tuple[Array, Array]:
-        return _almost_unbiased(*Liu(self.d)._factors(eigenvalues))
+        return almost_unbiased(*Liu(self.d)._factors(eigenvalues))
 
 
 @dataclass(frozen=True)

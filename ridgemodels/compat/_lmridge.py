@@ -332,7 +332,7 @@ class LmridgeResults:
         if newdata is None:
             rows = self._rows("predict")
         else:
-            rows = Rows.for_prediction(recipe, _prediction._as_table(self._model, newdata))
+            rows = Rows.for_prediction(recipe, _prediction.as_table(self._model, newdata))
         params = np.pad(problem.params(self._path.f), ((0, 1), (0, 0)))
         values = times(rows, problem.origin, params) + problem.origin[-1]
         if not self._design.intercept:

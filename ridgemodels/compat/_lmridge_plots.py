@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ridgemodels._errors import check_choice
-from ridgemodels._trace_plots import _geometric
+from ridgemodels._trace_plots import is_geometric
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,7 +20,7 @@ def plot_lmridge(fit: "LmridgeResults", kind: str, ax: "Axes | None") -> "Axes":
     from ridgemodels.report import plots
 
     check_choice(kind, KINDS, "kind of plot")
-    options: dict[str, Any] = {"xlabel": "K", "logx": _geometric(np.sort(fit._ks[fit._ks > 0]))}
+    options: dict[str, Any] = {"xlabel": "K", "logx": is_geometric(np.sort(fit._ks[fit._ks > 0]))}
     options["ax"] = ax
 
     def best(name: str, criterion: Any) -> dict[str, float]:

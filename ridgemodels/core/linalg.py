@@ -24,7 +24,26 @@ def psd_root(matrix: Array) -> Array:
     return (vectors[:, keep] * np.sqrt(values[keep])).T
 
 
-def ranked_svd(matrix: Array, lengths: Array) -> tuple[Array, Array, Array]:
+class RightVectors:
+    """V, held as ``base @ turn`` until it is wanted: on wide data it costs more than a fit."""
+
+    def __init__(self, base: Array, turn: Array | None = None) -> None:
+        self._parts = base, turn
+
+    @property
+    def matrix(self) -> Array:
+        base, turn = self._parts
+        if turn is not None:
+            self._parts = base @ turn, None
+        return self._parts[0]
+
+    def combine(self, weights: Array) -> Array:
+        """Return ``weights @ V'``."""
+        base, turn = self._parts
+        return (weights if turn is None else weights @ turn.T) @ base.T
+
+
+def ranked_svd(matrix: Array, lengths: Array) -> tuple[Array, Array, RightVectors]:
     """Return ``U, d, V`` with ``matrix = U diag(d) V'``, cut at the numerical rank.
 
     The rank is that of ``matrix / lengths``, so units never change it. `lengths` are those of
@@ -32,20 +51,20 @@ def ranked_svd(matrix: Array, lengths: Array) -> tuple[Array, Array, Array]:
     """
     rows, columns = matrix.shape
     if rows == 0 or not lengths.any():
-        return np.zeros((rows, 0)), np.zeros(0), np.zeros((columns, 0))
+        return np.zeros((rows, 0)), np.zeros(0), RightVectors(np.zeros((columns, 0)))
     if columns > 2 * rows and rows > 100:
         values, left = np.linalg.eigh(matrix @ matrix.T)
         if values[0] > _WIDE_GRAM_RATIO * max(values[-1], lengths.max() ** 2):
             left, singular = np.ascontiguousarray(left[:, ::-1]), np.sqrt(values[::-1])
-            return left, singular, matrix.T @ (left / singular)
+            return left, singular, RightVectors(matrix.T, left / singular)
     left, singular, right = np.linalg.svd(matrix, full_matrices=False)
     if singular[-1] > _PLAIN_SVD_RATIO * max(singular[0], lengths.max()) and lengths.all():
-        return left, singular, right.T
+        return left, singular, RightVectors(right.T)
     live = np.flatnonzero(lengths)
     left, singular, right = _careful_svd(matrix[:, live], lengths[live])
     padded = np.zeros((columns, len(singular)))
     padded[live] = right
-    return left, singular, padded
+    return left, singular, RightVectors(padded)
 
 
 def _careful_svd(matrix: Array, lengths: Array) -> tuple[Array, Array, Array]:

@@ -147,13 +147,14 @@ def _compress(rows: Array) -> Array:
     """Rotate `rows`, which it may overwrite, into the form of `Moments.factor`."""
     if len(rows) >= rows.shape[1]:
         return np.asarray(np.linalg.qr(rows, mode="r"))
-    from scipy.linalg.blas import dger
-
     # Wide rows are already as few as they can be: one reflection centres them.
     normal = rows[:, 0].copy()
     length = np.copysign(column_lengths(normal[:, None])[0], normal[0])
     normal[0] += length
-    rows = dger(-1 / (length * normal[0]), normal, normal @ rows, a=rows, overwrite_a=True)
+    along = normal @ rows / (length * normal[0])
+    step = max(_ALWAYS_QR // len(rows), 1)  # a few columns at a time, to stay in cache
+    for start in range(0, len(along), step):
+        rows.T[start : start + step] -= along[start : start + step, None] * normal
     rows[:, 0] = 0.0
     rows[0, 0] = -length
     return rows

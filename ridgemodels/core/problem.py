@@ -92,8 +92,7 @@ class Problem:
         if self.prior.any():
             y = y - x @ self.prior
 
-        # Γ has a row per penalized column, and a column per component with λ > 0.
-        left, self.singular, self.vectors = ranked_svd(x, self._unit(self.penalized))
+        left, self.singular, self._right = ranked_svd(x, self._unit(self.penalized))
         projected = left.T @ y
         saturated = moments.nobs - len(held) <= len(projected)
         residual = y - left @ projected
@@ -117,7 +116,8 @@ class Problem:
     def _partial_out(self, x: Array, y: Array, means: Array) -> tuple[Array, Array, Array]:
         """Remove the unpenalized columns, and record how their coefficients follow the rest."""
         free, penalized = self.free - self.penalty.first, self.penalized - self.penalty.first
-        basis, singular, self.free_vectors = ranked_svd(x[:, free], self._unit(self.free))
+        basis, singular, right = ranked_svd(x[:, free], self._unit(self.free))
+        self.free_vectors = right.matrix
         solve = self.free_vectors / singular
         self._free_coordinates = (self.free_vectors * singular).T
         self._held_loadings = np.zeros((len(self.scales), len(singular)))
@@ -130,6 +130,11 @@ class Problem:
         x = x[:, penalized]
         self._overlap, held = basis.T @ x, basis.T @ y
         return x - basis @ self._overlap, y - basis @ held, held
+
+    @property
+    def vectors(self) -> Array:
+        """Γ: a row per penalized column, and a column per component with λ > 0."""
+        return self._right.matrix
 
     @property
     def deficient(self) -> bool:
@@ -229,7 +234,7 @@ class Problem:
 
     def params(self, factors: Array) -> Array:
         """Return ``δ + Γ diag(f) ξ`` (SGH eq. 5) for ``[1, X]``; a column per row of `factors`."""
-        scaled = self.prior + (factors * self.spectrum.coef) @ self.vectors.T
+        scaled = self.prior + self._right.combine(factors * self.spectrum.coef)
         held = self._held_loadings @ self.coordinates[: self.spectrum.held]
         return (self.lift(scaled.T).T + held).T
 

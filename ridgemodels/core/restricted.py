@@ -56,11 +56,11 @@ class RestrictedSolution(Solution):
         target = restrictions.target - restrictions.matrix[:, 0] * problem.origin[-1]
         gap = target - self._rows @ base.params
         self._pinned = 0
-        self._coordinate_gain, unseen_gain = self._gains()
-        self._gain = problem.loadings @ self._coordinate_gain + problem.lift(unseen_gain)
+        self.coordinate_gain, unseen_gain = self._gains()
+        self._gain = problem.loadings @ self.coordinate_gain + problem.lift(unseen_gain)
         self.params = base.params + self._gain @ gap
-        self.hat = np.diag(self.factors) - self._coordinate_gain @ (self._loads * self.factors)
-        self.moved = self._coordinate_gain @ gap
+        self.hat = np.diag(self.factors) - self.coordinate_gain @ (self._loads * self.factors)
+        self.moved = self.coordinate_gain @ gap
         self.unseen_part = unseen_gain @ gap
         self.distance = self.params - problem.least_squares
         # Stochastic restrictions are right on average; exact ones may be false, at a cost in bias.
@@ -143,7 +143,7 @@ class RestrictedSolution(Solution):
 
     def canonical_error(self) -> tuple[Array, Array]:
         spectrum = self.problem.spectrum
-        hat, gain = self.hat[spectrum.held :], self._coordinate_gain[spectrum.held :]
+        hat, gain = self.hat[spectrum.held :], self.coordinate_gain[spectrum.held :]
         noise = gain @ self._root
         spread = self.stats.scale * (hat @ hat.T - bool(spectrum.df) * np.eye(len(hat)))
         bias = self._base.canonical_error()[1] + gain @ self._biased_gap

@@ -59,6 +59,11 @@ def ridge_factors(eigenvalues: Array, k: Any) -> tuple[Array, Array]:
     return np.where(infinite, 0.0, eigenvalues / total), np.where(infinite, 1.0, finite / total)
 
 
+def almost_unbiased(f: Array, g: Array) -> tuple[Array, Array]:
+    """Return the factors ``1 − (1 − f)²`` of an estimator less its estimated bias."""
+    return f * (1 + g), g**2
+
+
 def ratio(top: Any, bottom: Any) -> Any:
     """Divide, giving NaN where the divisor is zero."""
     zero = bottom == 0

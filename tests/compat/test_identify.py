@@ -1,4 +1,5 @@
 import pickle
+from decimal import ROUND_HALF_UP, Decimal
 
 import numpy as np
 import pytest
@@ -27,7 +28,8 @@ def test_table_4_is_reproduced(gorman_toman, column):
         table, mse = summary.coefficients[0][["Estimate", "Pr(>|t|)"]], summary.stats["MSE"]
     assert_allclose(table.T, [column["params"], column["pvalues"]], rtol=0, atol=5e-5)
     # lmridge rounds to five decimals on its way to the four that it prints.
-    assert_allclose(mse, column["mse"], rtol=0, atol=5e-5 + 5e-6 * (column["package"] == "lmridge"))
+    held = f"{np.asarray(mse).item():.{5 if column['package'] == 'lmridge' else 12}f}"
+    assert float(Decimal(held).quantize(Decimal("0.0001"), ROUND_HALF_UP)) == column["mse"]
 
 
 @TABLE_4

@@ -14,10 +14,10 @@ from ridgemodels.compat._inputs import decompose
 from ridgemodels.compat._packages import check_lrmest
 from ridgemodels.core.blocks import Array
 from ridgemodels.core.restricted import RestrictedSolution, Restrictions
-from ridgemodels.core.shrinkage import Shrinkage, ratio, ridge_factors
+from ridgemodels.core.shrinkage import Shrinkage, almost_unbiased, ratio, ridge_factors
 from ridgemodels.core.solution import Solution
 from ridgemodels.design.build import Design
-from ridgemodels.estimators import AlmostUnbiasedLiu, Liu, _almost_unbiased
+from ridgemodels.estimators import AlmostUnbiasedLiu, Liu
 
 Filter = Callable[[Array, float, float], tuple[Array, Array]]
 
@@ -46,7 +46,7 @@ FILTERS: dict[str, Filter] = {
     "identity": lambda values, k, d: ridge_factors(values, 0.0),
     "ridge": lambda values, k, d: ridge_factors(values, k),
     "liu": lambda values, k, d: Liu(d)._factors(values),
-    "aur": lambda values, k, d: _almost_unbiased(*ridge_factors(values, k)),
+    "aur": lambda values, k, d: almost_unbiased(*ridge_factors(values, k)),
     "aul": lambda values, k, d: AlmostUnbiasedLiu(d)._factors(values),
     "lte1": LiuForm(ridge_pilot=False, unit_penalty=False),
     "lte2": LiuForm(ridge_pilot=True, unit_penalty=False),
@@ -97,7 +97,7 @@ class Start:
             base = Solution(ols.problem, Shrinkage.ridge(ols.problem.spectrum, 0.0), 0.0)
             padded = np.pad(prior.matrix, ((0, 0), (ols.first, 0)))
             solution = RestrictedSolution(base, Restrictions(padded, prior.target, prior.root))
-            self.gain = solution._coordinate_gain
+            self.gain = solution.coordinate_gain
             self.loads = prior.matrix @ ols.root  # RZ, so that C is its cross-product
             self.coordinates = ols.coordinates + solution.moved
             self.noise = np.hstack([solution.hat @ self.noise, self.gain @ prior.root])

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ridgemodels._errors import RidgeError, listing
-from ridgemodels._fitting import _covariance_root
+from ridgemodels._fitting import covariance_root
 from ridgemodels.compat._inputs import vector
 from ridgemodels.compat.lrmest._algebra import Prior
 from ridgemodels.core.blocks import Array
@@ -65,7 +65,7 @@ def _read_matrix(given: Any, count: int, terms: list[str]) -> Array:
 
 def _read_root(given: Any, count: int) -> Array:
     try:
-        return _covariance_root(given, count)
+        return covariance_root(given, count)
     except RidgeError as error:
         raise RidgeError(
             f"dpn must be the covariance of the {count} restrictions: a symmetric, positive "
