@@ -61,13 +61,25 @@ def tall() -> None:
 def wide() -> None:
     data = collinear(500, 20_000)
     x, y = arrays(data)
-    times = best_times(
-        lambda: rm.ridge("y ~ .", data).fit(k="gcv").params, lambda: RidgeCV().fit(x, y), repeats=7
+    own, summary, many, few = best_times(
+        lambda: rm.ridge("y ~ .", data).fit(k="gcv").params,
+        lambda: ours("y ~ .", data),
+        lambda: RidgeCV(np.geomspace(1e-3, 1e5, 100)).fit(x, y),
+        lambda: RidgeCV().fit(x, y),
+        repeats=7,
     )
-    report_speed("Formula and GCV, 500 × 20,000", "`RidgeCV`, its 3 default penalties", *times, 1)
+    report_speed("Formula and GCV, 500 × 20,000", "`RidgeCV`, 100 penalties", own, many, 1)
+    report_speed("The same", "`RidgeCV`, its 3 default penalties", own, few, 1)
+    report(
+        "The same with a printed summary",
+        "the fit alone",
+        f"{summary / own:.1f} times as long",
+        "none",
+        True,
+    )
     share = peak_bytes(lambda: ours("y ~ .", data)) / (20_000**2 * 8)
     report(
-        "The same with summary, memory",
+        "The same, extra memory",
         "one p × p matrix",
         f"{share:.1%}",
         "none formed",

@@ -8,8 +8,9 @@ import pandas as pd
 import ridgemodels as rm
 
 N, P, CLUSTERS = 200, 6, 40
-K, SAMPLES, REPLICATES = 0.05, 4000, 999
-BETA = np.array([1.0, -0.5, 0.8, 0.0, 0.4, -0.2])
+K, SAMPLES, REPLICATES = 0.05, 2000, 999
+# At these coefficients, K is close to Hoerl, Kennard and Baldwin's pσ²/‖β‖².
+BETA = np.array([0.5, -0.25, 0.4, 0.0, 0.2, -0.1])
 GROUPS = np.arange(N) % CLUSTERS
 
 

@@ -1,5 +1,6 @@
 """Fitted values and predictions, a block of rows at a time."""
 
+import numbers
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +15,7 @@ from ridgemodels.design.build import regressor_frame
 from ridgemodels.design.formula import INTERCEPT
 from ridgemodels.design.recipe import Recipe
 from ridgemodels.design.rows import Rows
-from ridgemodels.design.table import Table, is_dask
+from ridgemodels.design.table import Table, as_floats, is_dask, kind_of
 
 if TYPE_CHECKING:
     from ridgemodels.model import RidgeModel
@@ -76,7 +77,7 @@ def _on_new_rows(data: Any, recipe: Recipe, work: Any) -> pd.Series:
 
 def with_errors(
     model: "RidgeModel", covariance: Covariance, newdata: Any, weights: Any
-) -> tuple[pd.Index, Array, Array, Array]:
+) -> tuple[pd.Index, Array, Array, Any]:
     """Return row labels, predictions, their variances, and the rows' weights."""
     rows, recipe = model._need_rows("get_prediction"), model._design.recipe
     assert recipe is not None
@@ -92,15 +93,15 @@ def with_errors(
     for span, block in blocks(rows, origin, weighted=False):
         variance[span] = covariance.variances(block[:, :-1])
     if newdata is None:
-        labels, precision = rows.labels, rows.weights
-    else:
-        labels, precision = rows.table.labels, None
-        mean, variance = rows.spread(mean), rows.spread(variance)
-    precision = (
-        1.0 if weights is None and precision is None else precision if weights is None else weights
-    )
-    if np.shape(precision) not in ((), mean.shape) or not np.all(np.asarray(precision) > 0):
-        raise RidgeError(
-            f"weights must be one positive number, or one for each of the {len(mean):,} rows."
-        )
-    return labels, mean, variance, np.asarray(precision, dtype=float)
+        precision = rows.weights if weights is None else _precision(weights, rows, rows.positions)
+        return rows.labels, mean, variance, 1.0 if precision is None else precision
+    precision = 1.0 if weights is None else _precision(weights, rows, None)
+    return rows.table.labels, rows.spread(mean), rows.spread(variance), precision
+
+
+def _precision(weights: Any, rows: Rows, positions: Array | None) -> Any:
+    single = isinstance(weights, numbers.Number)
+    values = pd.Series([weights]) if single else rows.table.aligned(weights, "weights", positions)
+    if kind_of(values) != "numbers" or not np.all(as_floats(values) > 0):
+        raise RidgeError("The weights of a prediction must be positive numbers, with none missing.")
+    return as_floats(values)

@@ -2,7 +2,8 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +14,7 @@ from ridgemodels._robust import robust_weights
 from ridgemodels.core import batch
 from ridgemodels.core.blocks import Array, DenseSource, gather, times
 from ridgemodels.core.moments import Moments, reduce_rows
+from ridgemodels.core.parallel import one_thread
 from ridgemodels.core.problem import Problem
 from ridgemodels.design.rows import Rows
 
@@ -66,14 +68,24 @@ class Refitter:
             self.out.values[start + left[~weak]] = np.column_stack([params, gof])[~weak]
             left = left[weak]
             yield len(counts) - len(left)
-        weights = self.rows.weights
-        for at in left.tolist():
-            chosen = np.repeat(np.arange(self.rows.nobs), counts[at])
-            self.one(
-                start + at,
-                DenseSource(self._dense[chosen], None if weights is None else weights[chosen]),
-            )
-            yield 1
+        with self._threads():
+            for at in left.tolist():
+                self.one(start + at, self._resample(counts[at]))
+                yield 1
+
+    def _threads(self) -> AbstractContextManager[Any]:
+        small = min(self.rows.nobs, self.rows.width) < 500
+        return one_thread() if small else nullcontext()
+
+    def _resample(self, counts: Array) -> DenseSource | Moments:
+        weights = np.ones(len(counts)) if self.rows.weights is None else self.rows.weights
+        if self.reselect:
+            # Leave-one-out and M-estimators tell a repeated row from a heavier one.
+            chosen = np.repeat(np.arange(len(counts)), counts)
+            return DenseSource(self._dense[chosen], weights[chosen])
+        drawn = counts > 0
+        moments = reduce_rows(DenseSource(self._dense[drawn], (weights * counts)[drawn]))
+        return replace(moments, nobs=int(counts.sum()))
 
     def by_errors(self, start: int, errors: Array) -> Iterable[int]:
         """Fit the least-squares values plus each row of weighted `errors`."""
@@ -84,10 +96,11 @@ class Refitter:
             return
         values, weights = self._dense.copy(), self.rows.weights
         root = 1.0 if weights is None else np.sqrt(weights)
-        for at, row in enumerate(errors, start):
-            values[:, -1] = self._dense[:, -1] + (row - self.coordinates[:, -1]) / root
-            self.one(at, DenseSource(values, weights))
-            yield 1
+        with self._threads():
+            for at, row in enumerate(errors, start):
+                values[:, -1] = self._dense[:, -1] + (row - self.coordinates[:, -1]) / root
+                self.one(at, DenseSource(values, weights))
+                yield 1
 
     def one(self, at: int, resample: DenseSource | Moments) -> None:
         """Fit one resample exactly, or record why it cannot be fitted."""

@@ -59,6 +59,11 @@ def resample(
 ) -> Run:
     in_memory = isinstance(res.model._need_rows("The bootstrap"), Rows)
     _check_options(method, groups, block_length, indices)
+    if res.nobs < 3 or not res._solution.stats.noise_df:
+        raise RidgeError(
+            "The bootstrap needs at least 3 rows, and a fit that does not interpolate them. "
+            "Use a positive k, or more rows."
+        )
     reselect = bool(reselect) and _can_reselect(res, method)
     if not in_memory and (
         method != "pairs" or indices is not None or (reselect and res.rule == "loocv")
@@ -113,6 +118,15 @@ def jackknife(res: "RidgeResults", run: Run) -> Array:
         return (units != np.arange(start, start + size)[:, None]).view(np.uint8)
 
     _drain(_batches(refitter, refitter.by_counts, leave_out, count, 64), count, None)
+    if failed := refitter.out.failures.total():
+        if failed > count - 2:
+            raise RidgeError(
+                "BCa needs fits that each omit one unit, and these fail. Use 'percentile'."
+            )
+        warn(
+            f"{failed:,} of BCa's {count:,} jackknife fits failed, as when a level has one row. "
+            "Its acceleration rests on the others."
+        )
     return refitter.out.values
 
 
@@ -167,8 +181,6 @@ def _residuals(refitter: Refitter, *, centred: bool) -> Array:
     residuals = rows[:, -1]
     if not refitter.problem.spectrum.df:
         residuals = rows[:, :-1] @ solution.unfitted(np.zeros(rows.shape[1] - 1))
-    if not solution.stats.df_resid:
-        raise RidgeError("This fit interpolates, so it has no residuals to resample. Use k > 0.")
     stretch = np.sqrt(refitter.model.nobs / solution.stats.df_resid)
     return (residuals - residuals.mean() * centred) * stretch
 

@@ -94,11 +94,14 @@ def load(name: str) -> pd.DataFrame:
         A fresh table. A correlation matrix is indexed by its variables.
     """
     check_choice(name, _DESCRIPTIONS, "data set")
+    return pd.read_csv(_path(name), index_col=0 if name.endswith("_correlations") else None)
+
+
+def _path(name: str) -> Path:
     package = Path(__file__).parent
     # A wheel holds the files inside the package; a checkout holds them beside it.
     folder = package / "_data" if (package / "_data").is_dir() else package.parent / "datasets"
-    labelled = name.endswith("_correlations")
-    return pd.read_csv(folder / f"{name}.csv", index_col=0 if labelled else None)
+    return folder / f"{name}.csv"
 
 
 def describe(name: str) -> str:

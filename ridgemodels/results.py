@@ -276,7 +276,7 @@ class RidgeResults(FitStatistics):
         ----------
         newdata : table, optional
             As in `predict`.
-        weights : float or array_like, optional
+        weights : float, str or array_like, optional
             The rows' precisions, for the intervals of new observations. By default 1 for new
             rows, and the model's weights for the fitted ones.
 

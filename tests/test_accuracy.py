@@ -107,5 +107,7 @@ def test_constant_column(n, values):
 def test_overflow_and_constant_response():
     with pytest.raises(rm.RidgeError, match="overflow"):
         rm.ridge("y ~ x", pd.DataFrame({"y": [1, 2, 4], "x": [1e200, 0, -1e200]}))
+    with pytest.raises(rm.RidgeError, match="underflow"):
+        rm.ridge("y ~ x", pd.DataFrame({"y": [1, 2, 4], "x": [1e-200, 3e-200, 2e-200]}))
     with pytest.raises(rm.RidgeError, match="response 'y' is constant"):
         rm.ridge("y ~ x", pd.DataFrame({"y": [2, 2, 2], "x": [1, 2, 4]}))

@@ -9,6 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 from support import collinear, reference
+from threadpoolctl import threadpool_limits
 
 import ridgemodels as rm
 from ridgemodels import _replicates
@@ -215,6 +216,28 @@ def test_wide_data():
     expected = brute.ridge(*brute.split(data.iloc[INDICES[0]]), 0.5).params
     assert_allclose(res.bootstrap(indices=INDICES[:2]).params.iloc[0], expected, rtol=1e-7)
     assert_allclose(res.bootstrap(3000, method="residual", seed=0).bse, res.bse, rtol=0.08)
+
+
+def test_an_interpolating_fit_is_refused_at_once():
+    with pytest.warns(rm.RidgeWarning, match="interpolates"):
+        res = rm.ridge("y ~ .", collinear(10, 20)).fit(k=0)
+    with pytest.raises(rm.RidgeError, match="does not interpolate"):
+        res.bootstrap()
+
+
+def test_bca_reports_a_jackknife_fit_that_fails():
+    data = collinear(N, 2).assign(g=["b"] + ["a"] * (N - 1))
+    boot = rm.ridge("y ~ .", data).fit(k=0).bootstrap(200, seed=0)
+    with pytest.warns(rm.RidgeWarning, match="1 of BCa's 40"):
+        assert boot.conf_int(method="bca").notna().all(axis=None)
+
+
+def test_one_seed_one_result_whatever_the_threads():
+    def run(threads):
+        with threadpool_limits(threads):
+            return rm.ridge("y ~ .", collinear(3000, 12)).fit(k=0.1).bootstrap(300, seed=7).params
+
+    assert_allclose(run(1), run(2), rtol=1e-11)
 
 
 def test_a_bar_only_where_it_is_wanted(cement, capsys):

@@ -82,8 +82,6 @@ def test_covariances_feed_every_test(cov_type, keywords, use_t, weighted):
     if "groups" in theirs:
         names = np.atleast_1d(theirs["groups"])
         theirs["groups"] = np.column_stack([pd.factorize(used[n])[0] for n in names]).squeeze()
-    if weighted and cov_type in ("HC2", "HC3"):
-        peer = sm.OLS(peer.wendog, pd.DataFrame(peer.wexog, columns=peer.exog_names))
     ols = peer.fit(cov_type=cov_type, cov_kwds=theirs, use_t=use_t)
     assert_allclose(res.cov_params(), ols.cov_params(), rtol=1e-7)
     assert_allclose(res.pvalues, ols.pvalues, rtol=1e-7)
@@ -96,6 +94,17 @@ def test_covariances_feed_every_test(cov_type, keywords, use_t, weighted):
     exog = sm.add_constant(new[["x1", "x2", "x3"]]).to_numpy()
     variances = np.einsum("ij,jk,ik->i", exog, ols.cov_params(), exog)
     assert_allclose(res.get_prediction(new).var_pred_mean, variances, rtol=1e-7)
+
+
+def test_prediction_weights_follow_their_labels():
+    model, peer, used = both("y ~ x1 + x2", panel(), True)
+    new = used.iloc[:6]
+    expected = peer.fit().get_prediction(peer.exog[:6], weights=new["w"].to_numpy()).summary_frame()
+    for weights in ("w", new["w"], new["w"][::-1], new["w"].tolist()):
+        frame = model.fit(k=0).get_prediction(new, weights=weights).summary_frame()
+        assert_allclose(frame, expected, rtol=1e-8)
+    with pytest.raises(rm.RidgeError, match="positive"):
+        model.fit(k=0).get_prediction(new, weights=0)
 
 
 def test_vif(longley):

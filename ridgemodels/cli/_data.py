@@ -65,9 +65,8 @@ def open_data(args: Namespace) -> Iterator[Data]:
 
 
 def bundled_files(name: str) -> list[Path]:
-    """Return where a wheel and a checkout keep a bundled data set."""
-    package = Path(rm.__file__).parent
-    return [folder / f"{name}.csv" for folder in (package / "_data", package.parent / "datasets")]
+    """Return the file behind a bundled data set, if that is what `name` is."""
+    return [rm.datasets._path(name)] if name in rm.datasets.names() else []
 
 
 def _read(name: str, reading: _keywords.Keywords) -> Any:

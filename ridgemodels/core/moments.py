@@ -81,9 +81,9 @@ def from_correlation(corr: Array, nobs: int) -> Moments:
 
 def reduce_rows(source: Source) -> Moments:
     """Read the rows once, or twice where their conditioning calls for it."""
-    shift = _typical_row(source)
     factor = None
     with np.errstate(over="ignore", invalid="ignore"):
+        shift = _typical_row(source)
         if source.nobs > source.width + 1 and source.nobs * source.width > _ALWAYS_QR:
             factor = _by_cross_product(source, shift)
         if factor is None:
@@ -161,6 +161,6 @@ def _compress(rows: Array) -> Array:
 
 
 OVERFLOW = (
-    "The squares of the data, times their weights, overflow double precision. "
-    "Rescale the columns whose values exceed 1e150."
+    "The squares of the data, times their weights, overflow or underflow double precision. "
+    "Rescale the columns, or interactions, whose values are above 1e150 or all below 1e-150."
 )

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager, nullcontext
 from functools import cache
 from typing import Any, TypeVar
 
@@ -14,7 +15,6 @@ _BLOCKS_PER_SPAN = 8
 _SPANS = 16
 # Past this width BLAS's own threads do well, and a result per span would be large.
 _WIDEST = 256
-_BLAS_SETTING = threading.Lock()
 
 
 @cache
@@ -22,6 +22,13 @@ def _blas() -> Any:
     from threadpoolctl import ThreadpoolController
 
     return ThreadpoolController().select(user_api="blas")
+
+
+def one_thread() -> AbstractContextManager[Any]:
+    """Keep BLAS to one thread, which is faster on small matrices than waking the others."""
+    # The limit is the whole process's, so only the main thread may set it.
+    on_main = threading.current_thread() is threading.main_thread()
+    return _blas().limit(limits=1) if on_main else nullcontext()
 
 
 def sum_over_spans(work: Callable[[range], T], source: Source) -> T:
@@ -40,6 +47,6 @@ def sum_over_spans(work: Callable[[range], T], source: Source) -> T:
     if threads == 1 or threading.current_thread() is not threading.main_thread():
         parts: list[Any] = [work(span) for span in spans]
     else:
-        with _BLAS_SETTING, _blas().limit(limits=1), ThreadPoolExecutor(threads) as pool:
+        with one_thread(), ThreadPoolExecutor(threads) as pool:
             parts = list(pool.map(work, spans))
     return sum(parts[1:], parts[0])

@@ -69,7 +69,8 @@ class Problem:
             data, means = moments.about(self.origin)[:, first:], np.zeros(size + 1 - first)
             noise = means
         lengths = column_lengths(data)
-        if not np.isfinite(lengths).all():
+        sizes = np.maximum(lengths[1 - first :], np.abs(moments.shift))
+        if not np.isfinite(lengths).all() or ((sizes > 0) & (sizes < 1e-150)).any():
             raise RidgeError(OVERFLOW)
         lengths[lengths <= noise] = 0.0
         self.flat_response = bool(lengths[-1] == 0)

@@ -179,7 +179,7 @@ def _apply(
     frame: pd.DataFrame, number: int, recipe: Recipe, weights: Any, work: Any, skip_empty: bool
 ) -> Any:
     table = Table(frame)
-    recipe.check_kinds(table)
+    recipe.check_kinds(table, "one of the partitions")
     rows = Rows(recipe, Sample(table, recipe.groups, recipe.formula, weights))
     rows.partition = number
     return None if skip_empty and not rows.nobs else work(rows)

@@ -172,7 +172,7 @@ class Recipe:
                 smaller.parts.append(Part(Run(kept), [], kept) if plain else part)
         return smaller
 
-    def check_kinds(self, table: Table) -> None:
+    def check_kinds(self, table: Table, where: str = "the new rows") -> None:
         """Refuse new rows that lack a column, or in which one has changed its kind."""
         for group in self.groups:
             if isinstance(group, Run):
@@ -185,6 +185,6 @@ class Recipe:
                 values = table.raw(name)
                 if kind_of(values) != kind and not np.all(values.isna()):
                     raise RidgeError(
-                        f"Column {name!r} held {kind} when the model was fitted, and now holds "
-                        f"{kind_of(values)}. Convert it to match, with pd.to_numeric or astype."
+                        f"Column {name!r} holds {kind} in the model, but {kind_of(values)} in "
+                        f"{where}. Convert it to match, with pd.to_numeric or astype."
                     )

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import groupby
+from operator import itemgetter
 from os import PathLike
 from typing import Any
 
@@ -202,9 +203,16 @@ class Table:
 
     def slabs(self, names: Sequence[str]) -> list[Array]:
         """Return numeric columns, in order, as 2-D arrays that are views where they can be."""
-        spots = [self.position(name) for name in names]
-        grouped = groupby(enumerate(spots), key=lambda at: (at[1] - at[0], self._dtypes[at[1]]))
-        runs = [(dtype, [spot for _, spot in members]) for (_, dtype), members in grouped]
+        spots: list[Any] = list(map(self._positions.get, names))
+        if None in spots or self._repeated:
+            spots = [self.position(name) for name in names]  # which says what is wrong
+        runs = [
+            (dtype, [spot for spot, _ in members])
+            for span in np.split(spots, np.flatnonzero(np.diff(spots) != 1) + 1)
+            for dtype, members in groupby(
+                zip(span.tolist(), self._dtypes[span[0] : span[-1] + 1], strict=True), itemgetter(1)
+            )
+        ]
         scattered = len(runs) > _MANY_RUNS and len(self) < _FEW_ROWS
         if scattered and all(isinstance(d, np.dtype) and is_number(d) for d, _ in runs):
             return [self.frame.take(spots, axis=1).to_numpy(dtype=float)]

@@ -50,7 +50,7 @@ def test_the_input_is_never_overwritten(cli, cement, command, file, link):
 def test_nor_is_a_bundled_data_set(cli, cement, monkeypatch):
     Path("package/_data").mkdir(parents=True)
     cement.to_csv("package/_data/cement.csv")
-    monkeypatch.setattr(rm, "__file__", os.path.abspath("package/__init__.py"))
+    monkeypatch.setattr(rm.datasets, "__file__", os.path.abspath("package/datasets.py"))
     assert "overwrite the input" in cli.error("fit cement y~. -o package/_data/cement.csv")
 
 

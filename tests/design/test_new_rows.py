@@ -54,8 +54,8 @@ def test_one_prediction_for_each_row(data):
     [
         (lambda d: d.assign(g="s"), "'g' has the level 's', which the fit never saw"),
         (lambda d: d.assign(i=7), "has the level '7'"),
-        (lambda d: d.assign(g=1), "'g' held text .* now holds numbers"),
-        (lambda d: d.assign(x="1"), "'x' held numbers .* now holds text"),
+        (lambda d: d.assign(g=1), "'g' holds text in the model, but numbers"),
+        (lambda d: d.assign(x="1"), "'x' holds numbers in the model, but text"),
         (lambda d: d.assign(x=np.inf), "'x' is infinite"),
         (lambda d: d.rename(columns={"x": "X"}), "no column 'x'.* Did you mean 'X'"),
         (lambda d: d.to_numpy(), "must be a table"),
