@@ -127,6 +127,9 @@ def _classify(column: Column, job: Job) -> Any:
     if given != "," and (parsed := _plain_numbers(only(cells, present))) is not None:
         found = _Numeric(column, present, typed, None, parsed=parsed)
         if pa.types.is_floating(parsed.type):
+            if column.name not in job.numeric and _are_months(cells, present):
+                job.note(f"kept {column.name!r} as text, being months")
+                return only(cells, present).to_pandas()
             _weigh_points(found, only(cells, typed))
         return found
     return _classify_written(column, present, typed, job)
@@ -175,16 +178,24 @@ def _spread(cells: pa.Array, present: Mask) -> pa.Array:
 
 
 def _starts_with_decimal(cells: pa.Array) -> bool:
-    return any(re.match(written.PROVEN, cell) for cell in cells[:5].to_pylist())
+    first = cells[:5].to_pylist()
+    return any(re.match(written.PROVEN, c) and not re.match(written.PERIOD, c) for c in first)
+
+
+def _are_months(cells: pa.Array, present: Mask) -> bool:
+    """Tell months such as ``03.2020`` from numbers, which have no leading zero."""
+    filled = only(cells, present).drop_null()
+    return _all_match(filled, written.MONTH_YEAR) and _padded(filled)
 
 
 def _weigh_points(found: _Numeric, text: pa.Array) -> None:
     """Record whether plain numbers prove the decimal point, or all look like ``1.234``."""
     marked = mask(pc.match_substring(text, "."))
     if marked.any():
-        if _all_match(text.filter(pa.array(marked)), "^[-+]?[1-9][0-9]{0,2}[.][0-9]{3}$"):
+        pointed = text.filter(pa.array(marked))
+        if _all_match(pointed, "^[-+]?[1-9][0-9]{0,2}[.][0-9]{3}$"):
             found.doubtful = int(marked.argmax())
-        else:
+        elif not _all_match(pointed, written.PERIOD):
             found.decimal = "."
 
 
@@ -227,7 +238,7 @@ def _decimal(found: _Numeric, proven: set[str | None], job: Job, sep: str) -> st
     if len(proven) == 1:
         return str(*proven)
     # Semicolons come from the countries that write a thousand as 1.000.
-    if "," not in cell and not proven and sep != ";":
+    if "," not in cell and not proven and sep != ";" and (sep == "," or not _looks_grouped(found)):
         return "."
     mark = "," if "," in cell else "."
     raise RidgeError(
@@ -236,6 +247,13 @@ def _decimal(found: _Numeric, proven: set[str | None], job: Job, sep: str) -> st
         f"rest of the file does not say which. Pass {spell('decimal', mark)} for the first, or "
         f"{spell('thousands', mark)} for the second."
     )
+
+
+def _looks_grouped(found: _Numeric) -> bool:
+    """Spot ``12.500`` beside ``950``: decimals would be padded in both, or in neither."""
+    cells = found.column.cells
+    padded = (found.typed & matches(cells, "[.][0-9]{2}0$")).any()
+    return bool(padded and (found.present & matches(cells, "^-?[1-9][0-9]{0,2}$")).any())
 
 
 def _numbers(found: _Numeric, decimal: str, job: Job) -> Any:

@@ -27,7 +27,7 @@ def split(text: str, job: Job) -> tuple[Grid, str]:
     if job.sep is None and sep not in (",", _ONE_COLUMN):
         job.note(f"columns separated by {_NAMES.get(sep, repr(sep))}")
     grid = Grid.from_records(_records(text, sep))
-    grid.quoted = text.lstrip().startswith('"')
+    grid.quoted, grid.sep = text.lstrip().startswith('"'), sep
     return grid, sep
 
 

@@ -23,9 +23,18 @@ from ridgemodels.io._encoding import decode
 from ridgemodels.io._grid import Column, Table
 from ridgemodels.io._job import WHITESPACE, Job
 from ridgemodels.io._layout import find_table
-from ridgemodels.io._margins import FOOTNOTE, SUMMARY
-from ridgemodels.io._numbers import PROVEN, USUAL_MISSING, among, buffers, is_number, matches
+from ridgemodels.io._margins import FOOTNOTE
+from ridgemodels.io._numbers import (
+    PERIOD,
+    PROVEN,
+    USUAL_MISSING,
+    among,
+    buffers,
+    is_number,
+    matches,
+)
 from ridgemodels.io._source import Source
+from ridgemodels.io._totals import NEAR, SUMMARY, is_total, outweighs
 
 # From 3.1 pandas' parser rounds correctly and outruns Arrow's. Before, it does neither.
 _PANDAS_IS_BEST = tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)
@@ -64,7 +73,18 @@ def read_regular(source: Source, job: Job) -> pd.DataFrame | None:
         Column(column.name, cells, places, proves_point=kind == _DECIMAL)
         for column, cells, kind in zip(columns, parsed, kinds, strict=True)
     ]
-    return to_frame(Table(full[1:], full[0]) if sample.labels else Table(full), job, sep)
+    frame = to_frame(Table(full[1:], full[0]) if sample.labels else Table(full), job, sep)
+    return None if _has_total(frame) else frame
+
+
+def _has_total(frame: pd.DataFrame) -> bool:
+    """Tell whether the first or last row adds up the others, which the first lines cannot show."""
+    numbers = [c.to_numpy() for _, c in frame.iloc[:, :50].items() if c.dtype.kind in "if"]
+    for step in (1, -1):
+        columns = [(c[::step][0], c[::step][1:]) for c in numbers if np.isfinite(c[::step][0])]
+        if any(outweighs(value, others[:NEAR]) for value, others in columns) and is_total(columns):
+            return True
+    return False
 
 
 def _kind(column: Column, job: Job) -> str:
@@ -74,6 +94,8 @@ def _kind(column: Column, job: Job) -> str:
     cells = [cell for cell in column.cells.to_pylist() if cell not in USUAL_MISSING]
     if cells and all(re.match(r"(0|-?[1-9][0-9]{0,14})$", cell) for cell in cells):
         return _WHOLE
+    if all(re.match(PERIOD, cell) for cell in cells):
+        return _OTHER
     plain = all(re.match(r"-?[0-9]*\.?[0-9]+([eE][-+]?[0-9]+)?$", cell) for cell in cells)
     return _DECIMAL if plain and any(re.match(PROVEN, cell) for cell in cells) else _OTHER
 

@@ -56,6 +56,7 @@ class Grid:
     unit: str = "line"
     stored: NDArray[np.int8] | None = None
     quoted: bool = False
+    sep: str = ""
 
     @classmethod
     def from_records(cls, records: Iterable[tuple[int, Sequence[str]]]) -> "Grid":

@@ -92,6 +92,12 @@ def _find_rows(grid: Grid, job: Job) -> tuple[int | None, Rows]:
     if footer and job.footer is None:
         job.note(describe(grid, body[-footer:], "below"))
     body = body[: len(body) - footer]
+    if job.skip is None and margins.is_total(body):
+        job.note(
+            f"left out {grid.place(body[0])}, the total of the other rows "
+            f"({excerpt(grid.text(body[0]))})"
+        )
+        body = body[1:]
     inside = slice(body[0], body[-1])
     if empty := int(np.sum((grid.extents[inside] == 0) & (grid.counts[inside] > 1))):
         job.note(f"left out {count(empty, 'empty row')}")
@@ -129,7 +135,11 @@ def _are_row_names(grid: Grid, body: Rows) -> bool:
     if len({*labels}) < len(labels):
         return False
     counted = any(labels == [str(i + start) for i in range(len(labels))] for start in (0, 1))
-    return grid.quoted or counted or any(map(is_word, labels))
+    if grid.quoted or counted or any(map(is_word, labels)):
+        return True
+    # Years, or a subset's row numbers. Between commas the spare field may be a decimal part.
+    whole = all(label.isdecimal() and len(label) < 10 for label in labels)
+    return whole and grid.sep != "," and bool((np.diff([*map(int, labels)]) > 0).all())
 
 
 def _check_lengths(grid: Grid, body: Rows, least: int, most: int) -> None:

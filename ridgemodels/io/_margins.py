@@ -5,23 +5,18 @@ from collections import Counter
 from itertools import pairwise, takewhile
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ridgemodels._errors import RidgeError
 from ridgemodels.io._grid import Grid, Rows
 from ridgemodels.io._job import Job, count, excerpt
 from ridgemodels.io._numbers import MISSING, among, floats, is_number, is_word
+from ridgemodels.io._totals import NEAR, SUMMARY, Values, is_statistic, is_total, outweighs
 from ridgemodels.io.options import spell
 
 FOOTNOTE = re.compile(
     r"(data )?(sources?|notes?|footnotes?|quellen?|anmerkung(en)?|fuentes?|font[ei]|notas?)\b"
     r"|last updated|copyright|n\.?b\.?[: ]|[*†‡©¹²³]|#(\s|$)|```|[-_=]{3}"
     r"|[(\[]?\w[)\]/] +[^\W\d]|\(\d+ rows?",
-    re.IGNORECASE,
-)
-SUMMARY = re.compile(
-    r"((grand |column )?(totals?|totale|totaal|sum|summe|gesamt|insgesamt|mean|average|avg)"
-    r"|median|min(imum)?|max(imum)?|count|obs|s\.?d|(std?|standard)\.? ?(dev(iation)?)?)[.:]?$",
     re.IGNORECASE,
 )
 _UNIT = re.compile(
@@ -76,11 +71,15 @@ class Margins:
         for i in range(best + 1, len(head) - 1):
             cells, mine = head[i], self._reach(head[i])
             names = self._wordy(cells) or (_numbered(cells) and not _numbered(head[i + 1]))
-            if names and not seen_data and self._is_wide(cells) and not _is_units(cells):
+            # Names such as Year and Hours look like units, but a title does not reach as far.
+            titled = mine > reach or head[best][0].endswith(":")
+            units = _is_units(cells) and not (titled and _are_plain_names(cells))
+            if names and not seen_data and self._is_wide(cells) and not units:
                 # Groups repeat or leave gaps, a title may hold a year, and names do neither.
                 gaps = any(not c and j in self.numeric for j, c in enumerate(head[best]) if j)
                 weak = gaps or _repeats(head[best]) or not self._names_well(head[best])
-                tie = mine == reach and not _repeats(cells) and (weak or self._after_gap(rows[i]))
+                parted = weak or titled or self._after_gap(rows[i])
+                tie = mine == reach and not _repeats(cells) and parted
                 # One unnamed column does not make a stray word under the names a name itself.
                 sound = not weak and i == best + 1 and len(head[best]) == self.fields
                 stray = sound and (not head[best][0] or self._tally(cells)[1] < 2)
@@ -175,34 +174,44 @@ class Margins:
         labels = [next(filter(None, self.grid.row(row))) for row in body[:1:-1][:12]]
         run = len(list(takewhile(SUMMARY.match, labels)))
         for size in range(run, 0, -1):
-            if any(self._adds_up(row, body[:-size], labelled=True) for row in body[-size:]):
-                return size
+            for row, label in zip(body[::-1], labels[:size], strict=False):
+                hits = self._statistics(label, row, body[:-size])
+                if 2 * sum(hits) >= len(hits) > 0:
+                    return size
+        if self.is_total(body[::-1]):
+            return 1
         if run:
             self.job.note(f"kept {self.grid.place(body[-1])} ({excerpt(labels[0])}) as data")
         elif len(body) > 3 and not self.grid.row(body[-1])[0]:
             first = self.grid.column(0, body[:-1]).cells
             if not among(first, [""]).any():
-                return int(self._adds_up(body[-1], body[:-1], labelled=False))
+                hits = self._statistics("", body[-1], body[:-1])
+                return int(all(hits) and len(hits) >= (1 if self._outweighs(body[::-1]) else 2))
         return 0
 
-    def _adds_up(self, row: int, above: Rows, labelled: bool) -> bool:
-        """Tell whether a row holds sums or means. Without a label, only exact sums will do."""
-        hits = []
-        for j, cell in enumerate(self.grid.row(row)[:50]):
-            if j in self.numeric and is_number(cell):
-                column = self.grid.column(j, np.append(above, row)).cells
-                hits.append(any(_is_sum(floats(column, mark), labelled) for mark in ".,"))
-        return 2 * sum(hits) >= len(hits) > 0 if labelled else sum(hits) == len(hits) > 1
+    def is_total(self, rows: Rows) -> bool:
+        """Tell whether the first of `rows` is the sum of the others, whatever its label."""
+        if len(rows) < 5 or not self._outweighs(rows):
+            return False
+        return any(is_total(self._numbers(rows, mark)) for mark in ".,")
 
+    def _outweighs(self, rows: Rows) -> bool:
+        near = rows[: NEAR + 1]
+        return any(outweighs(*pair) for mark in ".," for pair in self._numbers(near, mark))
 
-def _is_sum(values: NDArray[np.float64], rough: bool) -> bool:
-    last, above = values[-1], values[:-1][np.isfinite(values[:-1])]
-    if len(above) < 2 or not np.isfinite(last):
-        return False
-    if not rough:
-        return bool(last and np.isclose(last, above.sum(), rtol=1e-9, atol=0))
-    rounding = 0.5 * 10.0 ** -len(np.format_float_positional(last).partition(".")[2])
-    return bool(np.isclose(last, [above.sum(), above.mean()], rtol=1e-3, atol=rounding).any())
+    def _statistics(self, label: str, row: int, above: Rows) -> list[bool]:
+        """Flag those of a row's numbers that are the statistic its label names."""
+        readings = (self._numbers(np.append(row, above), mark) for mark in ".,")
+        return [
+            any(is_statistic(label, *pair) for pair in both) for both in zip(*readings, strict=True)
+        ]
+
+    def _numbers(self, rows: Rows, decimal: str) -> list[tuple[float, Values]]:
+        """Pair each number in the first of `rows` with the rest of its column."""
+        cells = enumerate(self.grid.row(rows[0])[:50])
+        places = [j for j, cell in cells if j in self.numeric and is_number(cell)]
+        columns = (floats(self.grid.column(j, rows).cells, decimal) for j in places)
+        return [(values[0], values[1:]) for values in columns]
 
 
 def describe(grid: Grid, rows: Rows, where: str) -> str:
@@ -216,6 +225,10 @@ def describe(grid: Grid, rows: Rows, where: str) -> str:
 def _repeats(cells: list[str]) -> bool:
     filled = [cell for cell in cells if cell]
     return len({*filled}) < len(filled)
+
+
+def _are_plain_names(cells: list[str]) -> bool:
+    return all(cell.isalpha() for cell in cells) and not _repeats(cells)
 
 
 def _is_units(cells: list[str]) -> bool:

@@ -29,7 +29,7 @@ def is_text(column: Column, numbers: Mask, words: Mask, job: Job) -> bool:
     distinct, kinds = len(pc.unique(values)), pc.unique(others)
     example = excerpt(others[0].as_py())
     if len(values) < len(others) and distinct <= max(len(kinds), 2):
-        if 10 * len(values) >= len(others):
+        if 10 * len(values) >= len(others) or len(kinds) == 1:
             job.note(f"kept {column.name!r} as text (such as {example})")
         return True
     if not matches(values, r"^\d+([Ee]\d+)?$").all():
@@ -47,7 +47,7 @@ def note_units(column: Column, job: Job) -> None:
     """Point out a text column whose cells are all numbers with a unit or a flag."""
     cells = column.cells[:200]
     cells = pc.unique(cells.filter(pc.not_equal(cells, "")))
-    if len(cells) > 5 and matches(cells, _ANNOTATED).mean() > 0.8:
+    if len(cells) > 5 and matches(cells, rf"{_ANNOTATED}|^-?[\d.,]*\d[KMBT]$").mean() > 0.8:
         job.note(f"kept {column.name!r} as text (such as {excerpt(cells[0].as_py())})")
 
 

@@ -1,6 +1,7 @@
 """How numbers and missing values are written."""
 
 import re
+import string
 from collections.abc import Iterable, Iterator
 from functools import cache
 from typing import Any
@@ -21,13 +22,16 @@ SPREADSHEET_ERRORS = (
 # Missing among numbers only. A dash is not here, as accountants write it for zero.
 NUMERIC_MISSING = (
     *("na", "n.a.", "N.A.", "NAN", "-nan", "#NA", "NULL", "null", "None", "\\N", "..", "...", "…"),
-    *(":", *(f".{letter}" for letter in "abcdefghijklmnopqrstuvwxyz")),
+    *(":", "._", *(f".{letter}" for letter in string.ascii_letters)),
 )
 MISSING = frozenset(USUAL_MISSING + SPREADSHEET_ERRORS + NUMERIC_MISSING)
 
 # The patterns suit both Python's `re` and Arrow's RE2.
 # A plain number whose point cannot be a thousands separator.
 PROVEN = r"^-?([0-9]*\.([0-9]{1,2}|[0-9]{4,})|(0|[0-9]{4,})\.[0-9]+)([eE][-+]?[0-9]+)?$"
+# A month or quarter with its year, as 03.2020 or 2020.3, whose point is no decimal mark.
+MONTH_YEAR = r"^(0[1-9]|1[0-2])\.(19|20)[0-9]{2}$"
+PERIOD = rf"{MONTH_YEAR}|^[1-9]\.(19|20)[0-9]{{2}}$|^(19|20)[0-9]{{2}}\.(0?[1-9]|1[0-2])$"
 SPACES = " \xa0\u202f\u2009"
 CURRENCY = "(?:[A-Z]{0,2}[$]|[€£¥₹₩₽₺₪₱₫]|USD|EUR|GBP|CHF|kr[.]?|zł|Kč)"
 _GAP = f"[{SPACES}]*"

@@ -77,7 +77,9 @@ def _choose(book: CalamineWorkbook, job: Job) -> str:
 
 def _holds_numbers(book: CalamineWorkbook, name: str) -> bool:
     rows = book.get_sheet_by_name(name).to_python(nrows=200)
-    return sum(any(is_number(_text(cell)) for cell in row) for row in rows) >= 3
+    numbers = [found for row in rows if (found := [*filter(is_number, map(_text, row))])]
+    contents = numbers == [[str(i)] for i in range(1, len(numbers) + 1)]  # A numbered list.
+    return len(numbers) >= 3 and not contents
 
 
 def _restore_errors(data: bytes, name: str, rows: list[list[Any]]) -> None:

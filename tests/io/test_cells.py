@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import ridgemodels as rm
+
 nan = np.nan
 
 
@@ -101,3 +103,45 @@ def test_values_can_be_edited(read):
     frame = read("x,y\n1,2.5\n")
     frame.loc[0, ["x", "y"]] = [3, 4.5]
     assert frame.to_dict("list") == {"x": [3], "y": [4.5]}
+
+
+@pytest.mark.parametrize("repeats", [1, 3000])
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "01.2020;1.500\n02.2020;2.250\n11.2020;950\n",
+        "1990.1;1,500\n1990.2;2,250\n1990.3;3,125\n",
+        "1990.01;1.500\n1990.02;2.250\n1990.12;3.125\n",
+    ],
+)
+def test_a_period_does_not_show_the_decimal_mark(read, rows, repeats):
+    with pytest.raises(rm.RidgeError, match="ambiguous"):
+        read("period;y\n" + rows * repeats)
+
+
+@pytest.mark.parametrize("repeats", [1, 3000])
+def test_months_stay_text(read, repeats):
+    found = read("month;y;x\n" + "01.2020;1.500;2,5\n10.2020;950;3\n" * repeats)
+    assert found[:2].to_dict("list") == {
+        "month": ["01.2020", "10.2020"],
+        "y": [1500, 950],
+        "x": [2.5, 3],
+    }
+
+
+def test_padded_points_beside_whole_numbers_may_be_thousands(read):
+    text = "y\tx\n1.234\t2\n12.500\t3\n950\t4\n"
+    with pytest.raises(rm.RidgeError, match="ambiguous"):
+        read(text)
+    assert read(text, thousands=".").y.tolist() == [1234, 12500, 950]
+    assert read(text.replace("12.500", "12.501")).y.tolist() == [1.234, 12.501, 950]
+
+
+def test_sas_missing_values(read):
+    assert read("y,x\n1,.A\n2,3\n4,5\n5,._\n").x.isna().tolist() == [True, False, False, True]
+
+
+@pytest.mark.parametrize("cells", [["1.5", *["?"] * 20], [f"{i}.5M" for i in range(8)]])
+def test_text_that_may_be_numbers_is_mentioned(read, cells):
+    found = read("y,x\n" + "".join(f"{i},{cell}\n" for i, cell in enumerate(cells)))
+    assert "kept 'x' as text" in found.attrs["read"]

@@ -171,3 +171,21 @@ def test_keyword_overrides_the_guess(content, keywords, expected, read):
 def test_named_rows_become_the_index(read):
     assert list(read('"x" "y"\n"Fiat 128" 1 2\n"Volvo" 3 4\n').index) == ["Fiat 128", "Volvo"]
     assert list(read("name,x\na,1\nb,2\n", row_names=True).index) == ["a", "b"]
+
+
+@pytest.mark.parametrize("labels", [[1947, 1948, 1949], [2, 5, 11]])
+def test_unquoted_row_names_that_are_numbers(read, labels):
+    found = read("y x\n{} 1.5 2\n{} 2.5 7\n{} 4 3\n".format(*labels))
+    assert found.index.tolist() == labels
+    assert found.to_dict("list") == {"y": [1.5, 2.5, 4], "x": [2, 7, 3]}
+
+
+def test_an_unquoted_decimal_comma_makes_no_row_names(read):
+    with pytest.raises(rm.RidgeError, match="2 names"):
+        read("year,x\n2000,1,5\n2001,2,5\n2002,3,25\n")
+
+
+@pytest.mark.parametrize("title", ["Table 1,Annual data,", "Source:,BLS,CPS"])
+def test_names_that_look_like_units_under_a_title(read, title):
+    found = read(f"{title}\nYear,Hours,Index\n1,2,3\n2,3,4\n4,4,1\n")
+    assert found.to_dict("list") == {"Year": [1, 2, 4], "Hours": [2, 3, 4], "Index": [3, 4, 1]}

@@ -97,3 +97,11 @@ def test_empty_and_truncated(read, clean):
         read(workbook(data=[]))
     with pytest.raises(rm.RidgeError, match="truncated"):
         read(workbook(data=rows(clean))[:-100])
+
+
+def test_a_numbered_list_of_contents_is_not_the_table(tmp_path, clean, assert_same):
+    contents = pd.DataFrame({"No.": [1, 2, 3], "Sheet": ["Data", "Notes", "Sources"]})
+    with pd.ExcelWriter(tmp_path / "book.xlsx") as book:
+        contents.to_excel(book, sheet_name="Contents", index=False)
+        clean.to_excel(book, sheet_name="Data", index=False)
+    assert_same(rm.read(tmp_path / "book.xlsx"), clean)

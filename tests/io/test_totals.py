@@ -1,0 +1,61 @@
+"""Rows of totals are left out, and observations that resemble them are kept."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+
+def table(rows):
+    rng = np.random.default_rng(rows)
+    columns = {"y": rng.normal(size=rows).round(2), "x": rng.integers(10, 900, rows)}
+    return pd.DataFrame({"g": rng.choice(["a", "b"], rows), **columns})
+
+
+@pytest.mark.parametrize("rows", [8, 9000])
+@pytest.mark.parametrize("dialect", [{}, {"sep": ";", "decimal": ","}])
+@pytest.mark.parametrize("label", ["Total (all regions)", "United States", None])
+@pytest.mark.parametrize("first", [False, True])
+def test_a_total_under_any_label(read, assert_same, rows, dialect, label, first):
+    data = table(rows)
+    total = pd.DataFrame({"g": [label], "y": round(data.y.sum(), 2), "x": data.x.sum()})
+    if label is None:
+        data, total = data[["y", "x"]], total[["y", "x"]]
+    text = pd.concat([total, data] if first else [data, total]).to_csv(index=False, **dialect)
+    found = read(text)
+    assert_same(found, data)
+    assert f"left out line {2 if first else rows + 2:,}" in found.attrs["read"]
+    assert len(read(text, **{"skip" if first else "footer": 0})) == rows + 1
+
+
+@pytest.mark.parametrize(
+    "last",
+    [
+        ",3,5",
+        ",12,",
+        "Moyenne,3,5",
+        "Std. Dev.,2.16,2.58",
+        "Mean,3,5\nVariance,4.667,6.667",
+    ],
+)
+def test_other_statistics(read, last):
+    found = read(f"year,y,x\n2001,1,2\n2002,2,4\n2003,3,8\n2004,6,6\n{last}\n")
+    assert found.to_dict("list") == {
+        "year": [2001, 2002, 2003, 2004],
+        "y": [1, 2, 3, 6],
+        "x": [2, 4, 8, 6],
+    }
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "y,x\n" + "".join(f"{2**i},{3 * 2**i}\n" for i in range(14)),
+        "y,x\n1,-1\n2,2\n-1,2\n-1,-1\n1,2\n",
+        "y,d,e\n5,0,0\n7,1,0\n3,0,1\n4,0,0\n9,1,1\n",
+        "y,a,b\n3,10,1\n5,30,1\n4,10,3\n9,30,3\n6,20,2\n",
+        "name,y,d\nAnn,12,1\nBob,25,0\nEve,31,1\nMax,47,1\n",
+    ],
+    ids=["doubling", "both signs", "dummies", "centre point", "a person called Max"],
+)
+def test_observations_that_resemble_totals(read, text):
+    assert len(read(text)) == text.count("\n") - 1
