@@ -1,6 +1,7 @@
 """From printed coefficients back to the convention and the k that made them."""
 
 import html
+import re
 import textwrap
 from collections.abc import Callable, Mapping
 from decimal import Decimal, InvalidOperation
@@ -18,6 +19,7 @@ from ridgemodels.core.search import log_grid
 from ridgemodels.core.shrinkage import Shrinkage
 from ridgemodels.design.build import Design
 from ridgemodels.design.formula import INTERCEPT
+from ridgemodels.design.names import name_key
 from ridgemodels.model import RidgeModel
 
 # No two programs agree beyond this share of the largest coefficient, whatever they print.
@@ -165,6 +167,8 @@ def _read_printed(params: Any, design: Design) -> tuple[Array, Array, float]:
 
 
 def _column_name(key: Any, design: Design) -> str:
+    if key not in design.columns and key not in design.names.terms:
+        key = _from_r(str(key), design.columns)
     other_spelling = key in ("(Intercept)", "const") and key not in design.columns
     name = design.names.find(INTERCEPT if other_spelling else key, "params")
     columns = design.names.columns_of(name)
@@ -174,6 +178,15 @@ def _column_name(key: Any, design: Design) -> str:
             f"Name each by itself: {listing(columns)}."
         )
     return columns[0]
+
+
+def _from_r(name: str, columns: list[str]) -> str:
+    """Translate a dummy's name as R prints it, ``gb`` for ``g[T.b]``, where only one fits."""
+    # R counts raw powers from 1 and we from 0, so a basis keeps our numbers.
+    dummies = (c for c in columns if not re.search(r"\b(poly|bs|cr|cc)\(", c))
+    spelled = {c: re.sub(r"\[(?:T\.)?([^\]]*)\]", r"\1", c) for c in dummies}
+    found = [column for column, in_r in spelled.items() if name_key(in_r) == name_key(name)]
+    return found[0] if len(found) == 1 else name
 
 
 def _decimal(item: Any, name: str) -> Decimal:

@@ -134,3 +134,13 @@ def test_wide_data_with_a_constant_column():
 def test_bad_input(messy, params, message):
     with pytest.raises(rm.RidgeError, match=message):
         identify("y ~ .", messy, params)
+
+
+def test_dummies_named_as_r_prints_them():
+    data = rm.datasets.load("cement").assign(g=[*"abc" * 4, "a"], h=[4, 6] * 6 + [4])
+    X = np.column_stack([data.x1, data.g == "b", data.g == "c", data.h == 6])
+    slopes = Ridge(alpha=2).fit(X, data.y).coef_.round(5)
+    printed = dict(zip(["x1", "gb", "gc", "factor(h)6"], slopes, strict=True))
+    best = identify("y ~ x1 + g + factor(h)", data, printed).iloc[0]
+    assert (best.scaling, best.penalize_intercept, best.matches) == ("none", False, True)
+    assert best.k == pytest.approx(2, rel=1e-4)
