@@ -190,3 +190,16 @@ def test_intervals_of_different_magnitudes_get_a_unit_each():
 def test_bad_input(frame, options, message):
     with pytest.raises(RidgeError, match=message):
         plots.curves(frame, **AXES, **options)
+
+
+@pytest.mark.parametrize("dpi", [72, 100, 200])
+@pytest.mark.parametrize("own_axes", [False, True])
+@pytest.mark.parametrize("name", ["Gross national product, millions of US dollars", "W" * 60])
+def test_a_long_name_stays_clear_of_the_y_axis(name, own_axes, dpi):
+    frame = trace(4).rename(columns={"x2": name})
+    ax = plots.paths(frame, **AXES, ax=pyplot.subplots()[1] if own_axes else None)
+    ax.figure.set_dpi(dpi)
+    assert_readable(ax)
+    axis = ax.spines["left"].get_window_extent().x1
+    assert all(Text.get_window_extent(text).x0 > axis for text in ax.texts)
+    assert ax.yaxis.label.get_window_extent().x0 >= 0

@@ -20,6 +20,7 @@ Array = NDArray[np.float64]
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 GUIDE: dict[str, Any] = {"color": "0.35", "linewidth": 0.8, "zorder": 1.5}
 _LONGEST_NAME = 40
+_MOST_ROOM = 0.4  # the share of the axes that `make_room` gives up on one side
 
 
 def axes(ax: Axes | None, width: float = 7.0, height: float = 4.5) -> Axes:
@@ -43,6 +44,13 @@ def size_in_points(ax: Axes) -> tuple[float, float]:
     return ax.bbox.width * scale, ax.bbox.height * scale
 
 
+def side_room(ax: Axes) -> float:
+    """Return the most points that labels may take beside the axes."""
+    # A layout engine also uses the figure's margins.
+    share = _MOST_ROOM if ax.figure.figure.get_layout_engine() is None else 1.5 * _MOST_ROOM
+    return share * size_in_points(ax)[0]
+
+
 def make_room(
     ax: Axes, left: float = 0, right: float = 0, bottom: float = 0, top: float = 0
 ) -> None:
@@ -51,16 +59,16 @@ def make_room(
     if figure.get_layout_engine() is not None:
         return
     width, height = size_in_points(ax)
-    sides = np.minimum(np.array([[left, bottom], [right, top]]) / [width, height], 0.4)
+    sides = np.minimum(np.array([[left, bottom], [right, top]]) / [width, height], _MOST_ROOM)
     box = ax.get_position()
     ax.set_position(Bbox(box.get_points() + sides * [[1], [-1]] * box.size))
     ax.set_in_layout(True)  # so that a later tight_layout() still arranges these axes
 
 
-def short(name: object) -> str:
+def short(name: object, longest: int = _LONGEST_NAME) -> str:
     """Return a name on one line, with its middle elided if it would crowd out the plot."""
-    text, half = visible(name), _LONGEST_NAME // 2
-    return text if len(text) <= _LONGEST_NAME else f"{text[: half - 1]}…{text[-half:]}"
+    text, half = visible(name), longest // 2
+    return text if len(text) <= longest else f"{text[: half - 1]}…{text[-half:]}"
 
 
 def name_axes(

@@ -10,15 +10,29 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.text import Annotation
 from matplotlib.textpath import text_to_path
 
-from ridgemodels.report.drawing.canvas import LITERAL, Array
+from ridgemodels.report.drawing.canvas import LITERAL, Array, short
 
 LINE_SPACING = 1.25  # the room that a line of text takes, in font sizes
+_HINTING = 0.6  # points that a letter may gain when it is fitted to a screen's pixels
 
 
 def text_width(text: str, size: float) -> float:
     """Return the width of a text in points."""
     font = FontProperties(size=size)
     return text_to_path.get_text_width_height_descent(text, font, ismath=False)[0]
+
+
+def text_room(text: str, size: float) -> float:
+    """Return the points that a text may need, at any resolution."""
+    return text_width(text, size) + _HINTING * len(text)
+
+
+def fit_text(text: str, size: float, room: float) -> str:
+    """Elide the middle of a text until it needs at most `room` points, or little is left."""
+    fitted = text
+    while len(fitted) > 12 and text_room(fitted, size) > room:
+        fitted = short(text, len(fitted) - 1)
+    return fitted
 
 
 def spread(wanted: Array, sizes: Array, low: float, high: float) -> Array:

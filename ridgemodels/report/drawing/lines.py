@@ -11,7 +11,14 @@ from matplotlib.lines import Line2D
 from ridgemodels._errors import RidgeError, check_choice, check_number
 from ridgemodels.report.drawing import canvas
 from ridgemodels.report.drawing.canvas import GUIDE, LITERAL, Array
-from ridgemodels.report.drawing.labels import LINE_SPACING, Spreader, pointer, text_width
+from ridgemodels.report.drawing.labels import (
+    LINE_SPACING,
+    Spreader,
+    fit_text,
+    pointer,
+    text_room,
+    text_width,
+)
 
 _MOST_LABELS = 80  # with more lines than this, only the largest few are told apart
 _FEW_LABELS = 20
@@ -192,12 +199,18 @@ def _label_ends(ax: Axes, lines: list[Line2D], x: Array, y: Array, font: float) 
             lines[j].set_color(f"C{rank % 10}")
     reach = 12.0 if len(lines) <= 10 else 30.0
     offset = (-reach if left else reach, 0.0)
+    gaps = reach + 6
+    widest = canvas.side_room(ax) - gaps
+    names = [str(lines[j].get_label()) for j in drawn]
+    # Smaller type loses less than elision does.
+    while font >= _SMALLEST_FONT + 1 and max(text_room(name, font) for name in names) > widest:
+        font -= 1
     labels = []
-    for row, j in zip(rows, drawn, strict=True):
-        name, color = str(lines[j].get_label()), lines[j].get_color()
+    for row, j, whole in zip(rows, drawn, names, strict=True):
+        name, color = fit_text(whole, font, widest), lines[j].get_color()
         labels.append(pointer(ax, name, (x[row], y[row, j]), offset, color=color, fontsize=font))
     ax.add_artist(Spreader(labels, [font * LINE_SPACING] * len(labels), axis=1))
-    room = reach + max(text_width(label.get_text(), font) for label in labels) + 8
+    room = gaps + max(text_room(label.get_text(), font) for label in labels)
     if left:
         ax.spines["left"].set_position(("outward", room))
     canvas.make_room(ax, left=room * left, right=room * (not left))
