@@ -27,6 +27,7 @@ def choose_format(given: str | None, output: str | None) -> str:
         raise RidgeError(
             f"A table cannot be saved as .{named}. End --output in .txt, .md, .tex, .html, .csv, "
             ".xlsx or .json."
+            + (" A trace's picture is saved by --plot." if named in ("pdf", "png", "svg") else "")
         )
     chosen = given or (named if named in FORMATS else "text")
     if chosen == "xlsx" and named != "xlsx":
