@@ -2,6 +2,7 @@
 
 import numbers
 import pickle
+import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -111,11 +112,11 @@ def request(k: Any, estimator: Any, restrictions: Restrictions | None) -> Reques
 
 def check_k(k: Any, what: str = "k") -> float:
     k = k[()] if isinstance(k, np.ndarray) else k
-    if isinstance(k, bool) or not isinstance(k, numbers.Real) or np.isnan(float(k)):
+    if isinstance(k, bool) or not isinstance(k, numbers.Real) or k != k:
         raise RidgeError(f"{what} must be a number of at least 0; got {k!r}.")
     if k < 0:
         raise RidgeError(f"{what} is negative ({k}). Use 0 for least squares, or more to shrink.")
-    return float(k)
+    return float(k) if k <= sys.float_info.max else np.inf
 
 
 def _penalty(k: Any, rank: int) -> Any:

@@ -38,7 +38,9 @@ class Options:
                     f"{name} must be a dict keyed by term or column, as in {{'x1': 0}}."
                 )
             items = (
-                {} if given is None else {key: np.copy(value)[()] for key, value in given.items()}
+                {}
+                if given is None
+                else {key: np.array(value, dtype=object) for key, value in given.items()}
             )
             object.__setattr__(self, name, items)
 
@@ -60,6 +62,14 @@ class Options:
         def kept(given: Mapping[Any, Any]) -> dict[Any, Any]:
             names = {old.names.find(key, "A key"): value for key, value in given.items()}
             alive = {*old.names.terms} & {*new.names.terms} | {*new.reported}
+            for term in old.names.terms.keys() & new.names.terms.keys():
+                before, after = old.names.terms[term], new.names.terms[term]
+                by_column = names.keys() & set(before) - {term} or np.ndim(names.get(term, 0))
+                if before != after and by_column:
+                    raise RidgeError(
+                        f"Dropping that gives {term!r} the columns {listing(after)}, so its prior "
+                        "or penalty_factor by column no longer fits. Build the smaller model anew."
+                    )
             return {name: value for name, value in names.items() if name in alive}
 
         return replace(self, penalty_factor=kept(self.penalty_factor), prior=kept(self.prior))
@@ -80,5 +90,5 @@ def _fill(values: Array, given: Mapping[Any, Any], design: Design, what: str, lo
             raise RidgeError(
                 f"{what} for {name!r} needs one number, or one for each of {listing(columns)}."
             )
-        for column, each in zip(columns, np.resize(value, len(columns)).tolist(), strict=True):
+        for column, each in zip(columns, np.resize(value, len(columns)), strict=True):
             values[place[column]] = check_number(each, f"{what} for {name!r}", low)

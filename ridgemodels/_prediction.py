@@ -52,7 +52,7 @@ def predict(model: "RidgeModel", solution: Solution, newdata: Any, discard: Any)
     if newdata is None:
         return design.rows.series(work)
     if is_dask(newdata):
-        recipe.check_kinds(Table(newdata._meta))
+        recipe.check_partitioned(Table(newdata._meta))
         return newdata.map_partitions(
             partial(_on_new_rows, recipe=recipe, work=work), meta=(None, "f8")
         )

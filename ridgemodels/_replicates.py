@@ -96,7 +96,8 @@ def resample(
     if reps - out.failures.total() < 2:
         raise RidgeError(
             f"Fewer than 2 of the {reps:,} resamples could be fitted: "
-            f"{out.failures.most_common(1)[0][0]}. Use a positive k, or method='wild'."
+            f"{out.failures.most_common(1)[0][0]}. Use a positive k without reselect, "
+            "or method='wild'."
         )
     seed = seed if indices is None else None
     return Run(
@@ -160,7 +161,9 @@ def _in_memory(
 
     if method in ("pairs", "block"):
         return _batches(refitter, refitter.by_counts, counts, reps, 64), description, units
-    residuals = _residuals(refitter, centred=method == "residual")
+    # Outliers drag the mean, so centring would shift what a new M-estimate takes for the centre.
+    outliers = refitter.reselect and refitter.model.robust
+    residuals = _residuals(refitter, centred=method == "residual" and not outliers)
 
     def errors(start: int, size: int) -> Array:
         if method == "wild":

@@ -44,6 +44,8 @@ def fit_summary(
             "The tests ignore shrinkage bias. The intervals allow for it, if the true scaled "
             f"coefficients lie within {bound:g} of the prior mean."
         ]
+    if res.df_resid < 2 and not res._solution.problem.spectrum.df:
+        notes.append("The fit nearly interpolates, so its errors mean little. Use a larger k.")
     notes += _covariance_notes(res) + _model_notes(res)
     return Summary(title or "Ridge Regression Results", facts, table, notes)
 
@@ -65,13 +67,15 @@ def bootstrap_summary(boot: "BootstrapResults", alpha: float, method: str) -> Su
     notes = ["Intervals ignore shrinkage bias: they are about E[b(k)], not b."]
     if run.seed is not None:
         notes.append(f"Seed: {run.seed}.")
+    if (limits := res._fixed.restrictions) is not None and limits.root.size:
+        notes.append("The restrictions are not redrawn, so the errors omit their uncertainty.")
     for reason, count in run.failures.items():
         notes.append(f"{count:,} replicates could not be fitted and are left out: {reason}.")
     if len(boot.constant):
         counts = [f"{name} in {count:,}" for name, count in boot.constant.items()]
         more = f"; and {len(counts) - 20:,} more columns" * (len(counts) > 20)
         notes.append(
-            f"Columns that were constant in a resample got no weight there: "
+            f"Columns that were constant in a resample got their prior mean (by default 0) there: "
             f"{'; '.join(counts[:20])}{more}."
         )
     return Summary("Ridge Regression Bootstrap", facts, table, notes + _model_notes(res))

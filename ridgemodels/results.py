@@ -312,14 +312,17 @@ class RidgeResults(FitStatistics):
         bool
         """
         check_choice(criterion, ("mse_matrix", "mse", "covariance"), "criterion")
-        if not (isinstance(other, RidgeResults) and self._solution.shares_form(other._solution)):
+        ours = isinstance(other, RidgeResults)
+        if not ours or (signs := self._solution.signs_against(other._solution)) is None:
             raise RidgeError(
                 "dominates compares two ridge fits to the same rows, columns, weights and "
                 "scaling. Fit both from one model; for least squares, use model.fit(k=0)."
             )
         if criterion == "mse":
             return self.mse < other.mse
-        return dominates(self._solution, other._solution, with_bias=criterion == "mse_matrix")
+        return dominates(
+            self._solution, other._solution, signs, with_bias=criterion == "mse_matrix"
+        )
 
     def bootstrap(
         self,

@@ -167,6 +167,7 @@ def _default_grid(spectrum: Spectrum, component: int | None) -> Array:
 
 
 def _read_grid(k: Any) -> Array:
-    if np.ndim(k) > 1 or not np.size(k):
+    k = np.array(k, dtype=object)
+    if k.ndim > 1 or not k.size:
         raise RidgeError("k for a trace must be a flat list with at least one number.")
     return np.array([check_k(value, "Each k of a trace") for value in np.atleast_1d(k).tolist()])

@@ -104,6 +104,17 @@ def test_constant_column(n, values):
     assert rm.ridge("y ~ x1 + x2 + c", data, scaling="none").fit(k=1).params["c"] == 0
 
 
+@pytest.mark.parametrize("size", [1e6, 1e9, 1e12])
+@pytest.mark.parametrize("k", [1e-3, 1.0])
+def test_unscaled_ridge_with_an_identity_among_large_columns(size, k):
+    rng = np.random.default_rng(0)
+    large = np.round(rng.uniform(1, 2, (60, 2)) * size)
+    small = np.round(rng.normal(size=(60, 3)) * 64) / 4096
+    x = np.c_[small[:, 0], large, small[:, 1:], large.sum(axis=1), small[:, 1] - small[:, 2]]
+    y = large[:, 0] / size + 100 * small.sum(axis=1) + rng.normal(size=60)
+    assert_allclose(fitted(x, y, k, scaling="none"), exact(x, y, k), rtol=1e-8)
+
+
 def test_overflow_and_constant_response():
     with pytest.raises(rm.RidgeError, match="overflow"):
         rm.ridge("y ~ x", pd.DataFrame({"y": [1, 2, 4], "x": [1e200, 0, -1e200]}))

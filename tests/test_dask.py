@@ -88,6 +88,36 @@ def test_categories_keep_their_order(data, tmp_path):
     pd.testing.assert_series_equal(lazy, eager, rtol=1e-8)
 
 
+def test_categories_that_differ_by_partition(data):
+    def part(at, order):
+        return data.iloc[at * 50 : at * 50 + 50].assign(
+            s=pd.Categorical(np.resize(order, 50), order)
+        )
+
+    parts = [part(0, ["lo", "mid"]), part(1, ["lo", "mid", "hi"])]
+    frame = dd.from_delayed([dask.delayed(p) for p in parts], verify_meta=False)
+    assert rm.ridge("y ~ s", frame).exog_names == ["Intercept", "s[T.mid]", "s[T.hi]"]
+
+
+@pytest.mark.parametrize("term", ["year", "C(year)", "g", "ifelse(x2 > 0, 'p', 'q')"])
+def test_levels_that_dask_does_not_know(data, term):
+    kinds = {"year": "category", "g": "category"}
+    lazy, eager = partitioned(data).astype(kinds), data.astype(kinds)
+    fits = [rm.ridge(f"y ~ x3 + {term}", table).fit(k=1) for table in (lazy, eager)]
+    pd.testing.assert_series_equal(fits[0].params, fits[1].params, rtol=1e-8)
+    for res in fits:
+        assert_allclose(res.predict(lazy).compute(), fits[1].predict(eager), rtol=1e-8)
+        assert_allclose(res.predict(eager), fits[1].predict(eager), rtol=1e-8)
+
+
+def test_an_in_memory_fit_predicts_only_what_partitions_can(data):
+    res = rm.ridge("y ~ poly(x2, 2) + scale(x3)", data).fit(k=0.1)
+    assert_allclose(res.predict(partitioned(data)).compute(), res.predict(data))
+    for term in ("lag(x2)", "I(x2 - mean(x2))"):
+        with pytest.raises(rm.RidgeError, match="one partition at a time"):
+            rm.ridge(f"y ~ {term}", data).fit(k=0.1).predict(partitioned(data))
+
+
 @pytest.mark.parametrize("groups", [None, "firm"])
 def test_poisson_bootstrap(data, groups):
     shock = pd.factorize(data["firm"])[0] % 3
@@ -122,6 +152,8 @@ def test_poisson_bootstrap_with_a_rare_level(data):
         ("I(x1 - x1.mean())", "x1.mean"),
         ("I(x1 - mean(x1))", "mean"),
         ("np.cumsum(x1)", "np.cumsum"),
+        ("I(x1 %in% x2)", "x1 in x2"),
+        ("I(x1.isin(x2))", "x1.isin"),
         ("collinear(x1)", "collinear"),
     ],
 )

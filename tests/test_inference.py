@@ -145,6 +145,11 @@ def test_dominance_over_least_squares(longley, scaling):
 def test_dominance_needs_one_model(cement):
     res = rm.ridge("y ~ .", cement).fit(k=1e-4)
     assert res.dominates(rm.ridge("y ~ .", cement).fit(k=0))
-    for other in (rm.ridge("y ~ .", cement, scaling="sd").fit(k=0), pd.Series()):
+    for k in (1e-5, 2e-4, 1.0):
+        reversed_rows = rm.ridge("y ~ .", cement[::-1]).fit(k=k)
+        assert res.dominates(reversed_rows) == res.dominates(res.model.fit(k=k))
+        assert reversed_rows.dominates(res) == res.model.fit(k=k).dominates(res)
+    moved = rm.ridge("y ~ .", cement.assign(y=cement["y"] + cement["x1"])).fit(k=0)
+    for other in (rm.ridge("y ~ .", cement, scaling="sd").fit(k=0), moved, pd.Series()):
         with pytest.raises(rm.RidgeError, match="same rows"):
             res.dominates(other)

@@ -232,6 +232,18 @@ def test_drop_keeps_rows_and_options():
     assert_allclose(model.drop("x2").fit(k=2).params, direct.fit(k=2).params)
 
 
+def test_drop_does_not_lose_an_option_of_a_recoded_term():
+    data = collinear(60, 1).assign(g=list("abc") * 20)
+    with pytest.raises(rm.RidgeError, match="no longer fits"):
+        rm.ridge("y ~ x1*g", data, penalty_factor={"x1:g[T.b]": 0}).drop("x1")
+
+
+def test_a_column_of_identifiers_is_pointed_out():
+    data = collinear(20, 2).assign(date=[f"2020-01-{day + 1:02}" for day in range(20)])
+    with pytest.warns(rm.RidgeWarning, match="'date' has 20 levels in 20 rows"):
+        rm.ridge("y ~ .", data)
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
@@ -261,6 +273,8 @@ def test_bad_fit(cement, options, message):
         ({"robust": "tukey"}, "'bisquare'"),
         ({"prior": {"x11": 1}}, "'x11', which is no term"),
         ({"prior": {"x1": np.nan}}, "finite"),
+        ({"prior": {"x1": 1e200}}, "overflow"),
+        ({"prior": {"x1": [[1], [1, 2]]}}, "needs one number"),
         ({"prior": [1, 2]}, "must be a dict"),
         ({"penalty_factor": {"z": 1}}, "'z', which is no term"),
         ({"penalty_factor": {"x1": -1}}, "at least 0"),

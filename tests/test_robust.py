@@ -52,6 +52,13 @@ def test_nearer_the_truth_with_outliers(name, seed):
     assert np.linalg.norm(robust - TRUTH) < np.linalg.norm(plain - TRUTH)
 
 
+@pytest.mark.parametrize("method", ["residual", "wild", "pairs"])
+def test_a_reselecting_bootstrap_stays_centred(method):
+    res = rm.ridge("y ~ .", contaminated(), robust="bisquare").fit(k="hkb")
+    boot = res.bootstrap(30, method=method, reselect=True, seed=1)
+    assert (np.abs(boot.params.median() - res.params) < res.bse).all()
+
+
 def test_no_convergence_warns(monkeypatch):
     monkeypatch.setattr(_robust, "MOST_ITERATIONS", 3)
     with pytest.warns(rm.RidgeWarning, match="did not converge"):

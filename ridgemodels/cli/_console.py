@@ -59,6 +59,7 @@ def show_warnings_as_lines() -> None:
             seen.add(str(message))
             say(f"warning: {message}")
 
+    warnings.simplefilter("ignore", DeprecationWarning)  # those are for programmers
     warnings.simplefilter("always", RidgeWarning)
     warnings.showwarning = show_warning
 

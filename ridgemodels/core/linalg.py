@@ -5,6 +5,7 @@ import numpy as np
 from ridgemodels.core.blocks import Array
 
 RANK_TOLERANCE = 1e-11
+_NEGLIGIBLE = RANK_TOLERANCE / 10
 # A plain SVD has absolute error eps × the largest value: below this ratio, small ones suffer.
 _PLAIN_SVD_RATIO = 1e-5
 # The eigenvalues of XX' keep ten digits down to this share of the largest.
@@ -75,8 +76,36 @@ def _careful_svd(matrix: Array, lengths: Array) -> tuple[Array, Array, Array]:
         return left, singular * lengths[0], right
     if rank == matrix.shape[1]:
         return _jacobi_svd(matrix)
-    right, singular, turn = _jacobi_svd(matrix.T @ left)
-    return left @ turn, singular, right
+    span = _row_space(right, lengths) if lengths.max() > 100 * lengths.min() else None
+    if span is None:
+        right, singular, turn = _jacobi_svd(matrix.T @ left)
+        return left @ turn, singular, right
+    chosen, mixing = span
+    # With the chosen rows first, no reflection mixes columns that are in different dependences.
+    order = np.r_[chosen, np.setdiff1d(np.arange(len(mixing)), chosen)]
+    basis, upper = np.linalg.qr(mixing[order])
+    left, singular, turn = _jacobi_svd(matrix[:, chosen] @ upper.T)
+    return left, singular, (basis @ turn)[np.argsort(order)]
+
+
+def _row_space(right: Array, lengths: Array) -> tuple[Array, Array] | None:
+    """Write every column as a mix of chosen independent ones; None if no weight is negligible.
+
+    A dependence among long columns involves a short one by rounding error alone, yet that error
+    can be as long as the short column itself. So such weights are set to exactly 0.
+    """
+    from scipy.linalg import qr
+
+    rank = right.shape[1]
+    chosen = qr(right.T, mode="r", pivoting=True)[1][:rank]
+    chosen = chosen[np.argsort(-lengths[chosen], kind="stable")]
+    mixing = np.linalg.solve(right[chosen].T, right.T).T
+    mixing[chosen] = np.eye(rank)
+    negligible = np.abs(mixing) < _NEGLIGIBLE
+    if negligible.sum() == rank * (rank - 1):
+        return None
+    mixing = np.where(negligible, 0.0, mixing) * lengths[:, None] / lengths[chosen]
+    return chosen, mixing
 
 
 def _jacobi_svd(tall: Array) -> tuple[Array, Array, Array]:

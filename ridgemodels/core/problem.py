@@ -92,6 +92,10 @@ class Problem:
         total = float(y @ y)
         if self.prior.any():
             y = y - x @ self.prior
+            if not np.isfinite(column_lengths(y[:, None])[0]):
+                raise RidgeError(
+                    "The prior means are so large that they overflow. Check their units."
+                )
 
         left, self.singular, self._right = ranked_svd(x, self._unit(self.penalized))
         projected = left.T @ y

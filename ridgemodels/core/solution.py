@@ -54,7 +54,7 @@ class Solution:
     @property
     def identified(self) -> bool:
         """Whether one set of penalized coefficients alone attains the minimum."""
-        return not self.problem.deficient or bool(self.stats.g.any())
+        return not self.problem.deficient or bool(self.common_k or self.stats.g.any())
 
     def leverage(self, coordinates: Array) -> Array:
         """Return the diagonal of the hat matrix for rows with these coordinates."""
@@ -81,15 +81,22 @@ class Solution:
     def vif(self) -> Array:
         return self.problem.vif(self.stats.f)
 
-    def shares_form(self, other: "Solution") -> bool:
-        """Whether two fits have one canonical form, so that their errors can be compared."""
+    def signs_against(self, other: "Solution") -> Array | None:
+        """Return the signs that make another fit's components ours; None if its problem differs."""
         a, b = self.problem, other.problem
-        pairs = [(a.singular, b.singular), (a.vectors, b.vectors), (a.spectrum.rss, b.spectrum.rss)]
-        return a is b or all(
-            np.shape(x) == np.shape(y)
-            and np.allclose(x, y, 1e-9, 1e-9 * np.max(np.abs(x), initial=0))
-            for x, y in pairs
-        )
+        if a is b:
+            return np.ones_like(a.singular)
+        if a.vectors.shape != b.vectors.shape:
+            return None
+        signs = np.einsum("ij,ij->j", a.vectors, b.vectors)
+        pairs: list[tuple[Any, Any]] = [
+            (a.singular, b.singular),
+            (np.abs(signs), 1.0),
+            (a.spectrum.rss, b.spectrum.rss),
+            (a.response_coordinates, b.response_coordinates * signs),
+        ]
+        same = all(np.allclose(x, y, 1e-8, 1e-8 * np.max(np.abs(x), initial=0)) for x, y in pairs)
+        return np.sign(signs) if same else None
 
     def canonical_error(self) -> tuple[Array, Array]:
         """Return the covariance less least squares', and the bias, of ``Λ^½ Γ'β``."""
@@ -98,13 +105,13 @@ class Solution:
         return np.diag(stats.scale * change), -stats.g * self.problem.singular * spectrum.coef
 
 
-def dominates(a: Solution, b: Solution, *, with_bias: bool) -> bool:
+def dominates(a: Solution, b: Solution, signs: Array, *, with_bias: bool) -> bool:
     """Whether b's MSE matrix (or covariance) less a's is positive semidefinite and not zero.
 
     The test is on ``Λ^½ Γ'DΓ Λ^½``, in which every component has the same scale.
     """
     (spread_a, bias_a), (spread_b, bias_b) = a.canonical_error(), b.canonical_error()
-    difference = spread_b - spread_a
+    difference, bias_b = spread_b * np.outer(signs, signs) - spread_a, bias_b * signs
     if with_bias:
         difference += np.outer(bias_b, bias_b) - np.outer(bias_a, bias_a)
     if not difference.size or not np.isfinite(difference).all():

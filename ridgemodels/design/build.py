@@ -10,10 +10,11 @@ import numpy as np
 import pandas as pd
 
 from ridgemodels import _limits
-from ridgemodels._errors import RidgeError, check_choice
+from ridgemodels._errors import RidgeError, check_choice, warn
 from ridgemodels.core import moments as core_moments
 from ridgemodels.core.moments import Moments
 from ridgemodels.design.formula import INTERCEPT, Formula, parse
+from ridgemodels.design.lexer import quote
 from ridgemodels.design.names import Names
 from ridgemodels.design.recipe import Recipe, levels_seen
 from ridgemodels.design.rows import Rows
@@ -146,6 +147,13 @@ def _build(formula: Formula, data: Any, weights: Any, missing: str) -> Design:
         recipe = rows.recipe
         check_size(len(recipe.names), recipe)
         moments, counts = rows.moments(missing)
+    for variable, coding in recipe.codings.items():
+        if isinstance(variable, str) and len(coding.levels) >= max(0.9 * counts.used, 10):
+            warn(
+                f"Column {variable!r} has {len(coding.levels):,} levels in {counts.used:,} rows, "
+                "as a date or an identifier would, and each gets a dummy. Leave it out with "
+                f"'- {quote(variable)}', or write C({quote(variable)}) to keep them."
+            )
     name = str(formula.response)
     return Design(name, recipe.names, formula.intercept, moments, counts, recipe, rows, weights)
 

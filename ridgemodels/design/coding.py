@@ -26,12 +26,17 @@ class Seen:
 
     levels: pd.Index
     declared: tuple[Any, ...] | None
+    # Whether each part's categories were in sorted order, which is no order of the user's.
+    by_default: bool = False
 
     def __add__(self, other: "Seen") -> "Seen":
         if not len(self.levels) or not len(other.levels):
             return self if len(self.levels) else other
-        declared = self.declared if self.declared == other.declared else None
-        return Seen(self.levels.append(other.levels).unique(), declared)
+        declared, by_default = None, self.by_default and other.by_default
+        if self.declared is not None and other.declared is not None:
+            union = dict.fromkeys(self.declared + other.declared)
+            declared = tuple(sorted(union) if by_default else union)
+        return Seen(self.levels.append(other.levels).unique(), declared, by_default)
 
 
 @dataclass(frozen=True)
@@ -65,7 +70,9 @@ class Observed:
         return np.flatnonzero(np.bincount(codes, minlength=len(self.distinct)))
 
     def seen(self, rows: Array | None) -> Seen:
-        return Seen(self.distinct[self.used(rows)], self.declared)
+        return Seen(
+            self.distinct[self.used(rows)], self.declared, self.distinct.is_monotonic_increasing
+        )
 
 
 class Coding:

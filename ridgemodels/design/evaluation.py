@@ -3,6 +3,7 @@
 import ast
 import copy
 import operator
+import re
 from collections.abc import Callable
 from functools import reduce
 from typing import Any
@@ -89,6 +90,7 @@ def run(expression: Expression, table: Table, part: ast.expr | None = None) -> t
         levels = not set(expression.library.values()).isdisjoint(functions.FACTOR_MAKERS)
         hint = f" Column {text[0]!r} holds text, not numbers." if text and not levels else ""
         reason = str(error).rstrip(".") or type(error).__name__
+        reason = re.sub(r"^_\w+\(\)", "the function", reason)  # not our private name for it
         raise RidgeError(
             f"Cannot evaluate {expression.name!r}: {reason}.{hint} Correct it, or compute it as "
             "a column of the table."

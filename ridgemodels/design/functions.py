@@ -294,6 +294,11 @@ OTHER_SPELLINGS = {
     "interaction": "Write a:b.",
     "ordered": "Use C(x, contr.poly) for R's coding of an ordered factor.",
     "as.integer": "Use trunc(x).",
+    "cumsum": "Write x.cumsum().",
+    "var": "Write I(sd(x)^2).",
+    "quantile": "Write x.quantile(0.25).",
+    "rank": "Write x.rank().",
+    "ave": "Write x.groupby(g).transform('mean').",
     "diff": "Write I(x - lag(x)).",
     "cbind": "Fit one response at a time, and join regressors with +.",
 }

@@ -40,6 +40,8 @@ def tokens(text: str) -> Iterator[Token]:
         kind, word, at = str(match.lastgroup), match.group(), match.end()
         if word in _REFUSED:
             raise RidgeError(f"The formula has a {word!r}. {_REFUSED[word]}")
+        if text.startswith("::", at) and kind == "name":
+            raise RidgeError(f"The formula names the R package {word!r}. Leave out '{word}::'.")
         if kind == "open":
             waiting.append(")]}"["([{".index(word)])
             if len(waiting) > _limits.FORMULA_NESTING:

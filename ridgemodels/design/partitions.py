@@ -2,6 +2,7 @@
 
 import ast
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import chain
 from typing import Any, TypeVar
@@ -14,19 +15,18 @@ from ridgemodels._errors import RidgeError
 from ridgemodels.core import moments
 from ridgemodels.core.blocks import Array
 from ridgemodels.design import functions
-from ridgemodels.design.coding import Seen
-from ridgemodels.design.evaluation import run
+from ridgemodels.design.coding import Observed, Seen
+from ridgemodels.design.evaluation import evaluate, run
 from ridgemodels.design.expression import Expression, Variable, columns_of
 from ridgemodels.design.formula import Formula, Term
 from ridgemodels.design.recipe import Recipe, levels_seen
+from ridgemodels.design.row_wise import stateful_calls
 from ridgemodels.design.rows import Rows
 from ridgemodels.design.sample import Counts, Run, Sample, group_terms
 from ridgemodels.design.table import Table
 
 T = TypeVar("T")
 _FAN_IN = 8
-_ROW_WISE_NUMPY = {"where", "clip", "round", "nan_to_num"}
-_ROW_WISE_METHODS = {"abs", "astype", "between", "clip", "fillna", "isin", "isna", "notna", "round"}
 
 
 class Partitions:
@@ -41,11 +41,13 @@ class Partitions:
         self._learn_spreads([v for v in variables if isinstance(v, Expression)])
         groups = group_terms(formula.terms, meta.numeric)
         template = Sample(Table(frame._meta_nonempty.iloc[:0]), groups, formula, self._weights)
+        _mark_factors(template, Table(frame._meta_nonempty))
         seen = levels_seen(template, groups)
         if seen:
             survey = partial(_survey, groups=groups, formula=formula, weights=self._weights)
             seen, counts = self._tree(survey, _merge_surveys)
             counts.check(missing)
+            _name_categories(template.table, seen)
         self.recipe = Recipe(formula, groups, template, seen)
 
     def check_column(self, given: Any, what: str) -> str:
@@ -107,14 +109,17 @@ class Partitions:
 
     def _learn_spreads(self, expressions: list[Expression]) -> None:
         """Give `center` and `scale` the whole table's mean and spread, innermost calls first."""
-        calls = [(e, node) for e in expressions for node in _spread_calls(e, e.tree)]
+        calls = [
+            (e, node) for e in expressions for node in stateful_calls(e, e.tree, functions.SPREAD)
+        ]
         while calls := [(e, node) for e, node in calls if not e.states.get(node.col_offset)]:
             waiting = {(e, node.col_offset) for e, node in calls}
             ready = [
                 (e, node)
                 for e, node in calls
                 if not any(
-                    (e, inner.col_offset) in waiting for inner in _spread_calls(e, node.args[0])
+                    (e, inner.col_offset) in waiting
+                    for inner in stateful_calls(e, node.args[0], functions.SPREAD)
                 )
             ]
             spreads = self._tree(partial(_spreads, calls=ready), _merge_spreads)
@@ -122,46 +127,23 @@ class Partitions:
                 expression.states[node.col_offset] = {"spread": spread}
 
 
-def _spread_calls(expression: Expression, tree: ast.AST) -> list[ast.Call]:
-    """Return the calls that need a spread, and refuse whatever else looks beyond its own row."""
-    found = []
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Call) and expression.called(node) in functions.SPREAD and node.args:
-            found.append(node)
-        elif not _row_wise(expression, node):
-            what = expression.spell(node.func if isinstance(node, ast.Call) else node)
-            raise RidgeError(
-                f"{what!r}, in {expression.name!r}, is not supported on Dask data: it cannot be "
-                "computed one partition at a time. Add its result to the table as a column; "
-                "center, scale and poly(raw=True) do work."
-            )
-    return found
+def _mark_factors(template: Sample, stand_in: Table) -> None:
+    """An expression that gives text does not show it on no rows, so try it on made-up ones."""
+    for variable, value in template.values.items():
+        if isinstance(variable, Expression) and isinstance(value, np.ndarray):
+            tried = evaluate(variable, stand_in)[0]
+            if isinstance(tried, functions.Factor):
+                empty = replace(tried, values=tried.values.iloc[:0])
+                template.values[variable] = Observed.of(empty, str(variable))
 
 
-def _row_wise(expression: Expression, node: ast.AST) -> bool:
-    if isinstance(node, ast.Name):
-        value = expression.user.get(expression.spelling.get(node.id, ""))
-        return not isinstance(value, np.ndarray | pd.Series | pd.DataFrame)
-    if isinstance(node, ast.Attribute):
-        return node.attr not in ("size", "shape", "index", "codes", "values", "array")
-    if not isinstance(node, ast.Call):
-        return not isinstance(node, ast.Subscript | ast.comprehension | ast.MatMult)
-    name, path = expression.called(node), expression.spell(node.func).split(".")
-    if name == "poly":
-        return any(
-            k.arg == "raw" and expression.spell(k.value) in ("True", "TRUE") for k in node.keywords
-        )
-    if name or path[0] == "contr":
-        return name in functions.ROW_WISE or not name
-    root = np if path[0] == "np" else expression.user.get(path[0])
-    if root is np and len(path) == 2 and path[1] in _ROW_WISE_NUMPY:
-        return True
-    if root is not None:
-        function = (
-            getattr(root, path[1], None) if len(path) == 2 else root if len(path) == 1 else None
-        )
-        return isinstance(function, np.ufunc) and function.signature is None
-    return path[-1] in _ROW_WISE_METHODS
+def _name_categories(template: Table, seen: dict[Variable, Seen]) -> None:
+    """Dask holds categories that it does not know as text; give the template the real ones."""
+    for variable, found in seen.items():
+        for name in columns_of(variable) if found.declared else []:
+            if isinstance(template.raw(name).dtype, pd.CategoricalDtype):
+                empty = pd.Categorical([], categories=found.levels)
+                template.frame.isetitem(template.position(name), empty)
 
 
 class _Task:

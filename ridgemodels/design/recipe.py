@@ -17,7 +17,8 @@ from ridgemodels._errors import RidgeError, listing
 from ridgemodels.design.coding import Coding, Observed, Seen
 from ridgemodels.design.expression import Variable, columns_of
 from ridgemodels.design.formula import INTERCEPT, Formula, Term, term_name
-from ridgemodels.design.functions import FACTOR_MAKERS, Basis
+from ridgemodels.design.functions import BASES, FACTOR_MAKERS, SPREAD, Basis
+from ridgemodels.design.row_wise import stateful_calls
 from ridgemodels.design.sample import Run, Sample
 from ridgemodels.design.table import Table, kind_of
 
@@ -171,6 +172,14 @@ class Recipe:
                 plain = isinstance(part.group, Run)
                 smaller.parts.append(Part(Run(kept), [], kept) if plain else part)
         return smaller
+
+    def check_partitioned(self, meta: Table) -> None:
+        """Refuse to predict by partition what needs other rows; fitted states need none."""
+        terms = (group for group in self.groups if not isinstance(group, Run))
+        for variable in dict.fromkeys(chain.from_iterable(terms)):
+            if not isinstance(variable, str):
+                stateful_calls(variable, variable.tree, [*SPREAD, *BASES])
+        self.check_kinds(meta)
 
     def check_kinds(self, table: Table, where: str = "the new rows") -> None:
         """Refuse new rows that lack a column, or in which one has changed its kind."""

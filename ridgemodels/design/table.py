@@ -265,6 +265,8 @@ def align(given: Any, what: str, *choices: pd.Index) -> pd.Series:
                 f"The index of the Series given as {what} does not match the data's. "
                 "Give it the same index, or pass .to_numpy() to match rows by position."
             )
+    if is_dask(given):
+        raise RidgeError(f"The data is in memory, so {what} must be too. Call .compute() on it.")
     wanted = f"Give {what} one value for each of the {len(choices[0]):,} rows"
     try:
         shape = np.shape(given)

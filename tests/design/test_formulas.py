@@ -297,3 +297,16 @@ def test_scattered_columns(check):
     table = table.astype({f"x{j}": "int8" for j in range(1, 41, 3)})
     names = list(rng.permutation(table.columns[1:]))
     check(rm.ridge("x0 ~ " + " + ".join(names), table), table.x0, table[names])
+
+
+@pytest.mark.parametrize(
+    ("term", "message"),
+    [
+        ("splines::bs(x1, df=4)", "Leave out 'splines::'"),
+        ("cumsum(x1)", r"x\.cumsum\(\)"),
+        ("factor(x1, labels=1)", "the function got an unexpected keyword argument 'labels'"),
+    ],
+)
+def test_other_r_habits_get_a_pointer(cement, term, message):
+    with pytest.raises(rm.RidgeError, match=message):
+        rm.ridge(f"y ~ {term}", cement)
