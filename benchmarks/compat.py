@@ -26,7 +26,7 @@ def run() -> None:
     for (name, work), seconds in zip(works.items(), best_times(*works.values()), strict=True):
         peak = peak_bytes(work)
         report(
-            f"compat.lmridge with {name}, {ROWS:,} × {COLUMNS}, {len(K)} values of K",
+            f"`compat.lmridge` with {name}, {ROWS:,} × {COLUMNS}, {len(K)} values of K",
             f"an n × n matrix ({ROWS**2 * 8 / 1e9:.0f} GB)",
             f"{seconds:.2f} s, peak {peak / 1e6:.0f} MB ({peak / size:.1f} times the data)",
             f"at most {COPIES} times the data",

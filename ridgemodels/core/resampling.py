@@ -12,7 +12,7 @@ _POISSON_CDF = special.pdtr(np.arange(18), 1.0)
 
 def to_counts(indices: Array, size: int) -> Array:
     """Count how often each of `size` units occurs in each row of `indices`."""
-    shifted = indices + size * np.arange(len(indices))[:, None]
+    shifted = indices + size * np.arange(len(indices))[:, None] if len(indices) > 1 else indices
     return np.bincount(shifted.ravel(), minlength=len(indices) * size).reshape(-1, size)
 
 

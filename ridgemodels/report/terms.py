@@ -95,7 +95,8 @@ class Terms:
 
 
 def _spelling(name: str) -> str:
-    """Remove what formula parsers spell differently: spaces around operators, and ^ for **."""
+    """Remove what formula parsers spell differently: spacing, ^ for **, and factor for C."""
+    name = re.sub(r"(?<![\w.])(as\.)?factor\(", "C(", name)
     return _AROUND_OPERATOR.sub(r"\1", name).replace("^", "**")
 
 

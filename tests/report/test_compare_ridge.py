@@ -77,3 +77,11 @@ def test_equally_many_but_different_rows_warn():
     fits = [rm.ridge(formula, data).fit(k=1) for formula in ("y ~ x1 + x3", "y ~ x2 + x3")]
     with pytest.warns(rm.RidgeWarning, match="different rows"):
         rm.compare(fits)
+
+
+def test_factor_lines_up_with_statsmodels_c(cement):
+    from statsmodels.formula.api import ols
+
+    data = cement.assign(g=[1, 2] * 6 + [1])
+    fits = [ols("y ~ C(g)", data).fit(), rm.ridge("y ~ factor(g)", data).fit(k=0)]
+    assert list(rm.compare(fits).params.index) == ["Intercept", "C(g)[T.2]"]
