@@ -140,5 +140,13 @@ def plain(cells: pa.Array, decimal: str) -> pa.Array:
 
 def floats(cells: pa.Array, decimal: str) -> NDArray[np.float64]:
     """Parse the cells that are numbers under this decimal mark; the others are NaN."""
+    few: list[Any] = cells.to_pylist() if len(cells) <= 32 else [None]
+    if all(cell is not None and not cell.strip("-0123456789.,") for cell in few):
+        # Arrow compiles each expression at every call, which outweighs so little work.
+        marks = str.maketrans({",.".replace(decimal, ""): None, decimal: "."})
+        read = (
+            float(c.translate(marks)) if re.search(pattern(decimal), c) else np.nan for c in few
+        )
+        return np.fromiter(read, float)
     numbers = plain(only(cells, matches(cells, pattern(decimal))), decimal)
     return np.asarray(numbers.cast(pa.float64()))
