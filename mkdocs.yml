@@ -1,9 +1,8 @@
 site_name: ridgemodels
 site_description: Ridge regression with inference, for econometricians
 theme:
-  name: material
-  font: false
-  features: [content.code.copy, navigation.sections]
+  name: readthedocs
+  navigation_depth: 2
 nav:
   - index.md
   - formulas.md
@@ -23,7 +22,6 @@ nav:
 validation:
   omitted_files: warn
   anchors: warn
-markdown_extensions: [pymdownx.highlight, pymdownx.superfences]
 plugins:
   - search
   - mkdocstrings:

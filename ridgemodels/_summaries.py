@@ -71,6 +71,8 @@ def bootstrap_summary(boot: "BootstrapResults", alpha: float, method: str) -> Su
         notes.append("The restrictions are not redrawn, so the errors omit their uncertainty.")
     for reason, count in run.failures.items():
         notes.append(f"{count:,} replicates could not be fitted and are left out: {reason}.")
+    if flat := int(boot.gof.isna().sum()) - boot.failed:
+        notes.append(f"GoF leaves out {flat:,} replicates in which the response was constant.")
     if len(boot.constant):
         counts = [f"{name} in {count:,}" for name, count in boot.constant.items()]
         more = f"; and {len(counts) - 20:,} more columns" * (len(counts) > 20)

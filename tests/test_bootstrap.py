@@ -275,3 +275,10 @@ def test_bad_input(cement, options, message):
 def test_reselect_with_nothing_to_choose_warns(cement):
     with pytest.warns(rm.RidgeWarning, match="no effect"):
         rm.ridge("y ~ .", cement).fit(k=0.1).bootstrap(5, reselect=True)
+
+
+def test_a_resample_with_a_constant_response_is_counted():
+    data = collinear(N, 2).assign(y=np.eye(N)[0])
+    boot = rm.ridge("y ~ .", data).fit(k=0.1).bootstrap(indices=INDICES)
+    flat = (~(INDICES == 0).any(axis=1)).sum()
+    assert f"GoF leaves out {flat} replicates" in boot.summary().as_text()
