@@ -46,7 +46,7 @@ def fit_summary(
         ]
     if res.df_resid < 2 and not res._solution.problem.spectrum.df:
         notes.append("The fit nearly interpolates, so its errors mean little. Use a larger k.")
-    notes += _covariance_notes(res) + _model_notes(res)
+    notes += _covariance_notes(res) + model_notes(res)
     return Summary(title or "Ridge Regression Results", facts, table, notes)
 
 
@@ -80,7 +80,7 @@ def bootstrap_summary(boot: "BootstrapResults", alpha: float, method: str) -> Su
             f"Columns that were constant in a resample got their prior mean (by default 0) there: "
             f"{'; '.join(counts[:20])}{more}."
         )
-    return Summary("Ridge Regression Bootstrap", facts, table, notes + _model_notes(res))
+    return Summary("Ridge Regression Bootstrap", facts, table, notes + model_notes(res))
 
 
 def _ends(interval: pd.DataFrame, alpha: float) -> dict[str, pd.Series]:
@@ -116,7 +116,8 @@ def _covariance_notes(res: "RidgeResults") -> list[str]:
     return ["Standard errors are robust to heteroskedasticity."] * cov.robust
 
 
-def _model_notes(res: "RidgeResults") -> list[str]:
+def model_notes(res: "RidgeResults") -> list[str]:
+    """Say what was fitted: the rows, weights, penalties and restrictions."""
     model, problem = res.model, res._solution.problem
     design, labels, counts = model._design, model._labels, model._design.counts
     notes = []

@@ -4,6 +4,7 @@ import re
 from argparse import Namespace
 
 import ridgemodels as rm
+from ridgemodels import _summaries
 from ridgemodels._errors import RidgeError
 from ridgemodels.cli import _correlation, _keywords
 from ridgemodels.cli._code import Name, call
@@ -29,8 +30,8 @@ def build_model(args: Namespace, data: Data) -> tuple[rm.RidgeModel, list[str]]:
 
 def model_notes(model: rm.RidgeModel) -> list[str]:
     """Return what a summary says of the model whatever k is, such as the rows dropped."""
-    # Only the first note of a plain fit is about the fit itself.
-    return model.fit(k=1.0).summary().notes[1:]
+    # Any common k gives the same notes, and the fit warns of dependent unpenalized columns.
+    return _summaries.model_notes(model.fit(k=1.0))
 
 
 def has_least_squares(model: rm.RidgeModel) -> bool:

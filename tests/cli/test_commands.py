@@ -9,8 +9,10 @@ import pytest
 import statsmodels.formula.api as smf
 from numpy.testing import assert_allclose
 from sklearn.linear_model import Ridge
+from support import collinear
 
 import ridgemodels as rm
+from ridgemodels.cli import main
 
 
 def read_csv(text):
@@ -123,3 +125,11 @@ def test_datasets(cli):
 def test_a_data_set_can_be_saved(cli, longley):
     cli.text("datasets longley -o l.csv")
     pd.testing.assert_frame_equal(pd.read_csv("l.csv"), longley)
+
+
+def test_a_trace_has_no_note_about_a_fit_that_was_not_asked_for(tmp_path, capsys):
+    collinear(6, 40).to_csv(tmp_path / "wide.csv", index=False)
+    assert main(["trace", str(tmp_path / "wide.csv"), "y ~ .", "--k", "5,10"]) == 0
+    printed = " ".join(capsys.readouterr().out.split())
+    assert "Least squares fits these data exactly" in printed
+    assert "nearly interpolates" not in printed
