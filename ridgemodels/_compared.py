@@ -96,20 +96,25 @@ class ComparedFit:
         return self._in_order(self.bootstrap.bse if name == "bse" else None)
 
     def interval_end(self, alpha: float, end: int) -> np.ndarray:
+        return self._ends(alpha)[end]
+
+    def _ends(self, alpha: float) -> list[np.ndarray]:
         if self.bootstrap is not None:
             ends = self.bootstrap.conf_int(alpha, "percentile").iloc[:-1]  # the last row is GoF
         else:
             ends = self._read("conf_int", alpha)
         if isinstance(ends, pd.DataFrame):
-            return self._in_order(ends.iloc[:, end])
-        return self._in_order(None if ends is None else np.asarray(ends)[:, end])
+            return [self._in_order(ends.iloc[:, end]) for end in (0, 1)]
+        return [
+            self._in_order(None if ends is None else np.asarray(ends)[:, end]) for end in (0, 1)
+        ]
 
     def significant(self, alpha: float) -> np.ndarray:
         """Return 1 where a coefficient differs from zero, 0 where not, and NaN without a test."""
         if self.bootstrap is None:
             pvalues = self.by_term("pvalues")
             return np.where(np.isnan(pvalues), np.nan, pvalues < alpha)
-        lower, upper = self.interval_end(alpha, 0), self.interval_end(alpha, 1)
+        lower, upper = self._ends(alpha)
         return np.where(np.isnan(lower), np.nan, (lower > 0) | (upper < 0))
 
     def statistic(self, source: Statistic) -> Any:

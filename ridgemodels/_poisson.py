@@ -14,6 +14,7 @@ from ridgemodels.core import batch
 from ridgemodels.core.blocks import Array, blocks
 from ridgemodels.core.linalg import column_lengths, psd_root, ranked_svd
 from ridgemodels.core.moments import from_factor
+from ridgemodels.core.parallel import add_up
 from ridgemodels.core.resampling import poisson_counts
 from ridgemodels.design.rows import Rows
 
@@ -74,4 +75,4 @@ def _hash(labels: pd.Series) -> Array:
 
 def _merge(parts: Sequence[_Sums]) -> _Sums:
     grams, drawn, keys = zip(*parts, strict=True)
-    return sum(grams[1:], grams[0]), sum(drawn[1:], drawn[0]), np.unique(np.concatenate(keys))[:2]
+    return add_up(grams), add_up(drawn), np.unique(np.concatenate(keys))[:2]

@@ -22,7 +22,9 @@ if TYPE_CHECKING:
 
 
 def fitted(rows: Rows, origin: Array, params: Array) -> Array:
-    return times(rows, origin, np.r_[params, 0.0], weighted=False) + origin[-1]
+    """Return the fitted values; with a column per column of `params`, if it has columns."""
+    padded = np.insert(params, len(params), 0.0, axis=0)
+    return times(rows, origin, padded, weighted=False) + origin[-1]
 
 
 def residuals(rows: Rows, origin: Array, params: Array) -> Array:

@@ -115,7 +115,7 @@ class Refitter:
         problem = Problem(
             resample if isinstance(resample, Moments) else reduce_rows(resample), penalty
         )
-        if self.reselect and source is not None and self.model.robust:
+        if source is not None and self.model.robust:  # rows are passed only to reselect
             weights, converged = robust_weights(source, problem, self.model.robust)
             if not converged:
                 raise RidgeError("the M-estimator did not converge")

@@ -13,7 +13,7 @@ from ridgemodels.compat._column import Column, provenance
 from ridgemodels.compat._inputs import read_design, vector
 from ridgemodels.compat._lmridge_fit import SCALINGS, LmridgeFit
 from ridgemodels.compat._lmridge_plots import plot_lmridge
-from ridgemodels.core.blocks import Array, times
+from ridgemodels.core.blocks import Array
 from ridgemodels.design.rows import Rows
 from ridgemodels.design.table import is_dask
 
@@ -248,14 +248,12 @@ class LmridgeResults:
             rows = self._fit.rows("predict")
         else:
             rows = Rows.for_prediction(recipe, _prediction.as_table(self._fit.model, newdata))
-        params = np.pad(problem.params(self._fit.path.f), ((0, 1), (0, 0)))
-        values = times(rows, problem.origin, params) + problem.origin[-1]
+        values = _prediction.fitted(rows, problem.origin, problem.params(self._fit.path.f))
         if not self._fit.design.intercept:
             values -= self._fit.params[:, 0]
         if newdata is None:
             return self._by_row(values)
-        spread = np.column_stack([rows.spread(column) for column in values.T])
-        return pd.DataFrame(spread, rows.table.labels, self._index)
+        return pd.DataFrame(rows.spread(values), rows.table.labels, self._index)
 
     def plot(self, kind: str = "trace", ax: "Axes | None" = None) -> "Axes":
         """Draw one of lmridge's plots over the given K.

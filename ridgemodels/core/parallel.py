@@ -1,7 +1,7 @@
 """Share one pass over the rows between threads."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, nullcontext
 from functools import cache
@@ -31,6 +31,11 @@ def one_thread() -> AbstractContextManager[Any]:
     return _blas().limit(limits=1) if on_main else nullcontext()
 
 
+def add_up(parts: Sequence[Any]) -> Any:
+    """Sum partial results of any kind, which need not have a zero."""
+    return sum(parts[1:], parts[0])
+
+
 def sum_over_spans(work: Callable[[range], T], source: Source) -> T:
     """Add up ``work(rows)`` over consecutive ranges of rows.
 
@@ -49,4 +54,4 @@ def sum_over_spans(work: Callable[[range], T], source: Source) -> T:
     else:
         with one_thread(), ThreadPoolExecutor(threads) as pool:
             parts = list(pool.map(work, spans))
-    return sum(parts[1:], parts[0])
+    return add_up(parts)

@@ -14,6 +14,7 @@ import pandas as pd
 from ridgemodels._errors import RidgeError
 from ridgemodels.core import moments
 from ridgemodels.core.blocks import Array
+from ridgemodels.core.parallel import add_up
 from ridgemodels.design import functions
 from ridgemodels.design.coding import Observed, Seen
 from ridgemodels.design.evaluation import evaluate, run
@@ -76,7 +77,7 @@ class Partitions:
 
         Only the formula's columns, and any other `columns`, are read.
         """
-        return self._tree(self._on_rows(work, skip_empty=True), merge or _add, finish, columns)
+        return self._tree(self._on_rows(work, skip_empty=True), merge or add_up, finish, columns)
 
     def series(self, work: Callable[[Rows], Array], name: str | None = None) -> Any:
         """Return a lazy series with a value for each usable row."""
@@ -172,10 +173,6 @@ def _merge_present(merge: Callable[[Any], Any], *parts: Any) -> Any:
     return merge(present) if present else None
 
 
-def _add(parts: Sequence[Any]) -> Any:
-    return sum(parts[1:], parts[0])
-
-
 def _spreads(
     frame: pd.DataFrame, number: int, calls: list[tuple[Expression, ast.Call]]
 ) -> list[functions.Spread]:
@@ -189,7 +186,7 @@ def _spreads(
 
 
 def _merge_spreads(parts: Sequence[list[functions.Spread]]) -> list[functions.Spread]:
-    return [_add(spreads) for spreads in zip(*parts, strict=True)]
+    return [add_up(spreads) for spreads in zip(*parts, strict=True)]
 
 
 _Survey = tuple[dict[Variable, Seen], Counts]
@@ -204,8 +201,8 @@ def _survey(
 
 def _merge_surveys(parts: Sequence[_Survey]) -> _Survey:
     variables = dict.fromkeys(chain.from_iterable(seen for seen, _ in parts))
-    merged = {v: _add([seen[v] for seen, _ in parts if v in seen]) for v in variables}
-    return merged, _add([counts for _, counts in parts])
+    merged = {v: add_up([seen[v] for seen, _ in parts if v in seen]) for v in variables}
+    return merged, add_up([counts for _, counts in parts])
 
 
 def _moments(rows: Rows) -> tuple[Any, Counts]:
@@ -213,4 +210,6 @@ def _moments(rows: Rows) -> tuple[Any, Counts]:
 
 
 def _merge_moments(parts: Sequence[tuple[Any, Counts]]) -> tuple[Any, Counts]:
-    return _merge_present(moments.merge, *(part for part, _ in parts)), _add([c for _, c in parts])
+    return _merge_present(moments.merge, *(part for part, _ in parts)), add_up(
+        [c for _, c in parts]
+    )

@@ -93,7 +93,7 @@ class Rows:
         """Place values for these rows among all rows of the table, with NaN for the others."""
         if self.positions is None:
             return values
-        out = np.full(len(self.table), np.nan)
+        out = np.full((len(self.table), *values.shape[1:]), np.nan)
         out[self.positions] = values
         return out
 
