@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from ridgemodels._errors import check_alpha, check_choice, listing, warn
-from ridgemodels._replicates import Run, jackknife
-from ridgemodels._summaries import bootstrap_summary
 from ridgemodels.core import intervals
 from ridgemodels.core.blocks import Array
 from ridgemodels.diagnostics import component_index
 from ridgemodels.report.summary import Summary
+from ridgemodels.resampling.schemes import Run, jackknife
+from ridgemodels.views.summaries import bootstrap_summary
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

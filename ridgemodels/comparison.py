@@ -9,15 +9,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ridgemodels._compared import (
-    BELOW,
-    BY_COMPONENT,
-    STATISTIC_LABELS,
-    ComparedFit,
-    Statistic,
-    read_all,
-)
-from ridgemodels._comparison_notes import check_rows, inference_notes, percent, scale_notes
 from ridgemodels._errors import (
     RidgeError,
     check_alpha,
@@ -31,6 +22,15 @@ from ridgemodels.report.layout import Layout, note_lines
 from ridgemodels.report.side_by_side import Medium, SideBySide
 from ridgemodels.report.table import Table
 from ridgemodels.report.terms import Names, Terms
+from ridgemodels.views.compared import (
+    BELOW,
+    BY_COMPONENT,
+    STATISTIC_LABELS,
+    ComparedFit,
+    Statistic,
+    read_all,
+)
+from ridgemodels.views.comparison_notes import check_rows, inference_notes, percent, scale_notes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

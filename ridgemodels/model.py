@@ -7,20 +7,21 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from ridgemodels import _fitting, diagnostics, rules
-from ridgemodels._cov_types import read_cov_type
+from ridgemodels import diagnostics, rules
 from ridgemodels._errors import RidgeError, listing, warn
-from ridgemodels._options import Options
-from ridgemodels._robust import robust_weights
 from ridgemodels.core.moments import reduce_rows
 from ridgemodels.core.problem import Problem
 from ridgemodels.core.rules import component_gain, component_k
 from ridgemodels.core.shrinkage import Shrinkage
 from ridgemodels.design import build
 from ridgemodels.design.correlation import correlation_design
-from ridgemodels.design.formula import INTERCEPT
 from ridgemodels.design.rows import Rows
 from ridgemodels.estimators import Estimator
+from ridgemodels.fitting import request as _fitting
+from ridgemodels.fitting.options import Options
+from ridgemodels.fitting.robust import robust_weights
+from ridgemodels.formula.terms import INTERCEPT
+from ridgemodels.inference.cov_types import read_cov_type
 from ridgemodels.results import RidgeResults
 from ridgemodels.trace import Trace
 

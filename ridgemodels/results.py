@@ -6,14 +6,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ridgemodels import _hypotheses, _limits, _prediction
-from ridgemodels._cov_types import CovType
+from ridgemodels import _limits
 from ridgemodels._errors import RidgeError, check_alpha, check_choice, check_number, listing, warn
-from ridgemodels._fitting import Fixed, Request
-from ridgemodels._replicates import DEFAULT_REPS, resample
-from ridgemodels._residual_plots import plot_residuals
 from ridgemodels._statistics import FitStatistics, MseScale
-from ridgemodels._summaries import fit_summary
 from ridgemodels.bootstrap import BootstrapResults
 from ridgemodels.core import inference, leave_one_out
 from ridgemodels.core.blocks import Array
@@ -24,7 +19,14 @@ from ridgemodels.design.constraints import linear_system
 from ridgemodels.design.rows import Rows
 from ridgemodels.diagnostics import component_index
 from ridgemodels.estimators import Estimator
+from ridgemodels.fitting.request import Fixed, Request
+from ridgemodels.inference import hypotheses as _hypotheses
+from ridgemodels.inference import prediction as _prediction
+from ridgemodels.inference.cov_types import CovType
 from ridgemodels.report.summary import Summary
+from ridgemodels.resampling.schemes import DEFAULT_REPS, resample
+from ridgemodels.views.residual_plots import plot_residuals
+from ridgemodels.views.summaries import fit_summary
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

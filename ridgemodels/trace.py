@@ -9,11 +9,11 @@ import pandas as pd
 
 from ridgemodels import _limits
 from ridgemodels._errors import RidgeError, check_count
-from ridgemodels._fitting import check_k
-from ridgemodels._trace_plots import plot_trace
 from ridgemodels.core.blocks import Array
 from ridgemodels.core.leave_one_out import press_path
 from ridgemodels.core.shrinkage import Shrinkage, Spectrum
+from ridgemodels.fitting.request import check_k
+from ridgemodels.views.trace_plots import plot_trace
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -12,7 +12,7 @@ from support import collinear, reference
 from threadpoolctl import threadpool_limits
 
 import ridgemodels as rm
-from ridgemodels import _replicates
+from ridgemodels.resampling import schemes as _replicates
 
 N = 40
 INDICES = np.random.default_rng(0).integers(N, size=(12, N))

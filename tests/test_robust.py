@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from support import collinear
 
 import ridgemodels as rm
-from ridgemodels import _robust
+from ridgemodels.fitting import robust as _robust
 
 NORMS = {
     "huber": sm.robust.norms.HuberT(),

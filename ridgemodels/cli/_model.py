@@ -4,11 +4,11 @@ import re
 from argparse import Namespace
 
 import ridgemodels as rm
-from ridgemodels import _summaries
 from ridgemodels._errors import RidgeError
 from ridgemodels.cli import _correlation, _keywords
 from ridgemodels.cli._code import Name, call
 from ridgemodels.cli._data import Data
+from ridgemodels.views import summaries as _summaries
 
 
 def build_model(args: Namespace, data: Data) -> tuple[rm.RidgeModel, list[str]]:

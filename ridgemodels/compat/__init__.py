@@ -3,8 +3,8 @@
 from ridgemodels.compat import lrmest
 from ridgemodels.compat._crosscheck import crosscheck
 from ridgemodels.compat._identify import identify
-from ridgemodels.compat._lmridge import LmridgeResults, lmridge
-from ridgemodels.compat._lmridge_text import LmridgeSummary
+from ridgemodels.compat._lmridge.results import LmridgeResults, lmridge
+from ridgemodels.compat._lmridge.text import LmridgeSummary
 from ridgemodels.compat._packages import convert_k, like
 
 __all__ = [

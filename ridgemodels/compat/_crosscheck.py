@@ -8,7 +8,7 @@ from ridgemodels._errors import RidgeError, check_number
 from ridgemodels.comparison import Comparison, compare
 from ridgemodels.compat._column import Column
 from ridgemodels.compat._inputs import read_design
-from ridgemodels.compat._lmridge_fit import with_intercept
+from ridgemodels.compat._lmridge.fit import with_intercept
 from ridgemodels.compat._packages import PACKAGES, Package
 from ridgemodels.compat._r_text import dropped
 from ridgemodels.design.build import Design

@@ -18,8 +18,8 @@ from ridgemodels.core.blocks import Array
 from ridgemodels.core.search import log_grid
 from ridgemodels.core.shrinkage import Shrinkage
 from ridgemodels.design.build import Design
-from ridgemodels.design.formula import INTERCEPT
 from ridgemodels.design.names import name_key
+from ridgemodels.formula.terms import INTERCEPT
 from ridgemodels.model import RidgeModel
 
 # No two programs agree beyond this share of the largest coefficient, whatever they print.

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from ridgemodels._errors import RidgeError, check_number, listing
-from ridgemodels._options import Options
 from ridgemodels.core.blocks import Array
 from ridgemodels.design.build import Design, from_formula
 from ridgemodels.design.rows import Rows
+from ridgemodels.fitting.options import Options
 from ridgemodels.model import RidgeModel
 
 

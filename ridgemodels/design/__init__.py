@@ -1,1 +1,1 @@
-"""From a formula and a table to named columns."""
+"""Terms and a table to named columns and rows."""

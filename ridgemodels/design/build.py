@@ -13,14 +13,14 @@ from ridgemodels import _limits
 from ridgemodels._errors import RidgeError, check_choice, warn
 from ridgemodels.core import moments as core_moments
 from ridgemodels.core.moments import Moments
-from ridgemodels.design.formula import INTERCEPT, Formula, parse
-from ridgemodels.design.lexer import quote
 from ridgemodels.design.names import Names
 from ridgemodels.design.recipe import Recipe, levels_seen
 from ridgemodels.design.rows import Rows
 from ridgemodels.design.sample import Counts, Sample, group_terms
-from ridgemodels.design.scope import Scope
-from ridgemodels.design.table import Table, align, is_dask, to_frame
+from ridgemodels.formula.lexer import quote
+from ridgemodels.formula.scope import Scope
+from ridgemodels.formula.table import Snapshot, align, is_dask, to_frame
+from ridgemodels.formula.terms import INTERCEPT, Formula, parse
 
 if TYPE_CHECKING:
     from ridgemodels.design.partitions import Partitions
@@ -67,11 +67,11 @@ class Design:
 
 def from_formula(text: str, data: Any, weights: Any, missing: str, context: Any) -> Design:
     if is_dask(data):
-        formula = parse(text, Table(data._meta), Scope(context), weights)
+        formula = parse(text, Snapshot(data._meta), Scope(context), weights)
         return _build(formula, data.copy(), weights, missing)
     if not isinstance(text, str):
         data = {}  # so that swapped arguments get the message about the formula
-    table = Table(data)
+    table = Snapshot(data)
     return _build(parse(text, table, Scope(context), weights), table, weights, missing)
 
 
@@ -97,7 +97,7 @@ def from_arrays(y: Any, x: Any, intercept: bool, weights: Any, missing: str) -> 
         warnings.simplefilter("ignore", pd.errors.PerformanceWarning)
         frame.insert(frame.shape[1], name, response.array)
     formula = Formula(None, name, bool(intercept), [(column,) for column in regressors])
-    return _build(formula, Table(frame), weights, missing)
+    return _build(formula, Snapshot(frame), weights, missing)
 
 
 def regressor_frame(x: Any, names: list[str] | None = None) -> pd.DataFrame:
@@ -129,7 +129,7 @@ def regressor_frame(x: Any, names: list[str] | None = None) -> pd.DataFrame:
 def _build(formula: Formula, data: Any, weights: Any, missing: str) -> Design:
     check_choice(missing, ("drop", "raise"), "missing option")
     rows: Any
-    if isinstance(data, Table):
+    if isinstance(data, Snapshot):
         groups = group_terms(formula.terms, data.numeric)
         sample = Sample(data, groups, formula, weights)
         counts = sample.counts

@@ -10,7 +10,7 @@ from ridgemodels.core.blocks import Array
 from ridgemodels.core.moments import from_correlation
 from ridgemodels.design.build import Design
 from ridgemodels.design.sample import Counts
-from ridgemodels.design.table import is_number, to_frame
+from ridgemodels.formula.table import is_number, to_frame
 
 _ROUNDING = 1e-8
 

@@ -15,16 +15,16 @@ from ridgemodels._errors import RidgeError
 from ridgemodels.core import moments
 from ridgemodels.core.blocks import Array
 from ridgemodels.core.parallel import add_up
-from ridgemodels.design import functions
 from ridgemodels.design.coding import Observed, Seen
-from ridgemodels.design.evaluation import evaluate, run
-from ridgemodels.design.expression import Expression, Variable, columns_of
-from ridgemodels.design.formula import Formula, Term
 from ridgemodels.design.recipe import Recipe, levels_seen
-from ridgemodels.design.row_wise import stateful_calls
 from ridgemodels.design.rows import Rows
 from ridgemodels.design.sample import Counts, Run, Sample, group_terms
-from ridgemodels.design.table import Table
+from ridgemodels.formula import functions
+from ridgemodels.formula.evaluation import evaluate, run
+from ridgemodels.formula.expression import Expression, Variable, columns_of
+from ridgemodels.formula.row_wise import stateful_calls
+from ridgemodels.formula.table import Snapshot
+from ridgemodels.formula.terms import Formula, Term
 
 T = TypeVar("T")
 _FAN_IN = 8
@@ -34,15 +34,15 @@ class Partitions:
     """Offers `reduce` and `series` as `Rows` does. Only merged summaries reach the client."""
 
     def __init__(self, formula: Formula, frame: Any, weights: Any, missing: str) -> None:
-        meta = Table(frame._meta)
+        meta = Snapshot(frame._meta)
         self.frame, self._meta = frame, meta
         self._weights = weights if weights is None else self.check_column(weights, "weights")
         variables = dict.fromkeys([formula.response, *formula.dropped, *chain(*formula.terms)])
         self._columns = {name for variable in variables for name in columns_of(variable)}
         self._learn_spreads([v for v in variables if isinstance(v, Expression)])
         groups = group_terms(formula.terms, meta.numeric)
-        template = Sample(Table(frame._meta_nonempty.iloc[:0]), groups, formula, self._weights)
-        _mark_factors(template, Table(frame._meta_nonempty))
+        template = Sample(Snapshot(frame._meta_nonempty.iloc[:0]), groups, formula, self._weights)
+        _mark_factors(template, Snapshot(frame._meta_nonempty))
         seen = levels_seen(template, groups)
         if seen:
             survey = partial(_survey, groups=groups, formula=formula, weights=self._weights)
@@ -128,7 +128,7 @@ class Partitions:
                 expression.states[node.col_offset] = {"spread": spread}
 
 
-def _mark_factors(template: Sample, stand_in: Table) -> None:
+def _mark_factors(template: Sample, stand_in: Snapshot) -> None:
     """An expression that gives text does not show it on no rows, so try it on made-up ones."""
     for variable, value in template.values.items():
         if isinstance(variable, Expression) and isinstance(value, np.ndarray):
@@ -138,7 +138,7 @@ def _mark_factors(template: Sample, stand_in: Table) -> None:
                 template.values[variable] = Observed.of(empty, str(variable))
 
 
-def _name_categories(template: Table, seen: dict[Variable, Seen]) -> None:
+def _name_categories(template: Snapshot, seen: dict[Variable, Seen]) -> None:
     """Dask holds categories that it does not know as text; give the template the real ones."""
     for variable, found in seen.items():
         for name in columns_of(variable) if found.declared else []:
@@ -161,7 +161,7 @@ def _call(task: _Task, frame: pd.DataFrame, number: int) -> Any:
 def _apply(
     frame: pd.DataFrame, number: int, recipe: Recipe, weights: Any, work: Any, skip_empty: bool
 ) -> Any:
-    table = Table(frame)
+    table = Snapshot(frame)
     recipe.check_kinds(table, "one of the partitions")
     rows = Rows(recipe, Sample(table, recipe.groups, recipe.formula, weights))
     rows.partition = number
@@ -176,7 +176,7 @@ def _merge_present(merge: Callable[[Any], Any], *parts: Any) -> Any:
 def _spreads(
     frame: pd.DataFrame, number: int, calls: list[tuple[Expression, ast.Call]]
 ) -> list[functions.Spread]:
-    table, spreads = Table(frame), []
+    table, spreads = Snapshot(frame), []
     for expression, node in calls:
         try:
             spreads.append(functions.Spread.of(run(expression, table, node.args[0])[0]))
@@ -195,7 +195,7 @@ _Survey = tuple[dict[Variable, Seen], Counts]
 def _survey(
     frame: pd.DataFrame, number: int, groups: list[Run | Term], formula: Formula, weights: Any
 ) -> _Survey:
-    sample = Sample(Table(frame), groups, formula, weights)
+    sample = Sample(Snapshot(frame), groups, formula, weights)
     return levels_seen(sample, groups), sample.counts
 
 

@@ -15,12 +15,12 @@ from formulaic import ModelSpec
 from ridgemodels import _limits
 from ridgemodels._errors import RidgeError, listing
 from ridgemodels.design.coding import Coding, Observed, Seen
-from ridgemodels.design.expression import Variable, columns_of
-from ridgemodels.design.formula import INTERCEPT, Formula, Term, term_name
-from ridgemodels.design.functions import BASES, FACTOR_MAKERS, SPREAD, Basis
-from ridgemodels.design.row_wise import stateful_calls
 from ridgemodels.design.sample import Run, Sample
-from ridgemodels.design.table import Table, kind_of
+from ridgemodels.formula.expression import Variable, columns_of
+from ridgemodels.formula.functions import BASES, FACTOR_MAKERS, SPREAD, Basis
+from ridgemodels.formula.row_wise import stateful_calls
+from ridgemodels.formula.table import Snapshot, kind_of
+from ridgemodels.formula.terms import INTERCEPT, Formula, Term, term_name
 
 # Variables to multiply together; True marks a factor that leaves out its base level.
 Product = tuple[tuple[Variable, bool], ...]
@@ -173,7 +173,7 @@ class Recipe:
                 smaller.parts.append(Part(Run(kept), [], kept) if plain else part)
         return smaller
 
-    def check_partitioned(self, meta: Table) -> None:
+    def check_partitioned(self, meta: Snapshot) -> None:
         """Refuse to predict by partition what needs other rows; fitted states need none."""
         terms = (group for group in self.groups if not isinstance(group, Run))
         for variable in dict.fromkeys(chain.from_iterable(terms)):
@@ -181,7 +181,7 @@ class Recipe:
                 stateful_calls(variable, variable.tree, [*SPREAD, *BASES])
         self.check_kinds(meta)
 
-    def check_kinds(self, table: Table, where: str = "the new rows") -> None:
+    def check_kinds(self, table: Snapshot, where: str = "the new rows") -> None:
         """Refuse new rows that lack a column, or in which one has changed its kind."""
         for group in self.groups:
             if isinstance(group, Run):

@@ -11,12 +11,12 @@ from ridgemodels._errors import RidgeError
 from ridgemodels.core.blocks import Array, Selection
 from ridgemodels.design.coding import Observed
 from ridgemodels.design.columns import Columns, Contrast, Dummies, Interaction, Numbers
-from ridgemodels.design.evaluation import is_missing
-from ridgemodels.design.expression import Variable
-from ridgemodels.design.functions import Basis, Factor
 from ridgemodels.design.recipe import Recipe
 from ridgemodels.design.sample import Run, Sample
-from ridgemodels.design.table import Table, kind_of
+from ridgemodels.formula.evaluation import is_missing
+from ridgemodels.formula.expression import Variable
+from ridgemodels.formula.functions import Basis, Factor
+from ridgemodels.formula.table import Snapshot, kind_of
 
 T = TypeVar("T")
 
@@ -52,7 +52,7 @@ class Rows:
                         f"The context's {variable.per_row[0]!r} has a value for each fitted row, "
                         "and none for new rows. Make it a column of the table, and refit."
                     )
-        table = Table(data)
+        table = Snapshot(data)
         recipe.check_kinds(table)
         return cls(recipe, Sample(table, recipe.groups, None))
 

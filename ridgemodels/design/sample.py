@@ -10,11 +10,11 @@ import numpy as np
 from ridgemodels._errors import RidgeError, listing
 from ridgemodels.core.blocks import Array
 from ridgemodels.design.coding import Observed
-from ridgemodels.design.evaluation import evaluate
-from ridgemodels.design.expression import Variable
-from ridgemodels.design.formula import Formula, Term
-from ridgemodels.design.functions import Basis, Factor
-from ridgemodels.design.table import Table, as_floats, kind_of
+from ridgemodels.formula.evaluation import evaluate
+from ridgemodels.formula.expression import Variable
+from ridgemodels.formula.functions import Basis, Factor
+from ridgemodels.formula.table import Snapshot, as_floats, kind_of
+from ridgemodels.formula.terms import Formula, Term
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +71,11 @@ class Sample:
     """Values at full length, with one list of usable `rows` (None for all) for all of them."""
 
     def __init__(
-        self, table: Table, groups: list[Run | Term], formula: Formula | None, weights: Any = None
+        self,
+        table: Snapshot,
+        groups: list[Run | Term],
+        formula: Formula | None,
+        weights: Any = None,
     ) -> None:
         """Without a `formula` there is no response: the rows are for prediction."""
         self.table = table

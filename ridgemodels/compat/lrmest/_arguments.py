@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from ridgemodels._errors import RidgeError, listing
-from ridgemodels._fitting import covariance_root
 from ridgemodels.compat._inputs import vector
 from ridgemodels.compat.lrmest._algebra import Prior
 from ridgemodels.core.blocks import Array
 from ridgemodels.design.constraints import describe, independent
+from ridgemodels.fitting.request import covariance_root
 
 
 def check_invertible(ks: Array, eigenvalues: Array) -> None:

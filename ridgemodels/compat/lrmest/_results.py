@@ -7,7 +7,7 @@ import pandas as pd
 
 from ridgemodels.compat import _r_text as r
 from ridgemodels.compat._column import Column
-from ridgemodels.design.formula import INTERCEPT
+from ridgemodels.formula.terms import INTERCEPT
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -132,7 +132,7 @@ def _from_library(data: Any) -> pd.DataFrame | None:
     return table
 
 
-class Table:
+class Snapshot:
     """Columns by name, by position; the user's row labels are kept aside in `labels`."""
 
     def __init__(self, data: Any) -> None:

@@ -8,8 +8,6 @@ import numpy as np
 import pandas as pd
 
 from ridgemodels import _limits
-from ridgemodels._cov_types import check_clusters
-from ridgemodels._refit import Refitter
 from ridgemodels.core import batch
 from ridgemodels.core.blocks import Array, blocks
 from ridgemodels.core.linalg import column_lengths, psd_root, ranked_svd
@@ -17,6 +15,8 @@ from ridgemodels.core.moments import from_factor
 from ridgemodels.core.parallel import add_up
 from ridgemodels.core.resampling import poisson_counts
 from ridgemodels.design.rows import Rows
+from ridgemodels.inference.cov_types import check_clusters
+from ridgemodels.resampling.refit import Refitter
 
 _REPLICATES_AT_ONCE = 128
 # Cross-products, rows drawn, and up to two distinct cluster keys.

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from ridgemodels._errors import RidgeError, check_choice, listing
-from ridgemodels._fitting import check_k
 from ridgemodels.core.rules import RULES
 from ridgemodels.core.shrinkage import Shrinkage
+from ridgemodels.fitting.request import check_k
 from ridgemodels.rules import apply_rule
 
 if TYPE_CHECKING:

@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ridgemodels._errors import RidgeError
-from ridgemodels._robust import robust_weights
 from ridgemodels.core import batch
 from ridgemodels.core.blocks import Array, DenseSource, gather, times
 from ridgemodels.core.moments import Moments, reduce_rows
 from ridgemodels.core.parallel import one_thread
 from ridgemodels.core.problem import Problem
 from ridgemodels.design.rows import Rows
+from ridgemodels.fitting.robust import robust_weights
 
 if TYPE_CHECKING:
     from ridgemodels.results import RidgeResults

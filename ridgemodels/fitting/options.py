@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from ridgemodels._errors import RidgeError, check_choice, check_number, listing, warn
-from ridgemodels._robust import NORMS
 from ridgemodels.core.blocks import Array
 from ridgemodels.core.problem import SCALINGS, Penalty
 from ridgemodels.design.build import Design
-from ridgemodels.design.formula import INTERCEPT
+from ridgemodels.fitting.robust import NORMS
+from ridgemodels.formula.terms import INTERCEPT
 
 
 @dataclass(frozen=True)

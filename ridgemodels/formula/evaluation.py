@@ -13,10 +13,10 @@ import pandas as pd
 
 from ridgemodels._errors import RidgeError, listing
 from ridgemodels.core.blocks import Array
-from ridgemodels.design import functions
-from ridgemodels.design.expression import Expression, Variable
-from ridgemodels.design.functions import Basis, Factor, number, truth
-from ridgemodels.design.table import Table, as_floats, kind_of
+from ridgemodels.formula import functions
+from ridgemodels.formula.expression import Expression, Variable
+from ridgemodels.formula.functions import Basis, Factor, number, truth
+from ridgemodels.formula.table import Snapshot, as_floats, kind_of
 
 Value = Array | Basis | Factor
 
@@ -29,7 +29,7 @@ _TAKE_CONDITIONS = {*functions.FACTOR_MAKERS, "I", "ifelse", "lag"}
 _COMPARISONS = {"Eq": "eq", "NotEq": "ne", "Lt": "lt", "LtE": "le", "Gt": "gt", "GtE": "ge"}
 
 
-def evaluate(variable: Variable, table: Table) -> tuple[Value, Array]:
+def evaluate(variable: Variable, table: Snapshot) -> tuple[Value, Array]:
     """Return a variable's values, and which rows lack one."""
     if isinstance(variable, str):
         result, missing = table.column(variable), np.zeros(len(table), dtype=bool)
@@ -47,7 +47,7 @@ def is_missing(values: pd.Series) -> Array:
     return np.isnan(as_floats(values)) if values.dtype.kind == "f" else values.isna().to_numpy()
 
 
-def run(expression: Expression, table: Table, part: ast.expr | None = None) -> tuple[Any, Array]:
+def run(expression: Expression, table: Snapshot, part: ast.expr | None = None) -> tuple[Any, Array]:
     """Return the raw result of an expression, or of a `part`, and the rows with a missing input."""
     missing = np.zeros(len(table), dtype=bool)
 
@@ -97,7 +97,7 @@ def run(expression: Expression, table: Table, part: ast.expr | None = None) -> t
         ) from error
 
 
-def _input(expression: Expression, name: str, table: Table) -> pd.Series:
+def _input(expression: Expression, name: str, table: Snapshot) -> pd.Series:
     """Return a column as a copy, since the user's function may change its argument."""
     values, fitted = table.column(name), expression.categories.get(name)
     if fitted is None or values.dtype is fitted:
@@ -283,7 +283,7 @@ class _AsInR(ast.NodeTransformer):
         return self.expression.user.get(self.expression.spelling[node.id])
 
 
-def _regular(result: Any, name: str, table: Table) -> Value:
+def _regular(result: Any, name: str, table: Snapshot) -> Value:
     """Sort a result into one column of floats, a basis or a factor."""
     _check_order(result.values if isinstance(result, Factor) else result, name, table)
     try:
@@ -320,7 +320,7 @@ def _one_column(result: Any, name: str) -> Array | Factor:
     )
 
 
-def _check_order(result: Any, name: str, table: Table) -> None:
+def _check_order(result: Any, name: str, table: Snapshot) -> None:
     """Refuse rows that a function has reordered, as sorting and `groupby().apply` do."""
     if not isinstance(result, pd.Series | pd.DataFrame):
         return

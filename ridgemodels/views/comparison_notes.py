@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ridgemodels._compared import BELOW, ComparedFit
 from ridgemodels._errors import (
     warn,
 )
+from ridgemodels.views.compared import BELOW, ComparedFit
 
 
 def percent(alpha: float) -> str:

@@ -12,7 +12,7 @@ from formulaic.transforms import TRANSFORMS
 
 from ridgemodels import _limits
 from ridgemodels.core.blocks import Array
-from ridgemodels.design.table import as_floats, kind_of
+from ridgemodels.formula.table import as_floats, kind_of
 
 
 @dataclass(frozen=True)

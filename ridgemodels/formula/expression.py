@@ -11,10 +11,10 @@ from typing import Any
 import pandas as pd
 
 from ridgemodels._errors import RidgeError, suggestion
-from ridgemodels.design import functions
-from ridgemodels.design.lexer import Token, unquote
-from ridgemodels.design.scope import Scope, UserObjects
-from ridgemodels.design.table import Table, align
+from ridgemodels.formula import functions
+from ridgemodels.formula.lexer import Token, unquote
+from ridgemodels.formula.scope import Scope, UserObjects
+from ridgemodels.formula.table import Snapshot, align
 
 _OPERATORS = {"^": "**", "%%": "%", "%/%": "//", "%in%": "in", "!": "not", "&&": "&", "||": "|"}
 # R's & and | bind more loosely than comparisons, as Python's `and` and `or` do.
@@ -26,7 +26,7 @@ _ACCESSORS = ("str", "dt", "cat", "values", "iloc")
 _LOOK_UPS = (".map", ".replace", ".isin")
 
 
-def unreadable(typed: str, table: Table, remedy: str) -> RidgeError:
+def unreadable(typed: str, table: Snapshot, remedy: str) -> RidgeError:
     """Return the error for bad syntax, which is most often a name that needs backticks."""
     spaced = [n for n in table.names if " " in n and n in typed and f"`{n}`" not in typed]
     hint = f"Write `{spaced[0]}` in backticks" if spaced else remedy
@@ -42,7 +42,7 @@ class Expression:
     fitted order of each categorical column.
     """
 
-    def __init__(self, words: Sequence[Token], table: Table, scope: Scope) -> None:
+    def __init__(self, words: Sequence[Token], table: Snapshot, scope: Scope) -> None:
         self.columns: dict[str, str] = {}
         self.library: dict[str, str] = {}
         self.user = UserObjects()
@@ -99,7 +99,7 @@ class Expression:
             return self.library.get(node.func.id, "")
         return ""
 
-    def _translate(self, words: list[Token], table: Table, scope: Scope) -> list[str]:
+    def _translate(self, words: list[Token], table: Snapshot, scope: Scope) -> list[str]:
         code = []
         padded = [("", ""), ("", ""), *words, ("", "")]
         for at, (kind, word) in enumerate(words):
@@ -127,7 +127,7 @@ class Expression:
         self.spelling[alias] = spelling
         return alias
 
-    def _column(self, name: str, spelling: str, table: Table) -> str:
+    def _column(self, name: str, spelling: str, table: Snapshot) -> str:
         dtype = table.raw(name).dtype
         if isinstance(dtype, pd.CategoricalDtype) and len(table):
             self.categories[name] = dtype
@@ -140,7 +140,7 @@ class Expression:
         self.library[alias] = name
         return alias
 
-    def _name(self, word: str, call: bool, look_up: bool, table: Table, scope: Scope) -> str:
+    def _name(self, word: str, call: bool, look_up: bool, table: Snapshot, scope: Scope) -> str:
         """Resolve a dotted name: the longest column, or else a function, constant or module."""
         if word in table and not call:
             return self._column(word, word, table)
@@ -169,7 +169,7 @@ class Expression:
             self.user[head] = _tool(word, call, table, scope)
         return self._alias(head) + dot + rest
 
-    def _kept(self, name: str, value: Any, look_up: bool, table: Table) -> Any:
+    def _kept(self, name: str, value: Any, look_up: bool, table: Snapshot) -> Any:
         """Return a private copy of a value in the context, matched to the table's rows."""
         if callable(value) or isinstance(value, ModuleType):
             return value
@@ -190,7 +190,7 @@ class Expression:
             ) from error
 
 
-def _tool(word: str, call: bool, table: Table, scope: Scope) -> Any:
+def _tool(word: str, call: bool, table: Snapshot, scope: Scope) -> Any:
     """Return the caller's function or module with which `word` begins."""
     head, dot, _ = word.partition(".")
     tool = scope.tool(head)

@@ -6,16 +6,17 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from ridgemodels import _limits, _prediction
+from ridgemodels import _limits
 from ridgemodels._errors import RidgeError, check_choice
-from ridgemodels.compat import _lmridge_text as text
 from ridgemodels.compat._column import Column, provenance
 from ridgemodels.compat._inputs import read_design, vector
-from ridgemodels.compat._lmridge_fit import SCALINGS, LmridgeFit
-from ridgemodels.compat._lmridge_plots import plot_lmridge
+from ridgemodels.compat._lmridge import text
+from ridgemodels.compat._lmridge.fit import SCALINGS, LmridgeFit
+from ridgemodels.compat._lmridge.plots import plot_lmridge
 from ridgemodels.core.blocks import Array
 from ridgemodels.design.rows import Rows
-from ridgemodels.design.table import is_dask
+from ridgemodels.formula.table import is_dask
+from ridgemodels.inference import prediction as _prediction
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

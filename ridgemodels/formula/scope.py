@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ridgemodels._errors import RidgeError, warn
-from ridgemodels.design.table import Table
+from ridgemodels.formula.table import Snapshot
 
 # Our functions stand in for these libraries' namesakes, which mean the same or are the ones mended.
 _STOOD_IN_FOR = {"builtins", "math", "cmath", "statistics", "numpy", "scipy", "formulaic", "patsy"}
@@ -55,7 +55,7 @@ class Scope:
             )
         return False
 
-    def unknown(self, name: str, table: Table) -> RidgeError:
+    def unknown(self, name: str, table: Snapshot) -> RidgeError:
         """Return the error for a name that is neither a column nor in the context."""
         head = name.partition(".")[0]
         if head not in self.caller or isinstance(self.caller[head], ModuleType):

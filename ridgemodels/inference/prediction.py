@@ -12,10 +12,10 @@ from ridgemodels.core.blocks import Array, blocks, times
 from ridgemodels.core.covariance import Covariance
 from ridgemodels.core.solution import Solution
 from ridgemodels.design.build import regressor_frame
-from ridgemodels.design.formula import INTERCEPT
 from ridgemodels.design.recipe import Recipe
 from ridgemodels.design.rows import Rows
-from ridgemodels.design.table import Table, as_floats, is_dask, kind_of
+from ridgemodels.formula.table import Snapshot, as_floats, is_dask, kind_of
+from ridgemodels.formula.terms import INTERCEPT
 
 if TYPE_CHECKING:
     from ridgemodels.model import RidgeModel
@@ -54,7 +54,7 @@ def predict(model: "RidgeModel", solution: Solution, newdata: Any, discard: Any)
     if newdata is None:
         return design.rows.series(work)
     if is_dask(newdata):
-        recipe.check_partitioned(Table(newdata._meta))
+        recipe.check_partitioned(Snapshot(newdata._meta))
         return newdata.map_partitions(
             partial(_on_new_rows, recipe=recipe, work=work), meta=(None, "f8")
         )

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ridgemodels import _limits
-from ridgemodels._cov_types import cluster_codes
 from ridgemodels._errors import RidgeError, check_choice, check_count, warn
-from ridgemodels._fitting import LostFunction
-from ridgemodels._refit import Refitter
 from ridgemodels.core import resampling
 from ridgemodels.core.blocks import Array
 from ridgemodels.design.rows import Rows
+from ridgemodels.fitting.request import LostFunction
+from ridgemodels.inference.cov_types import cluster_codes
+from ridgemodels.resampling.refit import Refitter
 
 if TYPE_CHECKING:
     from ridgemodels.results import RidgeResults
@@ -87,7 +87,7 @@ def resample(
             refitter, rng, reps, method, groups, block_length, indices
         )
     else:
-        from ridgemodels._poisson import poisson_bootstrap
+        from ridgemodels.resampling.partitioned import poisson_bootstrap
 
         steps = poisson_bootstrap(refitter, int(rng.integers(1 << 63)), reps, groups)
         description = "Poisson" if groups is None else "Poisson, by cluster"

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ridgemodels._errors import check_choice
-from ridgemodels._trace_plots import is_geometric
-from ridgemodels.compat._lmridge_fit import LmridgeFit
+from ridgemodels.compat._lmridge.fit import LmridgeFit
+from ridgemodels.views.trace_plots import is_geometric
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from ridgemodels import _prediction
 from ridgemodels._errors import RidgeError, check_choice
 from ridgemodels.core.leave_one_out import influence, one_minus
 from ridgemodels.design.rows import Rows
+from ridgemodels.inference import prediction as _prediction
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -9,10 +9,10 @@ from typing import Any
 
 from ridgemodels import _limits
 from ridgemodels._errors import RidgeError, warn
-from ridgemodels.design.expression import Expression, Variable, columns_of, unreadable
-from ridgemodels.design.lexer import Token, quote, tokens, unquote
-from ridgemodels.design.scope import Scope
-from ridgemodels.design.table import Table
+from ridgemodels.formula.expression import Expression, Variable, columns_of, unreadable
+from ridgemodels.formula.lexer import Token, quote, tokens, unquote
+from ridgemodels.formula.scope import Scope
+from ridgemodels.formula.table import Snapshot
 
 INTERCEPT = "Intercept"
 Term = tuple[Variable, ...]
@@ -57,7 +57,7 @@ def _typed(variable: Variable) -> str:
     return quote(variable) if isinstance(variable, str) else variable.typed
 
 
-def parse(text: Any, table: Table, scope: Scope, weights: Any = None) -> Formula:
+def parse(text: Any, table: Snapshot, scope: Scope, weights: Any = None) -> Formula:
     """Read ``response ~ terms`` against the columns of `table`."""
     if not isinstance(text, str):
         raise RidgeError(
@@ -113,7 +113,7 @@ def _pieces(words: list[Token]) -> Iterator[list[Token]]:
         yield piece
 
 
-def _variable(words: list[Token], table: Table, scope: Scope) -> Variable:
+def _variable(words: list[Token], table: Snapshot, scope: Scope) -> Variable:
     solid = [token for token in words if token[0] != "space"]
     if len(solid) == 3 and solid[0][1] == "{":
         solid = solid[1:-1]
@@ -136,7 +136,7 @@ class _Algebra:
     """
 
     def __init__(
-        self, pieces: list[list[Token]], table: Table, scope: Scope, response: Variable
+        self, pieces: list[list[Token]], table: Snapshot, scope: Scope, response: Variable
     ) -> None:
         self.table, self.scope, self.response = table, scope, response
         self.text = "".join(word for piece in pieces for _, word in piece).strip()

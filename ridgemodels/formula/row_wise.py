@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ridgemodels._errors import RidgeError
-from ridgemodels.design import functions
-from ridgemodels.design.expression import Expression
+from ridgemodels.formula import functions
+from ridgemodels.formula.expression import Expression
 
 _ROW_WISE_NUMPY = {"where", "clip", "round", "nan_to_num"}
 _ROW_WISE_METHODS = {"abs", "astype", "between", "clip", "fillna", "isin", "isna", "notna", "round"}

@@ -1,0 +1,1 @@
+"""From a design and options to coefficients."""

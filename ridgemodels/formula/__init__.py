@@ -1,0 +1,1 @@
+"""The formula language: text and a table to the values of variables."""

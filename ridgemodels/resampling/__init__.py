@@ -1,0 +1,1 @@
+"""Draw resamples, and fit each as the original was fitted."""

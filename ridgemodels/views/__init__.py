@@ -1,0 +1,1 @@
+"""Which numbers and words are shown; `report` renders them."""
