@@ -21,6 +21,23 @@ class RidgeWarning(UserWarning):
     __module__ = "ridgemodels"
 
 
+def refusal(reason: str, remedy: str = "") -> RidgeError:
+    """Return an error that carries its reason apart, by which a bootstrap counts its failures."""
+    error = RidgeError(f"{reason}. {remedy}".strip())
+    vars(error)["reason"] = reason
+    return error
+
+
+def reason_of(error: Exception) -> str:
+    """Return the reason that `refusal` was given, or else the whole message."""
+    return getattr(error, "reason", str(error).rstrip("."))
+
+
+def counted(count: int, noun: str) -> str:
+    """Return ``"1 row"`` or ``"1,200 rows"``."""
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
 def warn(message: str) -> None:
     """Issue a `RidgeWarning` that points at the user's line, however deep the call is."""
     frame, level = inspect.currentframe(), 1

@@ -295,7 +295,9 @@ def _statistics(
         # A fit of bare arrays calls any response "y", which is no sign of a different one.
         named = [fit for fit in fits if fit.row_labels() is not None]
         responses = {fit.statistic("response") for fit in named} - {None}
-        names = ["response"] * (len(responses) > 1) + list(_DEFAULT_STATISTICS)
+        names = list(_DEFAULT_STATISTICS)
+        if len(responses) > 1:
+            names.insert(0, "response")
         rows = _statistics(fits, names)
         return {name: row for name, row in rows.items() if any(v is not None for v in row)}
     if not isinstance(stats, Mapping):

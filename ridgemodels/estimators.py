@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ridgemodels._errors import RidgeError, check_count, check_number
+from ridgemodels._errors import check_count, check_number, refusal
 from ridgemodels.core.blocks import Array
 from ridgemodels.core.shrinkage import Spectrum, almost_unbiased, ridge_factors
 
@@ -185,10 +185,21 @@ class Stein(Estimator):
         if self.c is not None:
             return self
         if spectrum.rank <= 2 or not spectrum.df:
-            raise RidgeError(
+            raise refusal(
                 "Stein's default c needs more than 2 penalized components and a least-squares σ²; "
                 f"this model has {spectrum.rank} components and {spectrum.df} residual degrees of "
-                "freedom. Give c yourself, as in Stein(0.9)."
+                "freedom",
+                "Give c yourself, as in Stein(0.9).",
             )
         noise, signal = (spectrum.rank - 2) * spectrum.sigma2, spectrum.explained.sum()
         return Stein(float(1 - noise / signal) if signal > noise else 0.0)
+
+
+def shrinkage_factors(estimator: Estimator, eigenvalues: Array) -> tuple[Array, Array]:
+    """Return an estimator's f and 1 − f."""
+    return estimator._factors(eigenvalues)
+
+
+def settle(estimator: Estimator, spectrum: Spectrum) -> Estimator:
+    """Return an estimator with every parameter that the data decide filled in."""
+    return estimator._settled(spectrum)

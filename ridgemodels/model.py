@@ -1,27 +1,24 @@
 """The model: a design, decomposed once, from which any number of fits follow."""
 
 from collections.abc import Callable, Iterable, Mapping
-from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from ridgemodels import diagnostics, rules
-from ridgemodels._errors import RidgeError, listing, warn
-from ridgemodels.core.moments import reduce_rows
-from ridgemodels.core.problem import Problem
-from ridgemodels.core.rules import component_gain, component_k
-from ridgemodels.core.shrinkage import Shrinkage
+from ridgemodels._errors import RidgeError
 from ridgemodels.design import build
 from ridgemodels.design.correlation import correlation_design
 from ridgemodels.design.rows import Rows
 from ridgemodels.estimators import Estimator
-from ridgemodels.fitting import request as _fitting
+from ridgemodels.fitting.canonical import Canonical, canonical
 from ridgemodels.fitting.options import Options
-from ridgemodels.fitting.robust import robust_weights
-from ridgemodels.formula.terms import INTERCEPT
-from ridgemodels.inference.cov_types import read_cov_type
+from ridgemodels.fitting.path import Path
+from ridgemodels.fitting.prepared import Prepared, prepare
+from ridgemodels.fitting.request import read_request
+from ridgemodels.fitting.restrictions import read_restrictions
+from ridgemodels.inference.fit import make_fit
 from ridgemodels.results import RidgeResults
 from ridgemodels.trace import Trace
 
@@ -87,54 +84,20 @@ def ridge(
     0.01308
     """
     options = Options(scaling, penalize_intercept, penalty_factor, prior, robust)
-    return RidgeModel(build.from_formula(formula, data, weights, missing, context), options)
+    return RidgeModel(
+        prepare(build.from_formula(formula, data, weights, missing, context), options)
+    )
 
 
 class RidgeModel:
     """A decomposed design. Make one with `ridge`, `from_arrays` or `from_correlation`."""
 
-    def __init__(self, design: build.Design, options: Options) -> None:
-        if not isinstance(design, build.Design):
+    def __init__(self, prepared: Prepared, *_: object) -> None:
+        if not isinstance(prepared, Prepared):
             raise RidgeError(
                 "Make a model with rm.ridge(formula, data) or rm.RidgeModel.from_arrays(y, X)."
             )
-        self._design, self._options = design, options
-        self._labels = pd.Index([INTERCEPT, *design.columns])
-        self._first = len(self._labels) - len(design.reported)
-        # The rows that count: the design's, less any to which an M-estimator gives no weight.
-        self._rows, self._moments = design.rows, design.moments
-        self._robust_weights: np.ndarray | None = None
-        self._problem = self._decompose(options.penalty(design))
-        if options.robust is not None:
-            self._downweight(options.robust)
-
-    def _decompose(self, penalty: Any) -> Problem:
-        problem, nobs = Problem(self._moments, penalty), self._moments.nobs
-        if problem.flat_response:
-            raise RidgeError(
-                f"The response {self.endog_names!r} is constant across the {nobs:,} rows used, "
-                "so there is nothing to explain. Use a sample in which it varies."
-            )
-        if len(problem.constant) and self.scaling != "none":
-            raise RidgeError(
-                f"Cannot scale {listing(self._labels[problem.constant])}: constant across the "
-                f"{nobs:,} rows used. Remove it from the model, or use a sample in which it varies."
-            )
-        return problem
-
-    def _downweight(self, name: str) -> None:
-        rows = self._rows
-        if not isinstance(rows, Rows):
-            raise RidgeError("Robust ridge is not supported on Dask data. Leave out robust.")
-        self._robust_weights, converged = robust_weights(rows, self._problem, name)
-        if not converged:
-            warn(
-                f"The {name} M-estimator did not converge, so its last weights are used. Look at "
-                "model.robust_weights; most rows may be fitted exactly, or try robust='huber'."
-            )
-        self._rows = rows.reweighted(self._robust_weights)
-        self._moments = reduce_rows(self._rows)
-        self._problem = self._decompose(self._problem.penalty)
+        self._prepared = prepared
 
     @classmethod
     def from_arrays(
@@ -167,7 +130,7 @@ class RidgeModel:
         RidgeModel
         """
         options = Options(scaling, penalize_intercept, penalty_factor, prior, robust)
-        return cls(build.from_arrays(y, X, intercept, weights, missing), options)
+        return cls(prepare(build.from_arrays(y, X, intercept, weights, missing), options))
 
     @classmethod
     def from_correlation(
@@ -199,70 +162,69 @@ class RidgeModel:
         -------
         RidgeModel
         """
-        options = Options("correlation", False, penalty_factor, prior, None)
-        return cls(correlation_design(corr, response, nobs), options)
+        options = Options(penalty_factor=penalty_factor, prior=prior)
+        return cls(prepare(correlation_design(corr, response, nobs), options))
 
     @property
     def formula(self) -> str | None:
         """The formula, or None for a model made without one."""
-        return self._design.recipe.formula.text if self._design.recipe else None
+        return self._prepared.formula
 
     @property
     def endog_names(self) -> str:
         """The response's name."""
-        return self._design.response
+        return self._prepared.design.response
 
     @property
     def exog_names(self) -> list[str]:
         """The coefficients' names, in order."""
-        return list(self._design.reported)
+        return list(self._prepared.design.reported)
 
     @property
     def terms(self) -> dict[str, list[str]]:
         """Each term's name, with the names of its columns."""
-        return {name: list(columns) for name, columns in self._design.names.terms.items()}
+        return {name: list(columns) for name, columns in self._prepared.design.names.terms.items()}
 
     @property
     def nobs(self) -> int:
         """The number of rows with a positive weight and no missing value."""
-        return self._moments.nobs
+        return self._prepared.nobs
 
     @property
     def scaling(self) -> str:
         """How the columns are scaled."""
-        return self._options.scaling
+        return self._prepared.scaling
 
     @property
     def penalize_intercept(self) -> bool:
         """Whether the model has an intercept that is shrunk."""
-        return bool(self._problem.penalty.factors[0])
+        return self._prepared.penalize_intercept
 
     @property
     def robust(self) -> str | None:
         """The M-estimator's name, or None."""
-        return self._options.robust
+        return self._prepared.options.robust
 
     @property
     def weights(self) -> pd.Series:
         """The final weight of each row that counts: yours, times any robust weight."""
-        return self._need_rows("weights").series(_weights, "weights")
+        return self._prepared.rows.require("weights").series(_weights, "weights")
 
     @property
     def robust_weights(self) -> pd.Series | None:
         """The M-estimator's weight for each row, zeros included; None without `robust`."""
-        rows = self._design.rows
-        if self._robust_weights is None or not isinstance(rows, Rows):
+        if (weights := self._prepared.robust_weights) is None:
             return None
-        return pd.Series(self._robust_weights.copy(), rows.labels, name="robust_weights")
+        return self._prepared.design.rows.series(lambda _: weights.copy(), "robust_weights")
 
     @property
-    def canonical(self) -> diagnostics.Canonical:
+    def canonical(self) -> Canonical:
         """The eigenvalues, eigenvectors, least-squares coefficients ξ and σ²."""
-        return diagnostics.canonical(self._problem, self._labels)
+        return canonical(self._prepared.problem, self._prepared.labels)
 
     def fit(
         self,
-        k: float | str | Mapping[int, float] | Callable[[diagnostics.Canonical], Any] = _GCV,
+        k: float | str | Mapping[int, float] | Callable[[Canonical], Any] = _GCV,
         *,
         cov_type: str = "nonrobust",
         cov_kwds: Mapping[str, Any] | None = None,
@@ -270,7 +232,7 @@ class RidgeModel:
         estimator: Estimator | None = None,
         restrictions: Any = None,
         restriction_cov: Any = None,
-    ) -> RidgeResults:
+    ) -> RidgeResults[Self]:
         """Fit ``β(K) = (X'X + ΓKΓ')⁻¹X'y`` (Salmerón, García and Hortal 2024, eq. 3).
 
         Parameters
@@ -300,15 +262,12 @@ class RidgeModel:
         """
         if estimator is not None and k is not _GCV and k is not None:
             raise RidgeError("Give k or estimator, not both: an estimator has its own parameters.")
-        limits = _fitting.read_restrictions(
-            restrictions, restriction_cov, self._design.reported, len(self._labels)
+        prepared = self._prepared
+        restrictions = read_restrictions(
+            restrictions, restriction_cov, prepared.design.reported, len(prepared.labels)
         )
-        request = _fitting.request(k, estimator, limits)
-        fixed = request.fix(self._problem, self._labels, self._over_rows)
-        solution = fixed.solve(self._problem)
-        covariance = read_cov_type(cov_type, cov_kwds, solution, self._need_rows)
-        _fitting.warn_about(solution, request.rule, self._labels)
-        return RidgeResults(self, request, fixed, solution, covariance, use_t)
+        request = read_request(k, estimator, restrictions)
+        return RidgeResults(self, make_fit(prepared, request, cov_type, cov_kwds, use_t))
 
     def component_table(self) -> pd.DataFrame:
         """Shrink one component at a time (Salmerón, García and Hortal 2024, Table 1).
@@ -319,19 +278,7 @@ class RidgeModel:
             By component: its `eigenvalue`; ``k = σ²/ξ²``; the `mse` with that k for it and 0 for
             the rest; and `always_better`, whether ``ξ² < σ²/λ``, so that any k beats least squares.
         """
-        spectrum = self._problem.spectrum
-        if not spectrum.df:
-            raise RidgeError(
-                "component_table needs the least-squares σ², and least squares fits these data "
-                "exactly. See model.canonical for the eigenvalues."
-            )
-        columns = {
-            "eigenvalue": spectrum.eigenvalues.copy(),
-            "k": component_k(spectrum),
-            "mse": Shrinkage.ridge(spectrum, 0.0).mse - component_gain(spectrum),
-            "always_better": spectrum.explained < spectrum.sigma2,
-        }
-        return pd.DataFrame(columns, diagnostics.component_index(spectrum.rank))
+        return rules.component_table(self._prepared.problem)
 
     def k_table(self) -> pd.DataFrame:
         """Apply every rule that suits these data.
@@ -343,7 +290,8 @@ class RidgeModel:
             `source`. ``attrs["omitted"]`` gives the reason for each rule left out, and so does
             the printed table.
         """
-        return rules.k_table(self._need_penalty("k_table"), self._over_rows)
+        prepared = self._prepared.with_penalty("k_table")
+        return rules.k_table(prepared.problem, prepared.over_rows)
 
     def k_for(
         self,
@@ -368,9 +316,10 @@ class RidgeModel:
         float
         """
         targets = {"squared_length": squared_length, "ssr": ssr, "rsquared": rsquared}
-        return rules.k_for(self._need_penalty("k_for"), targets | {"edf": edf, "max_vif": max_vif})
+        targets |= {"edf": edf, "max_vif": max_vif}
+        return rules.k_for(self._prepared.with_penalty("k_for").problem, targets)
 
-    def trace(self, k: Any = None, *, component: int | None = None) -> Trace:
+    def trace(self, k: Any = None, *, component: int | None = None) -> Trace[Self]:
         """Follow the fit along a grid of k: Hoerl and Kennard's (1970) ridge trace.
 
         Parameters
@@ -384,8 +333,7 @@ class RidgeModel:
         -------
         Trace
         """
-        self._need_penalty("trace")
-        return Trace(self, k, component)
+        return Trace(self, Path(self._prepared.with_penalty("trace"), k, component))
 
     def diagnostics(self) -> diagnostics.Diagnostics:
         """Measure collinearity: eigenvalues, condition indices, variance proportions and VIFs.
@@ -394,7 +342,8 @@ class RidgeModel:
         -------
         Diagnostics
         """
-        return diagnostics.diagnose(self._need_penalty("diagnostics"), self._labels)
+        prepared = self._prepared.with_penalty("diagnostics")
+        return diagnostics.diagnose(prepared.problem, prepared.labels)
 
     def drop(self, terms: str | Iterable[str]) -> Self:
         """Make a new model without some terms, on the same rows and with the same options.
@@ -409,7 +358,7 @@ class RidgeModel:
         -------
         RidgeModel
         """
-        known = self._design.names
+        known = self._prepared.design.names
         names = known.find_all(terms, "drop")
         for name in names:
             if name not in known.terms:
@@ -417,34 +366,20 @@ class RidgeModel:
                 raise RidgeError(
                     f"{name!r} is one column of the term {owner!r}. Drop the whole term."
                 )
-        design = self._design.without(names)
-        return type(self)(design, self._options.within(self._design, design))
+        design = self._prepared.design.without(names)
+        return type(self)(
+            prepare(design, self._prepared.options.within(self._prepared.design, design))
+        )
 
     def __repr__(self) -> str:
-        about = f"{self.nobs:,} rows, {len(self._design.reported):,} coefficients"
+        about = f"{self.nobs:,} rows, {len(self._prepared.design.reported):,} coefficients"
         return f"<RidgeModel {self.formula or self.endog_names!r}: {about}, {self.scaling} scaling>"
-
-    @cached_property
-    def _names(self) -> pd.Index:
-        return self._labels[self._first :]
-
-    @property
-    def _over_rows(self) -> rules.OverRows:
-        return None if self._rows is None else self._rows.reduce
-
-    def _need_rows(self, what: str) -> Any:
-        if self._rows is None:
-            raise RidgeError(
-                f"{what} needs the rows of the data, and this model was built from a correlation "
-                "matrix. Build it with rm.ridge(formula, data) instead."
-            )
-        return self._rows
-
-    def _need_penalty(self, what: str) -> Problem:
-        if not self._problem.spectrum.rank:
-            raise RidgeError(f"{what} needs a penalized regressor, and this model has none.")
-        return self._problem
 
 
 def _weights(rows: Rows) -> np.ndarray:
     return np.ones(rows.nobs) if rows.weights is None else rows.weights.copy()
+
+
+def prepared_of(model: RidgeModel) -> Prepared:
+    """Return what a model holds, for the command line and `compat`, which stand above it."""
+    return model._prepared

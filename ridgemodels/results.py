@@ -1,107 +1,224 @@
 """One fit of a model, read like statsmodels' results."""
 
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from ridgemodels import _limits
-from ridgemodels._errors import RidgeError, check_alpha, check_choice, check_number, listing, warn
-from ridgemodels._statistics import FitStatistics, MseScale
+from ridgemodels._errors import RidgeError, check_choice
 from ridgemodels.bootstrap import BootstrapResults
-from ridgemodels.core import inference, leave_one_out
-from ridgemodels.core.blocks import Array
-from ridgemodels.core.covariance import Covariance
-from ridgemodels.core.shrinkage import ratio
-from ridgemodels.core.solution import Solution, dominates
-from ridgemodels.design.constraints import linear_system
-from ridgemodels.design.rows import Rows
-from ridgemodels.diagnostics import component_index
+from ridgemodels.core import leave_one_out
+from ridgemodels.core.solution import dominates
 from ridgemodels.estimators import Estimator
-from ridgemodels.fitting.request import Fixed, Request
-from ridgemodels.inference import hypotheses as _hypotheses
-from ridgemodels.inference import prediction as _prediction
-from ridgemodels.inference.cov_types import CovType
+from ridgemodels.inference import hypotheses, intervals, prediction
+from ridgemodels.inference.fit import Fit
 from ridgemodels.report.summary import Summary
 from ridgemodels.resampling.schemes import DEFAULT_REPS, resample
+from ridgemodels.views.compared import Entry
+from ridgemodels.views.provenance import Provenance
 from ridgemodels.views.residual_plots import plot_residuals
 from ridgemodels.views.summaries import fit_summary
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from ridgemodels.model import RidgeModel
+ModelT = TypeVar("ModelT")
 
 
-class RidgeResults(FitStatistics):
+class RidgeResults(Generic[ModelT]):
     """The results of `RidgeModel.fit`: read-only, picklable, and lazy about passes over the rows.
 
     In the formulas ``f = λ/(λ + k)``, and SGH is Salmerón, García and Hortal (2024). Tests and
     ordinary intervals are about ``E[β(K)]``, not β, and treat k as fixed in advance.
     """
 
-    _request: Request
-    _fixed: Fixed
-    _cov_type: CovType
-    _use_t: bool
+    _model: ModelT
+    _fit: Fit
 
-    def __init__(
-        self,
-        model: "RidgeModel",
-        request: Request,
-        fixed: Fixed,
-        solution: Solution,
-        cov_type: CovType,
-        use_t: bool | None,
-    ) -> None:
-        vars(self).update(_model=model, _request=request, _fixed=fixed, _solution=solution)
-        vars(self).update(
-            _cov_type=cov_type, _use_t=not cov_type.robust if use_t is None else use_t
+    def __init__(self, model: ModelT, fit: Fit) -> None:
+        vars(self).update(_model=model, _fit=fit)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise AttributeError(f"Results are read-only; cannot set {name!r}. Fit the model again.")
+
+    def __delattr__(self, name: str) -> None:
+        raise AttributeError(f"Results are read-only; cannot delete {name!r}.")
+
+    @property
+    def model(self) -> ModelT:
+        """The model that was fitted."""
+        return self._model
+
+    @property
+    def params(self) -> pd.Series:
+        """The coefficients, in the data's units."""
+        return self._fit.params
+
+    @property
+    def params_scaled(self) -> pd.Series:
+        """The coefficients of the scaled columns, without a free intercept."""
+        prepared, params = self._fit.prepared, self._fit.solution.params
+        columns = prepared.problem.scaled_columns
+        return pd.Series(prepared.problem.on_scale(params, columns), prepared.labels[columns])
+
+    @property
+    def nobs(self) -> int:
+        """n, the number of rows that count."""
+        return self._fit.prepared.nobs
+
+    @property
+    def edf(self) -> float:
+        """Effective degrees of freedom: ``Σf`` plus the rank of the unpenalized columns."""
+        return float(self._fit.stats.edf)
+
+    @property
+    def df_model(self) -> float:
+        """`edf`, less 1 for an intercept."""
+        return float(self._fit.stats.df_model)
+
+    @property
+    def df_resid(self) -> float:
+        """Least squares' ``N − r``; on wide data, ``N − Σ(2f − f²)``."""
+        return float(self._fit.stats.df_resid)
+
+    @property
+    def scale(self) -> float:
+        """σ²: least squares' residual variance, or on wide data ``ssr / df_resid``."""
+        return float(self._fit.stats.scale)
+
+    @property
+    def ssr(self) -> float:
+        """The weighted residual sum of squares."""
+        return float(self._fit.stats.ssr)
+
+    @property
+    def rsquared(self) -> float:
+        """``1 − ssr/TSS``, with TSS about the mean if the formula has an intercept, else 0."""
+        return float(self._fit.stats.rsquared)
+
+    @property
+    def rsquared_adj(self) -> float:
+        """``1 − (1 − rsquared)(n − c)/(n − edf)``, where c is 1 with an intercept."""
+        return float(self._fit.stats.rsquared_adj)
+
+    @property
+    def llf(self) -> float:
+        """The Gaussian log-likelihood at `ssr`, as in statsmodels' WLS."""
+        return float(self._fit.stats.llf)
+
+    @property
+    def aic(self) -> float:
+        """``−2 llf + 2 edf``."""
+        return float(self._fit.stats.aic)
+
+    @property
+    def bic(self) -> float:
+        """``−2 llf + edf · log n``."""
+        return float(self._fit.stats.bic)
+
+    @property
+    def gcv(self) -> float:
+        """Generalized cross-validation: ``n · ssr / (n − edf)²``."""
+        return float(self._fit.stats.gcv)
+
+    @property
+    def gof(self) -> float:
+        """``1 − ssr/y'y`` (SGH eq. 16), with unpenalized columns partialled out of y."""
+        return float(self._fit.stats.gof)
+
+    @property
+    def gof_augmented(self) -> float:
+        """``1 − (ssr + Σ k f² ξ²)/y'y`` (SGH eq. 18)."""
+        return float(self._fit.stats.gof_augmented)
+
+    @property
+    def variance(self) -> float:
+        """``σ² Σ f²/λ``: the total variance of the scaled, penalized coefficients."""
+        return float(self._fit.stats.variance)
+
+    @property
+    def bias2(self) -> float:
+        """``Σ (1 − f)² ξ²``: their squared bias, with least squares in place of the truth."""
+        return float(self._fit.stats.bias2)
+
+    @property
+    def mse(self) -> float:
+        """``variance + bias2``: the coefficients' mean squared error, not the residuals'."""
+        return float(self._fit.stats.mse)
+
+    @property
+    def bias(self) -> pd.Series:
+        """``b = Γ diag(f − 1) ξ``: the estimated bias of the scaled, penalized coefficients."""
+        prepared = self._fit.prepared
+        return pd.Series(
+            self._fit.solution.bias, prepared.labels[prepared.problem.penalized_columns]
         )
+
+    @property
+    def mse_matrix(self) -> pd.DataFrame:
+        """``σ² Γ diag(f²/λ) Γ' + bb'``, whose trace is `mse`."""
+        bias = self.bias
+        _limits.check_cells(len(bias), len(bias), "mse_matrix", "Use mse, bias and bse instead.")
+        matrix = self._fit.solution.scaled_covariance() + np.outer(bias, bias)
+        return pd.DataFrame(matrix, bias.index, bias.index)
+
+    @property
+    def squared_length(self) -> float:
+        """``Σ f² ξ²``: of the scaled, penalized coefficients, measured from the prior mean."""
+        return float(self._fit.stats.squared_length)
+
+    @property
+    def squared_distance(self) -> float:
+        """``‖β̂ − β(K)‖²``: from least squares, on the scale of X."""
+        return float(self._fit.stats.squared_distance)
+
+    @property
+    def vif(self) -> pd.Series:
+        """Marquardt's VIFs: ``diag(Γ diag(f²/λ) Γ')`` times each column's squared length."""
+        prepared = self._fit.prepared
+        return pd.Series(self._fit.solution.vif(), prepared.labels[prepared.problem.scaled_columns])
 
     @property
     def k(self) -> float | pd.Series:
         """The penalty: a float, a Series by component, or NaN for another estimator."""
-        k = self._fixed.k
-        if isinstance(k, np.ndarray):
-            return pd.Series(k.copy(), component_index(len(k)), name="k")
-        return np.nan if k is None else k
+        return self._fit.k
 
     @property
     def rule(self) -> str | None:
         """The name of the rule or function that chose k; None where k was given."""
-        return self._request.rule
+        return self._fit.request.rule
 
     @property
     def estimator(self) -> Estimator | None:
         """The estimator used in place of k, with any parameter that the data chose."""
-        return self._fixed.estimator
+        return self._fit.choice.estimator
 
     @property
     def cov_type(self) -> str:
         """The kind of covariance behind `bse` and the tests."""
-        return self._cov_type.name
+        return self._fit.cov_type.name
 
     @property
     def use_t(self) -> bool:
         """Whether tests and intervals use the t distribution rather than the normal."""
-        return bool(self._use_t)
+        return self._fit.use_t
 
     @property
     def bse(self) -> pd.Series:
         """The coefficients' standard errors."""
-        return self._by_term(self._errors)
+        return self._fit.bse
 
     @property
     def tvalues(self) -> pd.Series:
         """``params / bse``; NaN for a coefficient with no variance."""
-        return pd.Series(ratio(self.params.to_numpy(), self.bse.to_numpy()), self._model._names)
+        return self._fit.tvalues
 
     @property
     def pvalues(self) -> pd.Series:
         """Two-sided p-values of `tvalues`."""
-        return pd.Series(inference.two_sided(self.tvalues.to_numpy(), self._df), self._model._names)
+        return self._fit.pvalues
 
     def cov_params(self) -> pd.DataFrame:
         """Return the coefficients' covariance in the data's units.
@@ -111,9 +228,9 @@ class RidgeResults(FitStatistics):
         DataFrame
             By default ``σ² Γ diag(f²/λ) Γ'``, carried back from the scaled columns.
         """
-        names, first = self._model._names, self._model._first
+        names, first = self._fit.prepared.names, self._fit.prepared.first
         _limits.check_cells(len(names), len(names), "cov_params", "Use bse or t_test instead.")
-        return pd.DataFrame(self._covariance.matrix()[first:, first:], names, names)
+        return pd.DataFrame(self._fit.covariance.matrix()[first:, first:], names, names)
 
     def conf_int(self, alpha: float = 0.05, *, bound: float | None = None) -> pd.DataFrame:
         """Return confidence intervals for ``E[β(K)]``, or with `bound` for β itself.
@@ -135,19 +252,7 @@ class RidgeResults(FitStatistics):
         DataFrame
             Lower ends in column 0, and upper ends in column 1.
         """
-        alpha = check_alpha(alpha)
-        if bound is None:
-            half = inference.critical(alpha / 2, self._df) * self._errors
-        elif self._solution.unrestricted:
-            bias = check_number(bound, "bound", 0) * inference.worst_bias(self._solution)
-            half = inference.bias_aware_half_width(self._errors, bias, alpha, self._df)
-        else:
-            raise RidgeError(
-                "Bias-aware intervals are not available under restrictions, whose own bias has "
-                "no bound. Leave out bound, or fit without restrictions."
-            )
-        params, half = self.params.to_numpy(), half[self._model._first :]
-        return pd.DataFrame(np.column_stack([params - half, params + half]), self._model._names)
+        return intervals.conf_int(self._fit, alpha, bound)
 
     def tidy(self, alpha: float = 0.05) -> pd.DataFrame:
         """Return the coefficient table as data.
@@ -183,7 +288,7 @@ class RidgeResults(FitStatistics):
         Summary
             With `as_text`, `as_markdown`, `as_latex`, `as_html`, `as_csv` and `to_excel`.
         """
-        return fit_summary(self, alpha, bound, title)
+        return fit_summary(self._fit, alpha, bound, title)
 
     def t_test(self, r_matrix: Any, use_t: bool | None = None) -> Any:
         """Test each row of ``R E[β(K)] = q`` by itself.
@@ -199,11 +304,7 @@ class RidgeResults(FitStatistics):
         -------
         statsmodels.stats.contrast.ContrastResults
         """
-        effect, target, rows = self._hypothesis(r_matrix)
-        use_t = self.use_t if use_t is None else use_t
-        return _hypotheses.t_test(
-            effect, target, self._covariance.variances(rows), self._t_df, use_t
-        )
+        return hypotheses.t_test(self._fit, r_matrix, self.use_t if use_t is None else use_t)
 
     def wald_test(self, r_matrix: Any, use_f: bool | None = None, scalar: bool = True) -> Any:
         """Test all rows of ``R E[β(K)] = q`` jointly, by ``(Rβ − q)'(RVR')⁻¹(Rβ − q)``.
@@ -221,11 +322,7 @@ class RidgeResults(FitStatistics):
         -------
         statsmodels.stats.contrast.ContrastResults
         """
-        effect, target, rows = self._hypothesis(r_matrix)
-        use_f = self.use_t if use_f is None else use_f
-        return _hypotheses.wald_test(
-            effect - target, self._covariance.matrix(rows), self._t_df, use_f
-        )
+        return hypotheses.wald_test(self._fit, r_matrix, self.use_t if use_f is None else use_f)
 
     def f_test(self, r_matrix: Any) -> Any:
         """Return `wald_test` in its F form."""
@@ -234,25 +331,24 @@ class RidgeResults(FitStatistics):
     @property
     def fittedvalues(self) -> pd.Series:
         """The fitted value of each row used, under its label; lazy for Dask data."""
-        return self._by_row(_prediction.fitted, "fittedvalues")
+        return prediction.by_row(self._fit, prediction.fitted, "fittedvalues")
 
     @property
     def resid(self) -> pd.Series:
         """The response less `fittedvalues`, unweighted; lazy for Dask data."""
-        return self._by_row(_prediction.residuals, "resid")
+        return prediction.by_row(self._fit, prediction.residuals, "resid")
 
     @property
     def leverage(self) -> pd.Series:
         """The diagonal of the whole hat matrix, which sums to `edf`."""
-        return self._model._need_rows("leverage").series(
-            partial(_leverage, solution=self._solution)
-        )
+        work = partial(leave_one_out.leverage, solution=self._fit.solution)
+        return self._fit.prepared.rows.require("leverage").series(work)
 
     @cached_property
     def press(self) -> float:
         """``Σ (e_i / (1 − h_ii))²`` on weighted residuals; NaN if a row is fitted exactly."""
-        work = partial(leave_one_out.press, solution=self._solution)
-        return float(self._model._need_rows("press").reduce(work))
+        work = partial(leave_one_out.press, solution=self._fit.solution)
+        return float(self._fit.prepared.rows.require("press").reduce(work))
 
     def predict(self, newdata: Any = None, *, discard: Any = None) -> pd.Series:
         """Predict the response, with the levels and transforms that the fit learned.
@@ -269,7 +365,7 @@ class RidgeResults(FitStatistics):
         Series
             One value per row, NaN where an input is missing; lazy for Dask data.
         """
-        return _prediction.predict(self._model, self._solution, newdata, discard)
+        return prediction.predict(self._fit, newdata, discard)
 
     def get_prediction(self, newdata: Any = None, *, weights: Any = None) -> Any:
         """Predict with standard errors, which ignore shrinkage bias.
@@ -289,11 +385,9 @@ class RidgeResults(FitStatistics):
         """
         from statsmodels.regression._prediction import PredictionResults
 
-        labels, mean, variance, weights = _prediction.with_errors(
-            self._model, self._covariance, newdata, weights
-        )
+        labels, mean, variance, weights = prediction.with_errors(self._fit, newdata, weights)
         dist = "t" if self.use_t else "norm"
-        return PredictionResults(mean, variance, self.scale / weights, self._t_df, dist, labels)
+        return PredictionResults(mean, variance, self.scale / weights, self._fit.t_df, dist, labels)
 
     def dominates(self, other: "RidgeResults", criterion: str = "mse_matrix") -> bool:
         """Say whether this fit is better than another of the same model.
@@ -315,7 +409,7 @@ class RidgeResults(FitStatistics):
         """
         check_choice(criterion, ("mse_matrix", "mse", "covariance"), "criterion")
         ours = isinstance(other, RidgeResults)
-        if not ours or (signs := self._solution.signs_against(other._solution)) is None:
+        if not ours or (signs := self._fit.solution.signs_against(other._fit.solution)) is None:
             raise RidgeError(
                 "dominates compares two ridge fits to the same rows, columns, weights and "
                 "scaling. Fit both from one model; for least squares, use model.fit(k=0)."
@@ -323,7 +417,7 @@ class RidgeResults(FitStatistics):
         if criterion == "mse":
             return self.mse < other.mse
         return dominates(
-            self._solution, other._solution, signs, with_bias=criterion == "mse_matrix"
+            self._fit.solution, other._fit.solution, signs, with_bias=criterion == "mse_matrix"
         )
 
     def bootstrap(
@@ -337,7 +431,7 @@ class RidgeResults(FitStatistics):
         seed: int | np.random.Generator | None = None,
         indices: Any = None,
         progress: bool | None = None,
-    ) -> BootstrapResults:
+    ) -> BootstrapResults[Self]:
         """Resample and refit: centre, scale and decompose each resample anew (SGH §7).
 
         Parameters
@@ -364,8 +458,10 @@ class RidgeResults(FitStatistics):
         -------
         BootstrapResults
         """
-        run = resample(self, reps, method, groups, block_length, reselect, seed, indices, progress)
-        return BootstrapResults(self, run)
+        replicates = resample(
+            self._fit, reps, method, groups, block_length, reselect, seed, indices, progress
+        )
+        return BootstrapResults(self, replicates)
 
     def plot(self, kind: str = "residuals", ax: "Axes | None" = None) -> "Axes":
         """Plot the residuals.
@@ -382,77 +478,18 @@ class RidgeResults(FitStatistics):
         -------
         Axes
         """
-        return plot_residuals(self, kind, ax)
+        return plot_residuals(self._fit, kind, ax)
 
     def __repr__(self) -> str:
-        k = f"k={self.k:.6g}" if isinstance(self.k, float) else "k by component"
-        how = repr(self.estimator) if self.estimator else k + f" ({self.rule})" * bool(self.rule)
-        return f"<RidgeResults for {self._model.endog_names!r}: {how}, {self.nobs:,} rows>"
+        if self.estimator:
+            how = repr(self.estimator)
+        else:
+            how = f"k={self.k:.6g}" if isinstance(self.k, float) else "k by component"
+        if self.rule:
+            how += f" ({self.rule})"
+        response = self._fit.prepared.design.response
+        return f"<RidgeResults for {response!r}: {how}, {self.nobs:,} rows>"
 
-    @cached_property
-    def _estimated(self) -> tuple[Covariance, list[int]]:
-        return self._cov_type.estimate(self._solution, self._model._rows)
-
-    @property
-    def _covariance(self) -> Covariance:
-        return self._estimated[0]
-
-    @cached_property
-    def _errors(self) -> Array:
-        variances = self._covariance.variances()
-        if self._cov_type.name in ("HC2", "HC3") and np.isnan(variances).any():
-            warn(
-                f"{self.cov_type} errors are NaN, because a row has leverage 1 (the only row of a "
-                "level, for one). Use 'HC1', or remove that row."
-            )
-        if (negative := variances < 0).any():
-            warn(
-                f"The {self.cov_type} covariance gives {listing(self._model._labels[negative])} a "
-                "negative variance, so the standard error is NaN. Use more clusters, or fewer lags."
-            )
-        return np.sqrt(np.where(negative, np.nan, variances))
-
-    @property
-    def _t_df(self) -> float:
-        clustered = self._cov_type.name == "cluster" and self._cov_type.cluster_df
-        return min(self._estimated[1]) - 1 if clustered else self.df_resid
-
-    @property
-    def _df(self) -> float | None:
-        return self._t_df if self.use_t else None
-
-    @property
-    def _row_labels(self) -> pd.Index | None:
-        rows = self._model._design.rows
-        if not isinstance(rows, Rows):
-            return None
-        # Bare arrays have positions, which say nothing about another fit's labels.
-        bare = self._model.formula is None and isinstance(rows.table.labels, pd.RangeIndex)
-        return None if bare else rows.labels
-
-    @property
-    def _mse_scale(self) -> MseScale:
-        model, problem = self._model, self._solution.problem
-        text = "unscaled" if model.scaling == "none" else f"{model.scaling} scaling"
-        text += ", penalized intercept" * model.penalize_intercept
-        text += ", weighted" * (model._design.weights is not None) + ", robust" * bool(model.robust)
-        count = len(problem.penalized)
-        text += f", {count:,} penalized column{'s' * (count != 1)}, response {model.endog_names}"
-        sizes = [problem.spectrum.tss, *np.sort(problem.scales[problem.penalized])]
-        return MseScale(text, tuple(f"{size:.8g}" for size in sizes))
-
-    def _by_row(self, work: Any, what: str) -> pd.Series:
-        """Rows that an M-estimator rejects are kept here: their residuals are the ones to see."""
-        self._model._need_rows(what)
-        rows: Any = self._model._design.rows
-        origin = self._solution.problem.origin
-        return rows.series(partial(work, origin=origin, params=self._solution.params))
-
-    def _hypothesis(self, given: Any) -> tuple[Array, Array, Array]:
-        matrix, target = linear_system(given, self._model._design.reported)
-        padded = np.pad(matrix, ((0, 0), (self._model._first, 0)))
-        return matrix @ self.params.to_numpy(), target, self._solution.problem.about_origin(padded)
-
-
-def _leverage(rows: Rows, solution: Solution) -> Array:
-    return leave_one_out.influence(rows, solution)[1]
+    def __compared__(self) -> dict[str, Entry]:
+        """Offer this fit to `compare`."""
+        return {"": Entry(self, Provenance.of(self._fit.prepared))}

@@ -1,8 +1,4 @@
-"""Choosing k: the rules by name, their table, and the k that meets a target."""
-
-from collections.abc import Callable
-from functools import partial
-from typing import Any
+"""Tables that help to choose k, and the k that meets a target."""
 
 import numpy as np
 import pandas as pd
@@ -10,13 +6,10 @@ import pandas as pd
 from ridgemodels._errors import RidgeError, check_number, listing
 from ridgemodels.core import search
 from ridgemodels.core.blocks import Array
-from ridgemodels.core.leave_one_out import press_path
 from ridgemodels.core.problem import Problem
-from ridgemodels.core.rules import RULES, Evidence, NotApplicableError
+from ridgemodels.core.rules import RULES, NotApplicableError, OverRows, component_gain, component_k
 from ridgemodels.core.shrinkage import Shrinkage
-
-# Applies a function to all rows and adds up the results; None where there are no rows.
-OverRows = Callable[[Callable[[Any], Any]], Any] | None
+from ridgemodels.fitting.canonical import component_index
 
 
 def k_rules() -> pd.DataFrame:
@@ -30,31 +23,6 @@ def k_rules() -> pd.DataFrame:
     """
     rows = {name: (rule.formula, rule.source) for name, rule in RULES.items()}
     return pd.DataFrame.from_dict(rows, "index", columns=["formula", "source"]).rename_axis("rule")
-
-
-def evidence(problem: Problem, over_rows: OverRows) -> Evidence:
-    def press(ks: Array) -> tuple[Array, Array]:
-        assert over_rows is not None
-        return tuple(over_rows(partial(press_path, problem=problem, ks=ks)))
-
-    vif = partial(problem.penalized_vif, np.ones(problem.spectrum.rank))
-    return Evidence(problem.spectrum, vif, press if over_rows else None)
-
-
-def apply_rule(name: str, problem: Problem, over_rows: OverRows) -> Any:
-    """Return a rule's k, or say which rules apply where this one does not."""
-    try:
-        return RULES[name].choose(evidence(problem, over_rows))
-    except NotApplicableError as reason:
-        usable = [
-            other
-            for other, rule in RULES.items()
-            if other != name and not rule.obstacle(problem.spectrum, has_rows=bool(over_rows))
-        ]
-        remedy = f"Give k as a number, or use one of {listing(usable, len(usable))}."
-        raise RidgeError(
-            f"The rule {name!r} {reason}. {remedy if usable else 'Use k=0.'}"
-        ) from None
 
 
 class RuleTable(pd.DataFrame):
@@ -76,10 +44,9 @@ class RuleTable(pd.DataFrame):
 
 def k_table(problem: Problem, over_rows: OverRows) -> pd.DataFrame:
     rows, omitted = {}, {}
-    known = evidence(problem, over_rows)
     for name, rule in RULES.items():
         try:
-            k = rule.choose(known)
+            k = rule.choose(problem, over_rows)
         except NotApplicableError as reason:
             omitted[name] = str(reason)
             continue
@@ -117,3 +84,19 @@ def k_for(problem: Problem, targets: dict[str, float | None]) -> float:
     if len(found) and target != limit:
         return float(found[0])
     return 0.0 if abs(target - start) < abs(target - limit) else np.inf
+
+
+def component_table(problem: Problem) -> pd.DataFrame:
+    spectrum = problem.spectrum
+    if not spectrum.df:
+        raise RidgeError(
+            "component_table needs the least-squares σ², and least squares fits these data "
+            "exactly. See model.canonical for the eigenvalues."
+        )
+    columns = {
+        "eigenvalue": spectrum.eigenvalues.copy(),
+        "k": component_k(spectrum),
+        "mse": Shrinkage.ridge(spectrum, 0.0).mse - component_gain(spectrum),
+        "always_better": spectrum.explained < spectrum.sigma2,
+    }
+    return pd.DataFrame(columns, component_index(spectrum.rank))

@@ -12,7 +12,7 @@ from support import collinear, reference
 from threadpoolctl import threadpool_limits
 
 import ridgemodels as rm
-from ridgemodels.resampling import schemes as _replicates
+from ridgemodels.resampling import batches, jackknife
 
 N = 40
 INDICES = np.random.default_rng(0).integers(N, size=(12, N))
@@ -136,7 +136,7 @@ def test_each_method_estimates_its_own_covariance(options, cov_type, keywords):
 def test_one_seed_one_result_whatever_the_batch(options, monkeypatch):
     res = rm.ridge("y ~ .", collinear(N, 3)).fit(k=0.1)
     whole = res.bootstrap(101, seed=7, **options).params
-    monkeypatch.setattr(_replicates, "BATCH_CELLS", 1)
+    monkeypatch.setattr(batches, "BATCH_CELLS", 1)
     assert_allclose(res.bootstrap(101, seed=7, **options).params, whole, rtol=1e-11)
     assert not np.allclose(res.bootstrap(101, seed=8, **options).params, whole)
 
@@ -187,7 +187,7 @@ def test_normal_interval_and_plots(cement):
 def test_a_grouped_jackknife_gives_nearly_the_same_bca(monkeypatch):
     res = rm.ridge("y ~ .", collinear(1200, 2)).fit(k=0.05)
     exact = res.bootstrap(2000, seed=0).conf_int(method="bca")
-    monkeypatch.setattr(_replicates, "_JACKKNIFE_UNITS", 1000)
+    monkeypatch.setattr(jackknife, "MOST_UNITS", 1000)
     grouped = res.bootstrap(2000, seed=0).conf_int(method="bca")
     assert ((grouped - exact).abs().max(axis=1) < 0.03 * (exact[1] - exact[0])).all()
 

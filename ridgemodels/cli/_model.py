@@ -8,7 +8,9 @@ from ridgemodels._errors import RidgeError
 from ridgemodels.cli import _correlation, _keywords
 from ridgemodels.cli._code import Name, call
 from ridgemodels.cli._data import Data
-from ridgemodels.views import summaries as _summaries
+from ridgemodels.fitting.cautions import warn_about_design
+from ridgemodels.model import prepared_of
+from ridgemodels.views.model_notes import design_notes, rank_notes
 
 
 def build_model(args: Namespace, data: Data) -> tuple[rm.RidgeModel, list[str]]:
@@ -30,8 +32,9 @@ def build_model(args: Namespace, data: Data) -> tuple[rm.RidgeModel, list[str]]:
 
 def model_notes(model: rm.RidgeModel) -> list[str]:
     """Return what a summary says of the model whatever k is, such as the rows dropped."""
-    # Any common k gives the same notes, and the fit warns of dependent unpenalized columns.
-    return _summaries.model_notes(model.fit(k=1.0))
+    prepared = prepared_of(model)
+    warn_about_design(prepared.problem, prepared.labels)
+    return design_notes(prepared) + rank_notes(prepared)
 
 
 def has_least_squares(model: rm.RidgeModel) -> bool:

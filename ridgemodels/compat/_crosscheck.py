@@ -6,9 +6,9 @@ import numpy as np
 
 from ridgemodels._errors import RidgeError, check_number
 from ridgemodels.comparison import Comparison, compare
-from ridgemodels.compat._column import Column
 from ridgemodels.compat._inputs import read_design
 from ridgemodels.compat._lmridge.fit import with_intercept
+from ridgemodels.compat._package_fit import PackageFit
 from ridgemodels.compat._packages import PACKAGES, Package
 from ridgemodels.compat._r_text import dropped
 from ridgemodels.design.build import Design
@@ -46,7 +46,7 @@ def crosscheck(formula: str, data: Any, k: float) -> Comparison:
     fits, absent = {}, {}
     for name, package in PACKAGES.items():
         try:
-            model = package.model(with_intercept(design) if name == "lmridge" else design)
+            model = package.prepare(with_intercept(design) if name == "lmridge" else design)
             fits[name] = package.fit(model, k)
         except RidgeError as error:
             absent[name] = error
@@ -56,7 +56,6 @@ def crosscheck(formula: str, data: Any, k: float) -> Comparison:
     reasons |= {name: f"not shown. {error}" for name, error in absent.items()}
     notes = [
         "The row k is the penalty of the native model that gives the same coefficients.",
-        *["At 0 nothing is shrunk, so neither scaling nor the penalty's units matter."] * (k == 0),
         *(
             f"{', '.join(name for name in reasons if reasons[name] == reason)}: {reason}"
             for reason in dict.fromkeys(reasons.values())
@@ -64,6 +63,10 @@ def crosscheck(formula: str, data: Any, k: float) -> Comparison:
         *(_scaled_slopes(fits["genridge"]) if "genridge" in fits and design.columns else []),
         *dropped(design.counts),
     ]
+    if k == 0:
+        notes.insert(
+            1, "At 0 nothing is shrunk, so neither scaling nor the penalty's units matter."
+        )
     return compare(
         {name: _column(fit, design) for name, fit in fits.items()},
         below=None,
@@ -73,10 +76,10 @@ def crosscheck(formula: str, data: Any, k: float) -> Comparison:
     )
 
 
-def _column(fit: RidgeResults, design: Design) -> Column:
+def _column(fit: RidgeResults, design: Design) -> PackageFit:
     intercept = "penalized" if fit.model.penalize_intercept else "free"
     # Not the native fit itself, whose tests and intervals are not the package's.
-    return Column(
+    return PackageFit(
         conf_int=None,
         params=fit.params[design.reported],
         scaling=fit.model.scaling,
@@ -91,16 +94,17 @@ def _habit(package: Package, design: Design) -> str:
     if design.intercept:
         verb = "penalized like any other coefficient" if package.penalizes_intercept else "free"
         return f"{package.habit}. The intercept is {verb}."
-    centres = " It centres the data although the formula has no intercept."
-    return f"{package.habit}." + centres * (package.name == "lmridge")
+    if package.name == "lmridge":
+        return f"{package.habit}. It centres the data although the formula has no intercept."
+    return f"{package.habit}."
 
 
 def _scaled_slopes(fit: RidgeResults) -> list[str]:
-    problem = fit.model._problem
-    slopes = (fit._solution.params * problem.scales)[1:] / np.sqrt(fit.nobs)
+    slopes = fit.params_scaled.to_numpy() / np.sqrt(fit.nobs)
     shown = ", ".join(format_numbers(slopes[:_MOST_SLOPES]))
-    more = f" and {len(slopes) - _MOST_SLOPES:,} more" * (len(slopes) > _MOST_SLOPES)
+    if len(slopes) > _MOST_SLOPES:
+        shown += f" and {len(slopes) - _MOST_SLOPES:,} more"
     return [
         "All columns are in the data's units. genridge itself prints no intercept, and the "
-        f"slopes of the scaled columns, as does MASS in $coef: {shown}{more}."
+        f"slopes of the scaled columns, as does MASS in $coef: {shown}."
     ]

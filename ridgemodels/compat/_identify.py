@@ -19,8 +19,8 @@ from ridgemodels.core.search import log_grid
 from ridgemodels.core.shrinkage import Shrinkage
 from ridgemodels.design.build import Design
 from ridgemodels.design.names import name_key
+from ridgemodels.fitting.prepared import Prepared
 from ridgemodels.formula.terms import INTERCEPT
-from ridgemodels.model import RidgeModel
 
 # No two programs agree beyond this share of the largest coefficient, whatever they print.
 _ARITHMETIC = 1e-11
@@ -43,14 +43,14 @@ _SCALINGS = {
 
 
 class _Candidate(NamedTuple):
-    model: RidgeModel  # for "sd", that of "correlation", which has the same path
+    prepared: Prepared  # for "sd", that of "correlation", which has the same path
     scaling: str
     model_k: float
     error: float
 
     @property
     def k(self) -> float:
-        return self.model_k * (self.model.nobs - 1 if self.scaling == "sd" else 1)
+        return self.model_k * (self.prepared.nobs - 1 if self.scaling == "sd" else 1)
 
 
 class _Identified(pd.DataFrame):
@@ -119,16 +119,16 @@ def identify(formula: str, data: Any, params: Any) -> pd.DataFrame:
     for penalized in (False, True)[: 1 + design.intercept]:
         for scaling in ("correlation", "none"):
             try:
-                model = decompose(design, scaling, penalized)
+                prepared = decompose(design, scaling, penalized)
             except RidgeError as error:
                 if scaling == "none":
                     raise
                 remarks.append(f"The scaled conventions were not tried. {error}")
                 continue
-            k, miss = _closest(model, places, values, tolerance)
+            k, miss = _closest(prepared, places, values, tolerance)
             names = ("correlation", "sd") if scaling == "correlation" else (scaling,)
-            candidates += [_Candidate(model, name, k, miss) for name in names]
-    if not any(one.model_k or one.model._problem.deficient for one in candidates):
+            candidates += [_Candidate(prepared, name, k, miss) for name in names]
+    if not any(one.model_k or one.prepared.problem.deficient for one in candidates):
         # All are least squares, so rounding error alone would decide their order.
         candidates = [one._replace(error=candidates[0].error) for one in candidates]
     candidates.sort(key=lambda one: one.error)
@@ -203,10 +203,10 @@ def _decimal(item: Any, name: str) -> Decimal:
 
 
 def _closest(
-    model: RidgeModel, places: Array, values: Array, tolerance: float
+    prepared: Prepared, places: Array, values: Array, tolerance: float
 ) -> tuple[float, float]:
     """Return the k with the least error, and that error."""
-    problem = model._problem
+    problem = prepared.problem
 
     def error(ks: Array) -> Array:
         path = problem.params(Shrinkage.path(problem.spectrum, ks).f)
@@ -235,11 +235,13 @@ def _minimize(error: Callable[[Array], Array], logs: Array) -> tuple[float, floa
 
 
 def _row(candidate: _Candidate, design: Design, tolerance: float) -> dict[str, Any]:
-    model, scaling = candidate.model, candidate.scaling
-    options = f'scaling="{scaling}"' + ", penalize_intercept=True" * model.penalize_intercept
+    prepared, scaling = candidate.prepared, candidate.scaling
+    options = f'scaling="{scaling}"'
+    if prepared.penalize_intercept:
+        options += ", penalize_intercept=True"
     return {
         "scaling": scaling,
-        "penalize_intercept": model.penalize_intercept,
+        "penalize_intercept": prepared.penalize_intercept,
         "k": candidate.k,
         "max_error": candidate.error,
         "matches": candidate.error <= tolerance,
@@ -248,15 +250,15 @@ def _row(candidate: _Candidate, design: Design, tolerance: float) -> dict[str, A
 
 
 def _call(name: str, candidate: _Candidate, design: Design) -> str | None:
-    package, model = PACKAGES[name], candidate.model
-    if design.intercept and package.penalizes_intercept != model.penalize_intercept:
+    package, prepared = PACKAGES[name], candidate.prepared
+    if design.intercept and package.penalizes_intercept != prepared.penalize_intercept:
         return None
     if not design.intercept and package.without_intercept:
         return None
     if name in _SCALINGS:
         penalty, scaling = candidate.k, _SCALINGS[name][candidate.scaling]
-    elif package.scaling == model.scaling:
-        penalty, scaling = candidate.model_k / package.unit(model), ""
+    elif package.scaling == prepared.scaling:
+        penalty, scaling = candidate.model_k / package.unit(prepared), ""
     else:
         return None
     fields = {"penalty": f"{penalty:.12g}", "scaling": scaling, "intercept": design.intercept}
@@ -265,7 +267,7 @@ def _call(name: str, candidate: _Candidate, design: Design) -> str | None:
 
 def _verdict(candidates: list[_Candidate], design: Design, tolerance: float) -> str:
     def describe(one: _Candidate) -> str:
-        kind = "penalized" if one.model.penalize_intercept else "free"
+        kind = "penalized" if one.prepared.penalize_intercept else "free"
         intercept = f" with a {kind} intercept" * design.intercept
         return f"scaling={one.scaling!r}{intercept} at k = {one.k:.6g}"
 

@@ -7,9 +7,10 @@ import numpy as np
 from ridgemodels._errors import RidgeError, check_number, listing
 from ridgemodels.core.blocks import Array
 from ridgemodels.design.build import Design, from_formula
-from ridgemodels.design.rows import Rows
 from ridgemodels.fitting.options import Options
-from ridgemodels.model import RidgeModel
+from ridgemodels.fitting.prepared import Prepared, prepare
+
+IN_MEMORY = "Pass data.compute() instead."
 
 
 def read_design(formula: str, data: Any) -> Design:
@@ -17,24 +18,19 @@ def read_design(formula: str, data: Any) -> Design:
     return from_formula(formula, data, None, "drop", None)
 
 
-def decompose(design: Design, scaling: str, penalize_intercept: bool = False) -> RidgeModel:
-    return RidgeModel(design, Options(scaling, penalize_intercept, None, None, None))
+def decompose(design: Design, scaling: str, penalize_intercept: bool = False) -> Prepared:
+    return prepare(design, Options(scaling, penalize_intercept))
 
 
-def rows_in_memory(design: Design, what: str) -> Rows:
-    if not isinstance(design.rows, Rows):
-        raise RidgeError(f"{what} is not supported on Dask data. Pass data.compute() instead.")
-    return design.rows
-
-
-def deficiency(model: RidgeModel) -> str | None:
+def deficiency(prepared: Prepared) -> str | None:
     """Say why least squares has no single solution, if it has none."""
-    problem = model._problem
+    problem = prepared.problem
     if not problem.deficient:
         return None
-    if len(problem.penalized) > problem.spectrum.free_rows:
-        return f"there are only {model.nobs:,} rows for {len(problem.penalized):,} columns"
-    columns = listing(model._labels[problem.dependent()])
+    count = len(problem.penalized_columns)
+    if count > problem.spectrum.free_rows:
+        return f"there are only {prepared.nobs:,} rows for {count:,} columns"
+    columns = listing(prepared.labels[problem.dependent()])
     centred = " once centred" if problem.penalty.centred else ""
     return f"the design is rank deficient ({columns}: linearly dependent{centred})"
 

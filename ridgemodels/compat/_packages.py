@@ -10,6 +10,7 @@ from ridgemodels._errors import RidgeError, check_choice, check_number
 from ridgemodels.compat._inputs import decompose, deficiency, read_design
 from ridgemodels.core.blocks import Array
 from ridgemodels.design.build import Design
+from ridgemodels.fitting.prepared import Prepared
 from ridgemodels.model import RidgeModel
 from ridgemodels.results import RidgeResults
 
@@ -24,35 +25,35 @@ class Package:
     name: str
     scaling: str
     penalizes_intercept: bool
-    unit: Callable[[RidgeModel], float]
+    unit: Callable[[Prepared], float]
     habit: str  # what it does, to follow its name in a sentence
     without_intercept: str | None = None  # why no native model then equals it
 
-    def model(self, design: Design) -> RidgeModel:
+    def prepare(self, design: Design) -> Prepared:
         """Return the native model that has this package's coefficients."""
         if self.without_intercept and not design.intercept:
             raise RidgeError(
                 f"Without an intercept, {self.name} has no native equal: {self.without_intercept}."
             )
-        model = decompose(design, self.scaling, self.penalizes_intercept)
+        prepared = decompose(design, self.scaling, self.penalizes_intercept)
         if self.name == "lrmest":
-            check_lrmest(model)
-        return model
+            check_lrmest(prepared)
+        return prepared
 
-    def fit(self, model: RidgeModel, penalty: float) -> RidgeResults:
-        if penalty == 0 and (reason := deficiency(model)):
+    def fit(self, prepared: Prepared, penalty: float) -> RidgeResults:
+        if penalty == 0 and (reason := deficiency(prepared)):
             raise RidgeError(
                 f"A penalty of 0 gives no single set of coefficients, as {reason}. "
                 "Use a positive penalty, or fewer columns."
             )
-        return model.fit(k=penalty * self.unit(model))
+        return RidgeModel(prepared).fit(k=penalty * self.unit(prepared))
 
 
-def check_lrmest(model: RidgeModel) -> None:
+def check_lrmest(prepared: Prepared) -> None:
     """Refuse a design on which lrmest stops."""
-    reason = deficiency(model)
-    if reason is None and not model._problem.spectrum.df:
-        reason = f"there are only {model.nobs:,} rows for as many columns"
+    reason = deficiency(prepared)
+    if reason is None and not prepared.problem.spectrum.df:
+        reason = f"there are only {prepared.nobs:,} rows for as many columns"
     if reason:
         raise RidgeError(
             f"lrmest needs least squares and its s², which are undefined here: {reason}. "
@@ -61,20 +62,20 @@ def check_lrmest(model: RidgeModel) -> None:
         )
 
 
-def _as_given(_: RidgeModel) -> float:
+def _as_given(_: Prepared) -> float:
     return 1.0
 
 
-def _over_rows(model: RidgeModel) -> float:
-    return 1 / model.nobs
+def _over_rows(prepared: Prepared) -> float:
+    return 1 / prepared.nobs
 
 
-def _times_rows(model: RidgeModel) -> float:
-    return float(model.nobs)
+def _times_rows(prepared: Prepared) -> float:
+    return float(prepared.nobs)
 
 
-def _over_response_sd(model: RidgeModel) -> float:
-    return float(np.sqrt(model.nobs / model._problem.spectrum.tss))
+def _over_response_sd(prepared: Prepared) -> float:
+    return float(np.sqrt(prepared.nobs / prepared.problem.spectrum.tss))
 
 
 _UNIT_LENGTH = "scales each column to length 1"
@@ -184,7 +185,7 @@ def convert_k(penalty: float, source: str, target: str, formula: str, data: Any)
     design = read_design(formula, data)
     if source == target:
         return penalty
-    models = [package.model(design) for package in pair]
+    models = [package.prepare(design) for package in pair]
     if penalty == 0 or not (design.columns or any(m.penalize_intercept for m in models)):
         return penalty
     reasons = []
@@ -207,8 +208,8 @@ def convert_k(penalty: float, source: str, target: str, formula: str, data: Any)
     return penalty * share * pair[0].unit(models[0]) / pair[1].unit(models[1])
 
 
-def _column_weights(model: RidgeModel) -> Array:
-    return model._problem.scales[1:] ** 2
+def _column_weights(prepared: Prepared) -> Array:
+    return prepared.problem.divisors(slice(1, None)) ** 2
 
 
 def _centred(design: Design) -> bool:

@@ -60,7 +60,7 @@ def refit_counts(
     Returns the reported coefficients, the GoF, and which replicates need an exact refit instead.
     """
     problem = solution.problem
-    held, skip = problem.spectrum.held, int(problem.penalty.centred)
+    offset, skip = problem.spectrum.unpenalized, int(problem.penalty.centred)
     gram, nobs = cross_products(rows, counts), counts.sum(axis=1)
     weak = np.zeros(len(counts), dtype=bool)
     _eliminate(gram, range(skip), weak)
@@ -73,8 +73,8 @@ def refit_counts(
     stretch = (scales / problem.scales[problem.scaled])[
         :, problem.penalized - problem.penalty.first
     ]
-    _eliminate(gram, range(skip, held), weak)
-    reduced = gram[held:, held:]
+    _eliminate(gram, range(skip, offset), weak)
+    reduced = gram[offset:, offset:]
     if _solvable(solution):
         kept = _solve(solution, reduced, stretch, weak)
     else:
@@ -82,13 +82,13 @@ def refit_counts(
 
     # The residual in the basis: what the fit leaves of each coordinate, then the OLS residual.
     left = np.ones(gram.shape[1:])
-    left[held:-1] = problem.coordinates[held:, None] - kept
-    for j in reversed(range(held)):
+    left[offset:-1] = problem.coordinates[offset:, None] - kept
+    for j in reversed(range(offset)):
         left[j] = -np.einsum("ib,ib->b", gram[j, j + 1 :], left[j + 1 :]) / gram[j, j]
-    ssr = np.einsum("ib,ib->b", np.einsum("ijb,jb->ib", reduced, left[held:]), left[held:])
+    ssr = np.einsum("ib,ib->b", np.einsum("ijb,jb->ib", reduced, left[offset:]), left[offset:])
     total = _quadratic_forms(np.r_[problem.response_coordinates, 1.0][None], reduced)[0]
     weak |= total < _WEAK * problem.spectrum.total
-    fitted = np.vstack([problem.coordinates[:held, None] - left[:held], kept])
+    fitted = np.vstack([problem.coordinates[:offset, None] - left[:offset], kept])
     params = problem.lift(problem.prior)[:, None] + problem.loadings @ fitted
     return problem.report_params(params).T, goodness(ssr, total), weak
 
@@ -128,7 +128,7 @@ def _solve(solution: Solution, reduced: Array, stretch: Array, weak: Array) -> A
     penalty = _outer_rows(problem.vectors / problem.singular).T * solution.common_k
     np.matmul(penalty, (stretch**2).T, out=system[:rank].reshape(rank * rank, -1))
     system[:rank] += reduced[:rank, :rank]
-    target = np.r_[problem.coordinates[problem.spectrum.held :], 1.0]
+    target = np.r_[problem.coordinates[problem.spectrum.unpenalized :], 1.0]
     system[rank] = np.einsum("i,ijb->jb", target, reduced[:, :rank])
     lower = _cholesky(system, weak)
     kept = lower[rank]
@@ -147,11 +147,11 @@ def _decompose(
 ) -> Array:
     """Factors that differ by component need each resample's own eigenvectors."""
     problem = solution.problem
-    rank, held = problem.spectrum.rank, problem.spectrum.held
+    rank, offset = problem.spectrum.rank, problem.spectrum.unpenalized
     lower = _cholesky(reduced[:, :rank].copy(), weak)
     upper = np.triu(lower[:rank].T)
     design = (problem.vectors * problem.singular).T
-    response = upper @ problem.coordinates[held:] + lower[rank].T
+    response = upper @ problem.coordinates[offset:] + lower[rank].T
     upper[weak] = np.eye(rank)
     left, singular, right = np.linalg.svd(upper @ design / stretch[:, None, :])
     coef = np.einsum("bij,bi->bj", left, response) / singular
@@ -166,7 +166,7 @@ def refit_errors(solution: Solution, coordinates: Array, errors: Array) -> tuple
     change = errors @ coordinates
     rss = np.maximum(np.einsum("bi,bi->b", errors, errors) - np.sum(change**2, axis=1), 0)
     ssr = rss + np.sum(solution.unfitted(change) ** 2, axis=1)
-    moved = problem.response_coordinates + change[:, problem.spectrum.held :]
+    moved = problem.response_coordinates + change[:, problem.spectrum.unpenalized :]
     params = (
         solution.reported + problem.report(solution.response @ change.T).T * ~solution.determined
     )

@@ -19,12 +19,12 @@ def press_path(source: Source, problem: Problem, ks: Array) -> Array:
     Both e and 1 − h are built up from least squares by adding terms in ``1 − f``, so their ratio
     stays accurate for rows that least squares fits exactly, as it does all rows of wide data.
     """
-    held, count = problem.spectrum.held, len(ks)
+    offset, count = problem.spectrum.unpenalized, len(ks)
     f, g = ridge_factors(problem.spectrum.eigenvalues, ks.reshape(count, -1))
     basis = problem.row_basis(problem.least_squares).T
     lost = np.vstack([g, f * g])  # 1 − f, then its derivative
     to_gap = np.column_stack([lost, np.repeat([1.0, 0.0], count)])
-    to_error = to_gap * np.r_[problem.coordinates[held:], 1.0]
+    to_error = to_gap * np.r_[problem.coordinates[offset:], 1.0]
 
     def work(span: range) -> Array:
         total = np.zeros((2, count))
@@ -36,8 +36,8 @@ def press_path(source: Source, problem: Problem, ks: Array) -> Array:
             squares[-1] = gap * inexact
             rows[-1] *= inexact
             # A row that the unpenalized columns alone fit exactly has no leave-one-out error.
-            squares[-1, squares[held:].sum(axis=0) < EXACT_FIT**2] = np.nan
-            errors, gaps = to_error @ rows[held:], to_gap @ squares[held:]
+            squares[-1, squares[offset:].sum(axis=0) < EXACT_FIT**2] = np.nan
+            errors, gaps = to_error @ rows[offset:], to_gap @ squares[offset:]
             with np.errstate(divide="ignore", invalid="ignore"):
                 inverse = np.reciprocal(gaps[:count], out=gaps[:count])
                 left_out = np.multiply(errors[:count], inverse, out=errors[:count])
@@ -53,18 +53,23 @@ def press_path(source: Source, problem: Problem, ks: Array) -> Array:
 
 def influence(source: Source, solution: Solution) -> tuple[Array, Array]:
     """Return each row's weighted residual and its leverage."""
-    errors, leverage = np.empty(source.nobs), np.empty(source.nobs)
+    errors, hat = np.empty(source.nobs), np.empty(source.nobs)
     basis = solution.problem.row_basis(solution.params)
     for rows, block in blocks(source, solution.problem.origin):
         coordinates = block @ basis
         errors[rows] = coordinates[:, -1]
-        leverage[rows] = solution.leverage(coordinates[:, :-1])
-    return errors, leverage
+        hat[rows] = solution.leverage(coordinates[:, :-1])
+    return errors, hat
 
 
-def one_minus(leverage: Array) -> Array:
+def leverage(source: Source, solution: Solution) -> Array:
+    """Return the diagonal of the hat matrix."""
+    return influence(source, solution)[1]
+
+
+def one_minus(hat: Array) -> Array:
     """Return ``1 − h``, or NaN for a row that is fitted exactly."""
-    gap = 1 - leverage
+    gap = 1 - hat
     return np.where(np.abs(gap) > EXACT_FIT, gap, np.nan)
 
 
@@ -72,5 +77,5 @@ def press(source: Source, solution: Solution) -> float:
     """Return ``Σ (e_i / (1 − h_ii))²`` for any one fit."""
     if solution.common_k is not None and solution.unrestricted:
         return float(press_path(source, solution.problem, np.array([solution.common_k]))[0, 0])
-    errors, leverage = influence(source, solution)
-    return float(np.sum((errors / one_minus(leverage)) ** 2))
+    errors, hat = influence(source, solution)
+    return float(np.sum((errors / one_minus(hat)) ** 2))

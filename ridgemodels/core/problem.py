@@ -51,12 +51,29 @@ class Penalty:
 class Problem:
     """``X'X = ΓΛΓ'`` for the penalized columns, and the way back to the data's units.
 
-    Coefficient vectors here multiply ``[1, X − origin]``, which keeps predictions accurate for
-    columns far from zero; `report` gives the usual intercept. Coordinates are those of an
-    orthonormal basis of the design: first the unpenalized directions, then the components.
+    Values live in one of four systems:
+
+    ===========  ====================================================================
+    reported     coefficients of ``[1, X]``, with the usual intercept
+    centred      coefficients of ``[1, X − origin]``, accurate for columns far from 0
+    scaled       coefficients of the scaled, penalized columns, which k shrinks
+    coordinates  along an orthonormal basis: unpenalized directions, then components
+    ===========  ====================================================================
+
+    A matrix maps coefficients one way, and contrasts (rows that multiply them) the other:
+
+    ======================  ============  ==============
+    Coefficients go         by            Contrasts back
+    ======================  ============  ==============
+    scaled → centred        `lift`        `pull`
+    coordinates → centred   `loadings`    `load`
+    centred → reported      `report`      `about_origin`
+    ======================  ============  ==============
+
+    Outside `core`, ask by column through `on_scale`, `divisors` and the ``…_columns`` positions.
     """
 
-    _held_loadings: Array
+    _free_loadings: Array
 
     def __init__(self, moments: Moments, penalty: Penalty) -> None:
         self.penalty = penalty
@@ -84,11 +101,11 @@ class Problem:
         self.prior = penalty.prior[self.penalized] * self.scales[self.penalized]
 
         x = data[:, :-1] * ((lengths[:-1] > 0) / self.scales[first:])
-        x, y, held = self._partial_out(x, data[:, -1], means / np.r_[self.scales[first:], 1.0])
+        x, y, free_part = self._partial_out(x, data[:, -1], means / np.r_[self.scales[first:], 1.0])
         if penalty.centred:
             level = np.eye(size, 1) / moments.root_weight
-            self._held_loadings = np.hstack([level, self._held_loadings])
-            held = np.r_[moments.root_weight * means[-1], held]
+            self._free_loadings = np.hstack([level, self._free_loadings])
+            free_part = np.r_[moments.root_weight * means[-1], free_part]
         total = float(y @ y)
         if self.prior.any():
             y = y - x @ self.prior
@@ -99,9 +116,9 @@ class Problem:
 
         left, self.singular, self._right = ranked_svd(x, self._unit(self.penalized))
         projected = left.T @ y
-        saturated = moments.nobs - len(held) <= len(projected)
+        saturated = moments.nobs - len(free_part) <= len(projected)
         residual = y - left @ projected
-        self.coordinates = np.r_[held, projected]
+        self.coordinates = np.r_[free_part, projected]
         response = moments.factor[1:, -1] if penalty.intercept else data[:, -1]
         self.spectrum = Spectrum(
             eigenvalues=self.singular**2,
@@ -110,10 +127,37 @@ class Problem:
             total=total,
             tss=float(response @ response),
             nobs=moments.nobs,
-            held=len(held),
+            unpenalized=len(free_part),
             constant=int(penalty.intercept),
             log_weights=moments.log_weights,
         )
+
+    @property
+    def scaled_columns(self) -> Array:
+        """Where in ``[1, X]`` the scaled columns are: all but a free or absent intercept."""
+        return self.scaled
+
+    @property
+    def penalized_columns(self) -> Array:
+        return self.penalized
+
+    @property
+    def free_columns(self) -> Array:
+        """The scaled columns that are not penalized."""
+        return self.free
+
+    @property
+    def prior_columns(self) -> Array:
+        """The columns that shrink toward something other than 0."""
+        return self.penalized[self.prior != 0]
+
+    def divisors(self, columns: Array | slice) -> Array:
+        """Return what these columns of ``[1, X]`` are divided by."""
+        return self.scales[columns]
+
+    def on_scale(self, coefficients: Array, columns: Array) -> Array:
+        """Return these rows of centred `coefficients`, for the columns as scaled."""
+        return (coefficients[columns].T * self.scales[columns]).T
 
     def _unit(self, columns: Array) -> Array:
         return self.lengths[columns] / self.scales[columns]
@@ -125,16 +169,16 @@ class Problem:
         self.free_vectors = right.matrix
         solve = self.free_vectors / singular
         self._free_coordinates = (self.free_vectors * singular).T
-        self._held_loadings = np.zeros((len(self.scales), len(singular)))
-        self._held_loadings[self.free] = solve / self.scales[self.free, None]
-        self._held_loadings[0] -= means[free] @ solve
+        self._free_loadings = np.zeros((len(self.scales), len(singular)))
+        self._free_loadings[self.free] = solve / self.scales[self.free, None]
+        self._free_loadings[0] -= means[free] @ solve
         self._penalized_means = means[penalized]
         self._overlap = np.zeros((0, len(penalized)))
         if not len(free):
             return x, y, np.zeros(0)
         x = x[:, penalized]
-        self._overlap, held = basis.T @ x, basis.T @ y
-        return x - basis @ self._overlap, y - basis @ held, held
+        self._overlap, free_part = basis.T @ x, basis.T @ y
+        return x - basis @ self._overlap, y - basis @ free_part, free_part
 
     @property
     def vectors(self) -> Array:
@@ -165,7 +209,7 @@ class Problem:
         """The unpenalized columns, and how each moves per unit of a scaled coefficient."""
         rows = np.r_[0, self.free] if self.penalty.centred else self.free
         skip = int(self.penalty.centred)
-        spill = -self._held_loadings[rows, skip:] @ self._overlap
+        spill = -self._free_loadings[rows, skip:] @ self._overlap
         spill[:skip] -= self._penalized_means
         return rows, spill
 
@@ -216,7 +260,7 @@ class Problem:
         contrasts = np.zeros((len(rows), len(out)))
         contrasts[np.arange(len(rows)), rows] = 1.0
         contrasts = self.about_origin(contrasts)
-        own = weights[self.spectrum.held :] / self.spectrum.eigenvalues
+        own = weights[self.spectrum.unpenalized :] / self.spectrum.eigenvalues
         scaled = np.einsum("ij,ij,j->i", self.vectors, self.vectors, own)
         if unseen and self.deficient:
             seen = np.einsum("ij,ij->i", self.vectors, self.vectors)
@@ -230,23 +274,23 @@ class Problem:
     def load(self, contrasts: Array) -> Array:
         """Return ``contrasts @ loadings`` without forming the loadings."""
         components = self.pull(contrasts) @ self.vectors / self.singular
-        return np.hstack([contrasts @ self._held_loadings, components])
+        return np.hstack([contrasts @ self._free_loadings, components])
 
     @cached_property
     def loadings(self) -> Array:
         """Coefficients per unit of each coordinate; ``√w [1, X] @ loadings`` is orthonormal."""
-        return np.hstack([self._held_loadings, self.lift(self.vectors / self.singular)])
+        return np.hstack([self._free_loadings, self.lift(self.vectors / self.singular)])
 
     def params(self, factors: Array) -> Array:
         """Return ``δ + Γ diag(f) ξ`` (SGH eq. 5) for ``[1, X]``; a column per row of `factors`."""
         scaled = self.prior + self._right.combine(factors * self.spectrum.coef)
-        held = self._held_loadings @ self.coordinates[: self.spectrum.held]
-        return (self.lift(scaled.T).T + held).T
+        free_part = self._free_loadings @ self.coordinates[: self.spectrum.unpenalized]
+        return (self.lift(scaled.T).T + free_part).T
 
     def pad(self, factors: Array, fill: float = 1.0) -> Array:
         """Extend values by component to all coordinates; the unpenalized ones get `fill`."""
-        held = np.full((*factors.shape[:-1], self.spectrum.held), fill)
-        return np.concatenate([held, factors], axis=-1)
+        free_part = np.full((*factors.shape[:-1], self.spectrum.unpenalized), fill)
+        return np.concatenate([free_part, factors], axis=-1)
 
     def vif(self, factors: Array) -> Array:
         """Marquardt's ``diag(Γ diag(f²/λ) Γ')`` times squared length, by scaled column."""
@@ -269,7 +313,9 @@ class Problem:
     @property
     def response_coordinates(self) -> Array:
         """The response along each component, before the prior mean is taken off."""
-        return self.coordinates[self.spectrum.held :] + self.singular * (self.prior @ self.vectors)
+        return self.coordinates[self.spectrum.unpenalized :] + self.singular * (
+            self.prior @ self.vectors
+        )
 
     def row_basis(self, params: Array) -> Array:
         """Return the matrix that takes ``[1, X, y]`` to coordinates, then the residual."""

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ridgemodels._errors import RidgeError
+from ridgemodels._errors import refusal
 from ridgemodels.core.blocks import Array
 from ridgemodels.core.linalg import column_lengths
 from ridgemodels.core.shrinkage import Shrinkage
@@ -127,8 +127,7 @@ class RestrictedSolution(Solution):
 
     def on_scale(self, coefficients: Array) -> Array:
         """Return the penalized rows of `coefficients`, on the scale of X."""
-        rows = self.problem.penalized
-        return (coefficients[rows].T * self.problem.scales[rows]).T
+        return self.problem.on_scale(coefficients, self.problem.penalized)
 
     @property
     def bias(self) -> Array:
@@ -143,28 +142,31 @@ class RestrictedSolution(Solution):
 
     def canonical_error(self) -> tuple[Array, Array]:
         spectrum = self.problem.spectrum
-        hat, gain = self.hat[spectrum.held :], self.coordinate_gain[spectrum.held :]
+        hat, gain = self.hat[spectrum.unpenalized :], self.coordinate_gain[spectrum.unpenalized :]
         noise = gain @ self._root
-        spread = self.stats.scale * (hat @ hat.T - bool(spectrum.df) * np.eye(len(hat)))
+        least_squares = np.eye(len(hat)) if spectrum.df else 0.0
+        spread = self.stats.scale * (hat @ hat.T - least_squares)
         bias = self._base.canonical_error()[1] + gain @ self._biased_gap
         return spread + noise @ noise.T, bias
 
 
 def _check(base: Solution, restrictions: Restrictions) -> None:
     if base.problem.free_deficient:
-        raise RidgeError(
-            "Restrictions need unpenalized columns that are linearly independent. "
-            "Remove the redundant ones, or give them a positive penalty_factor."
+        raise refusal(
+            "Restrictions need unpenalized columns that are linearly independent",
+            "Remove the redundant ones, or give them a positive penalty_factor.",
         )
     if (base.factors < 0).any() or (base.factors > 1).any():
-        raise RidgeError(
+        raise refusal(
             "Restrictions need an estimator whose shrinkage factors lie between 0 and 1, as only "
-            "then does it solve a penalized least-squares problem. Use k, or other parameters."
+            "then does it solve a penalized least-squares problem",
+            "Use k, or other parameters.",
         )
     if restrictions.root.size and not base.problem.spectrum.sigma2 > 0:
-        raise RidgeError(
+        raise refusal(
             "Stochastic restrictions are weighed against the least-squares σ², and these data "
-            "have none: least squares fits them exactly. Leave out restriction_cov."
+            "have none: least squares fits them exactly",
+            "Leave out restriction_cov.",
         )
 
 
@@ -177,9 +179,10 @@ def _right_inverse(matrix: Array) -> Array:
         left, values, right = np.linalg.svd(matrix / size[:, None], full_matrices=False)
         if values[-1] > 1e-13:
             return (right.T / values) @ (left.T / size)
-    raise RidgeError(
+    raise refusal(
         "The restrictions cannot be met, because an infinite k (or a shrinkage factor of 0) "
-        "holds the coefficients that they involve at the prior mean. Use a finite k."
+        "holds the coefficients that they involve at the prior mean",
+        "Use a finite k.",
     )
 
 
@@ -192,7 +195,7 @@ class _RestrictedStats(Shrinkage):
         missed = solution.unfitted(np.zeros(len(solution.moved)))
         self.ssr = base.spectrum.rss + missed @ missed
         given_up = np.sum(solution.factors - np.diag(solution.hat))
-        self.edf, self.slack = base.edf - given_up, base.slack + given_up
+        self.edf, self.residual_edf = base.edf - given_up, base.residual_edf + given_up
         self.noise_df = base.spectrum.df + np.sum((np.eye(len(missed)) - solution.hat) ** 2)
 
     @property
@@ -216,9 +219,9 @@ class _RestrictedStats(Shrinkage):
 
     @property
     def penalty(self) -> Any:
-        fit, held, live = self._solution, self.spectrum.held, self.f > 0
-        kept = (self.f * fit.problem.coordinates[held:] + fit.moved[held:])[live]
-        unseen = np.sum(fit.unseen_part**2)
-        return np.sum(self.g[live] / self.f[live] * kept**2) + (
-            unseen and unseen * (fit.common_k or 0)
-        )
+        fit, offset, live = self._solution, self.spectrum.unpenalized, self.f > 0
+        kept = (self.f * fit.problem.coordinates[offset:] + fit.moved[offset:])[live]
+        total = np.sum(self.g[live] / self.f[live] * kept**2)
+        if fit.common_k and fit.unseen_part.any():
+            total += fit.common_k * np.sum(fit.unseen_part**2)
+        return total

@@ -5,22 +5,30 @@ In the formulas p is the rank, ``v = 1/k + 1/λ``, and y'y is taken after the pr
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ridgemodels.core import search
 from ridgemodels.core.blocks import Array
+from ridgemodels.core.leave_one_out import press_path
+from ridgemodels.core.problem import Problem
 from ridgemodels.core.shrinkage import Shrinkage, Spectrum
+
+# Applies a function to all rows and adds up the results; None where there are no rows.
+OverRows = Callable[[Callable[[Any], Any]], Any] | None
+# (source, problem, ks) to a criterion at each k, above its slope in log k: a sum over rows.
+RowCriterion = Callable[..., Array]
 
 
 @dataclass(frozen=True)
-class Evidence:
-    """What a rule may look at. `vif` gives the VIFs at k = 0; `press` is None without rows."""
+class RuleInputs:
+    """What a rule may look at: the VIFs at k = 0, and the curve of its own `criterion`."""
 
     spectrum: Spectrum
     vif: Callable[[], Array]
-    press: search.CurveAndSlope | None = None
+    curve: search.CurveAndSlope | None = None
 
 
 class NotApplicableError(Exception):
@@ -32,9 +40,9 @@ class Rule:
     name: str
     formula: str
     source: str
-    solve: Callable[[Evidence], Any]
+    solve: Callable[[RuleInputs], Any]
     needs_sigma2: bool = True
-    needs_rows: bool = False
+    criterion: RowCriterion | None = None
     least_rank: int = 1
     least_df: int = 0
 
@@ -42,7 +50,7 @@ class Rule:
         """Say why the rule does not apply, if it does not."""
         if spectrum.rank == 0:
             return "needs a penalized regressor, and this model has none"
-        if self.needs_rows and not has_rows:
+        if self.criterion and not has_rows:
             return "needs the rows, which a correlation matrix does not have"
         if self.needs_sigma2 and not spectrum.df:
             return "needs the least-squares σ², and least squares fits these data exactly"
@@ -52,13 +60,19 @@ class Rule:
             return f"needs more than 2 residual degrees of freedom, and there are {spectrum.df}"
         return None
 
-    def choose(self, evidence: Evidence) -> Any:
+    def choose(self, problem: Problem, over_rows: OverRows) -> Any:
         """Return a float, or an array by component; ∞ where there is no finite solution."""
-        obstacle = self.obstacle(evidence.spectrum, has_rows=evidence.press is not None)
+        obstacle = self.obstacle(problem.spectrum, has_rows=over_rows is not None)
         if obstacle:
             raise NotApplicableError(obstacle)
+
+        def curve(ks: Array) -> tuple[Array, Array]:
+            assert over_rows is not None and self.criterion is not None
+            return tuple(over_rows(partial(self.criterion, problem=problem, ks=ks)))
+
+        vif = partial(problem.penalized_vif, np.ones(problem.spectrum.rank))
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            k = self.solve(evidence)
+            k = self.solve(RuleInputs(problem.spectrum, vif, curve if self.criterion else None))
         k = np.where(k >= 0, k, np.inf)
         return k if k.ndim else float(k)
 
@@ -70,7 +84,7 @@ def _rule(
     name: str, formula: str, source: str, solve: Callable[[Spectrum], Any], **needs: Any
 ) -> None:
     """Register a rule that looks at the spectrum alone."""
-    RULES[name] = Rule(name, formula, source, lambda evidence: solve(evidence.spectrum), **needs)
+    RULES[name] = Rule(name, formula, source, lambda inputs: solve(inputs.spectrum), **needs)
 
 
 def component_k(s: Spectrum) -> Array:
@@ -89,10 +103,10 @@ def _hkb(s: Spectrum) -> Any:
     return s.rank * s.sigma2 / np.sum(s.coef**2)
 
 
-def _hkb_iterated(evidence: Evidence) -> Any:
-    s = evidence.spectrum
+def _hkb_iterated(inputs: RuleInputs) -> Any:
+    s = inputs.spectrum
     # In correlation form Σ 1/λ is the sum of the VIFs.
-    share = 20 * (evidence.vif().sum() / s.rank) ** -1.3
+    share = 20 * (inputs.vif().sum() / s.rank) ** -1.3
     k = _hkb(s)
     for _ in range(100_000):
         following = s.rank * s.sigma2 / Shrinkage.ridge(s, k).squared_length
@@ -123,10 +137,10 @@ def _minimum(statistic: str) -> Callable[[Spectrum], float]:
     return solve
 
 
-def _loocv(evidence: Evidence) -> float:
+def _loocv(inputs: RuleInputs) -> float:
     def curve(ks: Array) -> tuple[Array, Array]:
-        assert evidence.press is not None
-        values, slopes = evidence.press(ks)
+        assert inputs.curve is not None
+        values, slopes = inputs.curve(ks)
         if np.isnan(values).any():
             raise NotApplicableError(
                 "cannot leave out a row that the unpenalized columns fit exactly, such as the "
@@ -134,7 +148,7 @@ def _loocv(evidence: Evidence) -> float:
             )
         return values, slopes
 
-    return search.minimize(curve, search.log_grid(evidence.spectrum, step=0.5))
+    return search.minimize(curve, search.log_grid(inputs.spectrum, step=0.5))
 
 
 def _holland(s: Spectrum, rows: int) -> Any:
@@ -197,9 +211,9 @@ def _q(s: Spectrum) -> Array:
     return np.sqrt(top * s.sigma2 / ((s.nobs - s.rank) * s.sigma2 + top * s.coef**2))
 
 
-def _dorugade_kashid(evidence: Evidence) -> Any:
-    s = evidence.spectrum
-    return max(0.0, _hkb(s) - 1 / (s.nobs * evidence.vif().max()))
+def _dorugade_kashid(inputs: RuleInputs) -> Any:
+    s = inputs.spectrum
+    return max(0.0, _hkb(s) - 1 / (s.nobs * inputs.vif().max()))
 
 
 def cule(s: Spectrum) -> tuple[float, int]:
@@ -235,7 +249,7 @@ _rule("single_component", "σ²/ξₗ² for the one component l that lowers mse 
 _rule("gcv", "minimum of gcv", "Golub, Heath and Wahba (1979)", _minimum("gcv"),
       needs_sigma2=False)
 RULES["loocv"] = Rule("loocv", "minimum of press", "Allen (1974)", _loocv,
-                      needs_sigma2=False, needs_rows=True)
+                      needs_sigma2=False, criterion=press_path)
 _rule("aic", "minimum of aic", "Akaike (1974)", _minimum("aic"), needs_sigma2=False)
 _rule("bic", "minimum of bic", "Schwarz (1978)", _minimum("bic"), needs_sigma2=False)
 _rule("min_prediction_mse", "minimum of Σ σ²f² + λ(1 − f)²ξ²", _H + "4-26",

@@ -52,7 +52,11 @@ def minimize(curve: CurveAndSlope, logs: Array) -> float:
     values, slopes = curve(np.exp(logs))
     rising = slopes > 0
     minima = _refine(lambda ks: curve(ks)[1], logs, np.flatnonzero(~rising[:-1] & rising[1:]))
-    ends = [(0.0, values[0])] * bool(rising[0]) + [(np.inf, values[-1])] * (not rising[-1])
+    ends = []
+    if rising[0]:
+        ends.append((0.0, values[0]))
+    if not rising[-1]:
+        ends.append((np.inf, values[-1]))
     if not ends and len(minima) == 1:
         return float(minima[0])
     inner = list(zip(minima, curve(minima)[0], strict=True)) if len(minima) else []

@@ -23,18 +23,24 @@ class Spectrum:
     total: Any  # y'y of the working problem, before any prior mean is taken off
     tss: Any
     nobs: int
-    held: int  # rank of the unpenalized columns, the intercept included
+    unpenalized: int  # rank of the unpenalized columns, the intercept included
     constant: int = 1
     log_weights: float = 0.0
+    absorbed: int = 0  # rank of effects taken out of the rows: they have no coordinates
 
     @property
     def rank(self) -> int:
         return self.eigenvalues.shape[-1]
 
     @property
+    def unshrunk_df(self) -> int:
+        """The degrees of freedom that no k gives back."""
+        return self.unpenalized + self.absorbed
+
+    @property
     def free_rows(self) -> int:
-        """N: the rows less the rank of the unpenalized columns."""
-        return self.nobs - self.held
+        """N: the rows less the rank of the unpenalized columns and the absorbed effects."""
+        return self.nobs - self.unshrunk_df
 
     @property
     def df(self) -> int:
@@ -92,10 +98,10 @@ class Shrinkage:
 
     @cached_property
     def edf(self) -> Any:
-        return self.spectrum.held + self.f.sum(axis=-1)
+        return self.spectrum.unshrunk_df + self.f.sum(axis=-1)
 
     @cached_property
-    def slack(self) -> Any:
+    def residual_edf(self) -> Any:
         """n − edf, summed so that it stays accurate as a wide fit nears interpolation."""
         return self.spectrum.df + self.g.sum(axis=-1)
 
@@ -157,7 +163,7 @@ class Shrinkage:
     @property
     def rsquared_adj(self) -> Any:
         rows = self.spectrum.nobs - self.spectrum.constant
-        return goodness(self.ssr * rows, self.spectrum.tss * self.slack)
+        return goodness(self.ssr * rows, self.spectrum.tss * self.residual_edf)
 
     @property
     def df_model(self) -> Any:
@@ -179,7 +185,7 @@ class Shrinkage:
 
     @property
     def gcv(self) -> Any:
-        return ratio(self.spectrum.nobs * self.ssr, self.slack**2)
+        return ratio(self.spectrum.nobs * self.ssr, self.residual_edf**2)
 
 
 def goodness(ssr: Any, total: Any) -> Any:

@@ -71,11 +71,8 @@ class Solution:
 
     def scaled_covariance(self) -> Array:
         """``σ² Γ diag(f²/λ) Γ'``, on the scale of X."""
-        rows = self.problem.penalized
-        root = np.hstack(
-            [np.sqrt(self.stats.scale) * self.response[rows], self.outside_noise[rows]]
-        )
-        root *= self.problem.scales[rows, None]
+        root = np.hstack([np.sqrt(self.stats.scale) * self.response, self.outside_noise])
+        root = self.problem.on_scale(root, self.problem.penalized_columns)
         return root @ root.T
 
     def vif(self) -> Array:

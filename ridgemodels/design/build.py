@@ -2,9 +2,9 @@
 
 import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,20 +15,18 @@ from ridgemodels.core import moments as core_moments
 from ridgemodels.core.moments import Moments
 from ridgemodels.design.names import Names
 from ridgemodels.design.recipe import Recipe, levels_seen
+from ridgemodels.design.row_set import NoRows, RowSet
 from ridgemodels.design.rows import Rows
 from ridgemodels.design.sample import Counts, Sample, group_terms
 from ridgemodels.formula.lexer import quote
 from ridgemodels.formula.scope import Scope
-from ridgemodels.formula.table import Snapshot, align, is_dask, to_frame
+from ridgemodels.formula.table import Snapshot, align, is_dask, schema_of, to_frame
 from ridgemodels.formula.terms import INTERCEPT, Formula, parse
-
-if TYPE_CHECKING:
-    from ridgemodels.design.partitions import Partitions
 
 
 @dataclass(frozen=True)
 class Design:
-    """Named columns with their moments. A correlation matrix has no `recipe` and no `rows`."""
+    """Named columns with their moments. A correlation matrix has no `recipe`."""
 
     response: str
     columns: list[str]
@@ -36,7 +34,7 @@ class Design:
     moments: Moments
     counts: Counts
     recipe: Recipe | None = None
-    rows: "Rows | Partitions | None" = None
+    rows: RowSet = field(default_factory=NoRows)
     weights: Any = None
 
     @property
@@ -46,28 +44,28 @@ class Design:
     @cached_property
     def reported(self) -> list[str]:
         """The names of the coefficients."""
-        return [INTERCEPT] * self.shows_intercept + self.columns
+        return [INTERCEPT, *self.columns] if self.shows_intercept else list(self.columns)
 
     @cached_property
     def names(self) -> Names:
         terms = self.recipe.terms() if self.recipe else ((name, [name]) for name in self.columns)
-        return Names(self.reported, [*[(INTERCEPT, [INTERCEPT])] * self.shows_intercept, *terms])
+        constant = [(INTERCEPT, [INTERCEPT])] if self.shows_intercept else []
+        return Names(self.reported, [*constant, *terms])
 
     def without(self, terms: list[str]) -> "Design":
         """Return the design less these terms, on the same rows."""
-        if self.recipe is None or self.rows is None:
+        if self.recipe is None:
             keep = [at for at, name in enumerate(self.columns) if name not in terms]
             if not keep:
                 raise RidgeError("Dropping every term leaves nothing to fit. Keep at least one.")
             columns = [self.columns[at] for at in keep]
             return replace(self, columns=columns, moments=self.moments.select(keep))
-        data = self.rows.table if isinstance(self.rows, Rows) else self.rows.frame
-        return _build(self.recipe.formula.without(terms), data, self.weights, "drop")
+        return _build(self.recipe.formula.without(terms), self.rows.data, self.weights, "drop")
 
 
 def from_formula(text: str, data: Any, weights: Any, missing: str, context: Any) -> Design:
     if is_dask(data):
-        formula = parse(text, Snapshot(data._meta), Scope(context), weights)
+        formula = parse(text, schema_of(data), Scope(context), weights)
         return _build(formula, data.copy(), weights, missing)
     if not isinstance(text, str):
         data = {}  # so that swapped arguments get the message about the formula

@@ -63,7 +63,7 @@ def _checked(corr: Any) -> tuple[Array, list[str]]:
     for fault, where in faults.items():
         if where.any():
             i, j = np.argwhere(where)[0]
-            mirror = f", and {values[j, i]:g} the other way round" * bool("symmetric" in fault)
+            mirror = f", and {values[j, i]:g} the other way round" if "symmetric" in fault else ""
             raise RidgeError(
                 f"The correlation matrix {fault}: r({names[i]}, {names[j]}) is "
                 f"{values[i, j]:g}{mirror}. Correct that entry."

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import chain
-from typing import Any, TypeVar
+from typing import Any, NoReturn, TypeVar
 
 import dask
 import numpy as np
@@ -23,7 +23,7 @@ from ridgemodels.formula import functions
 from ridgemodels.formula.evaluation import evaluate, run
 from ridgemodels.formula.expression import Expression, Variable, columns_of
 from ridgemodels.formula.row_wise import stateful_calls
-from ridgemodels.formula.table import Snapshot
+from ridgemodels.formula.table import Snapshot, schema_of
 from ridgemodels.formula.terms import Formula, Term
 
 T = TypeVar("T")
@@ -31,18 +31,22 @@ _FAN_IN = 8
 
 
 class Partitions:
-    """Offers `reduce` and `series` as `Rows` does. Only merged summaries reach the client."""
+    """A `RowSet` of which only merged summaries reach the client."""
+
+    exist = True
+    lazy = True
 
     def __init__(self, formula: Formula, frame: Any, weights: Any, missing: str) -> None:
-        meta = Snapshot(frame._meta)
+        meta = schema_of(frame)
         self.frame, self._meta = frame, meta
         self._weights = weights if weights is None else self.check_column(weights, "weights")
         variables = dict.fromkeys([formula.response, *formula.dropped, *chain(*formula.terms)])
         self._columns = {name for variable in variables for name in columns_of(variable)}
         self._learn_spreads([v for v in variables if isinstance(v, Expression)])
         groups = group_terms(formula.terms, meta.numeric)
-        template = Sample(Snapshot(frame._meta_nonempty.iloc[:0]), groups, formula, self._weights)
-        _mark_factors(template, Snapshot(frame._meta_nonempty))
+        made_up = frame._meta_nonempty
+        template = Sample(Snapshot(made_up.iloc[:0]), groups, formula, self._weights)
+        _mark_factors(template, Snapshot(made_up))
         seen = levels_seen(template, groups)
         if seen:
             survey = partial(_survey, groups=groups, formula=formula, weights=self._weights)
@@ -50,6 +54,19 @@ class Partitions:
             counts.check(missing)
             _name_categories(template.table, seen)
         self.recipe = Recipe(formula, groups, template, seen)
+
+    @property
+    def data(self) -> Any:
+        return self.frame
+
+    def require(self, what: str) -> "Partitions":
+        return self
+
+    def in_memory(self, what: str, remedy: str) -> NoReturn:
+        raise RidgeError(f"{what} is not supported on Dask data. {remedy}")
+
+    def clustering(self, given: Any) -> str:
+        return self.check_column(given, "groups")
 
     def check_column(self, given: Any, what: str) -> str:
         """Accept only a column's name, since an array could not follow the partitions."""

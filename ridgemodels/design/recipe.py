@@ -43,7 +43,9 @@ def _spanned(
     stand_in = pd.DataFrame(
         {f"v{at}": levels if factor else [0.0, 1.0] for at, factor in enumerate(factors)}
     )
-    text = ["1"] * intercept + [":".join(f"v{at}" for at in term) for term in terms]
+    text = [":".join(f"v{at}" for at in term) for term in terms]
+    if intercept:
+        text.insert(0, "1")
     matrix = ModelSpec.from_spec(text, output="numpy").get_model_matrix(stand_in)
     return [
         [[(int(f.factor.expr[1:]), f.reduced) for f in p.factors] for p in entry.scoped_terms]
@@ -132,7 +134,7 @@ class Recipe:
         return spans
 
     def _check_names(self) -> None:
-        constant = [INTERCEPT] * self.formula.intercept
+        constant = [INTERCEPT] if self.formula.intercept else []
         if not constant and not self.names:
             raise RidgeError("The formula leaves nothing to fit. Add a regressor or the intercept.")
         # One name must never mean two things, whether as a column or as a term.

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ridgemodels._errors import RidgeError
 from ridgemodels.core.blocks import Array, Selection
+from ridgemodels.design.clusters import cluster_codes
 from ridgemodels.design.coding import Observed
 from ridgemodels.design.columns import Columns, Contrast, Dummies, Interaction, Numbers
 from ridgemodels.design.recipe import Recipe
@@ -22,8 +23,10 @@ T = TypeVar("T")
 
 
 class Rows:
-    """The usable rows of one table, as a `core.blocks.Source`."""
+    """The usable rows of one table, as a `RowSet` and a `core.blocks.Source`."""
 
+    exist = True
+    lazy = False
     partition = 0
 
     def __init__(self, recipe: Recipe, sample: Sample) -> None:
@@ -68,6 +71,19 @@ class Rows:
     def labels(self) -> pd.Index:
         labels = self.table.labels
         return labels if self.positions is None else labels[self.positions]
+
+    @property
+    def data(self) -> Snapshot:
+        return self.table
+
+    def require(self, what: str) -> "Rows":
+        return self
+
+    def in_memory(self, what: str, remedy: str) -> "Rows":
+        return self
+
+    def clustering(self, given: Any) -> Array:
+        return cluster_codes(self.cluster_labels(given))
 
     def reweighted(self, multipliers: Array) -> "Rows":
         """Multiply the weights, and leave out the rows that this brings to 0."""

@@ -58,12 +58,12 @@ class Counts:
                 'Fill them in, or use missing="drop".'
             )
         if not self.used:
-            causes = [
-                f"{self.missing:,} have missing values in {listing(self.lacking)}"
-                * bool(self.missing),
-                f"{self.weightless:,} have weight 0" * bool(self.weightless),
-            ]
-            cause = ", and ".join(filter(None, causes)) or "the table is empty"
+            causes = []
+            if self.missing:
+                causes.append(f"{self.missing:,} have missing values in {listing(self.lacking)}")
+            if self.weightless:
+                causes.append(f"{self.weightless:,} have weight 0")
+            cause = ", and ".join(causes) or "the table is empty"
             raise RidgeError(f"There are no usable rows: {cause}. Check the data and the formula.")
 
 

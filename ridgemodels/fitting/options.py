@@ -17,11 +17,11 @@ from ridgemodels.formula.terms import INTERCEPT
 
 @dataclass(frozen=True)
 class Options:
-    scaling: str
-    penalize_intercept: bool
-    penalty_factor: Any
-    prior: Any
-    robust: str | None
+    scaling: str = "correlation"
+    penalize_intercept: bool = False
+    penalty_factor: Any = None
+    prior: Any = None
+    robust: str | None = None
 
     def __post_init__(self) -> None:
         check_choice(self.scaling, SCALINGS, "scaling")

@@ -4,7 +4,7 @@ import warnings
 
 import numpy as np
 
-from ridgemodels._errors import RidgeError
+from ridgemodels._errors import refusal
 from ridgemodels.core.blocks import Array, Source, times
 from ridgemodels.core.problem import Problem
 
@@ -19,9 +19,10 @@ def robust_weights(source: Source, problem: Problem, name: str) -> tuple[Array, 
     from statsmodels.robust.robust_linear_model import RLM
 
     if not problem.spectrum.df:
-        raise RidgeError(
+        raise refusal(
             "Robust ridge needs more rows than independent columns, since the M-estimator would "
-            "otherwise fit every row exactly. Leave out robust, or use fewer regressors."
+            "otherwise fit every row exactly",
+            "Leave out robust, or use fewer regressors.",
         )
     # An M-estimator is equivariant, so it may run on an orthonormal basis and the least-squares
     # residuals in their own unit. Its test of convergence is then free of the data's units.

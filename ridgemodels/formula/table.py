@@ -240,6 +240,11 @@ class Snapshot:
         return values.reset_index(drop=True)
 
 
+def schema_of(lazy: Any) -> Snapshot:
+    """Return a Dask table's columns and types, with no rows."""
+    return Snapshot(lazy._meta)
+
+
 def _one_array(frame: pd.DataFrame) -> bool:
     """Whether `to_numpy` would return a view."""
     corner = frame.iloc[:1]

@@ -44,8 +44,10 @@ class Formula:
         gone = [term for term in self.terms if term_name(term) in names]
         intercept = self.intercept and INTERCEPT not in names
         typed = [":".join(map(_typed, term)) for term in gone]
+        if intercept != self.intercept:
+            typed.append("1")
         return Formula(
-            self.text and " - ".join([self.text, *typed, *["1"] * (intercept != self.intercept)]),
+            self.text and " - ".join([self.text, *typed]),
             self.response,
             intercept,
             [term for term in self.terms if term_name(term) not in names],

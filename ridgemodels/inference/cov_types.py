@@ -14,6 +14,8 @@ from ridgemodels.core.blocks import Array
 from ridgemodels.core.covariance import Covariance
 from ridgemodels.core.shrinkage import ratio
 from ridgemodels.core.solution import Solution
+from ridgemodels.design.clusters import check_clusters, split_ways
+from ridgemodels.design.row_set import RowSet
 from ridgemodels.design.rows import Rows
 
 _KEYWORDS = {
@@ -42,7 +44,7 @@ class CovType:
     def robust(self) -> bool:
         return self.name not in ("nonrobust", "posterior")
 
-    def estimate(self, solution: Solution, rows: Any) -> tuple[Covariance, list[int]]:
+    def estimate(self, solution: Solution, rows: RowSet) -> tuple[Covariance, list[int]]:
         """Return the covariance, and the number of clusters in each clustering."""
         if not self.robust:
             return Covariance(solution, posterior=self.name == "posterior"), []
@@ -54,7 +56,9 @@ class CovType:
                 (1, 1, -1), self._clustered(solution, rows), strict=False
             ):
                 check_clusters(count)
-                factor = count / (count - 1) * ratio(nobs - 1, stats.slack) if self.correct else 1
+                factor = (
+                    count / (count - 1) * ratio(nobs - 1, stats.residual_edf) if self.correct else 1
+                )
                 meat = meat + sign * factor * part
                 counts.append(count)
         else:
@@ -65,12 +69,14 @@ class CovType:
                     sandwich.heteroskedastic_meat, power=sandwich.LEVERAGE_POWER[self.name]
                 )
             meat = rows.reduce(partial(work, solution=solution))
-            meat = meat * (ratio(nobs, stats.slack) if self.correct else 1)
+            meat = meat * (ratio(nobs, stats.residual_edf) if self.correct else 1)
         # An interpolating fit has residuals of zero, which say nothing about the noise.
         return Covariance(solution, meat if stats.noise_df else meat * np.nan), counts[:2]
 
-    def _clustered(self, solution: Solution, rows: Any) -> list[tuple[Array, int]]:
-        ways = [[way] for way in self.groups] + [self.groups] * (len(self.groups) == 2)
+    def _clustered(self, solution: Solution, rows: RowSet) -> list[tuple[Array, int]]:
+        ways = [[way] for way in self.groups]
+        if len(ways) == 2:
+            ways.append(self.groups)  # their intersection
         work = partial(_sums_by_label, solution=solution, ways=ways)
         named = [way for way in self.groups if isinstance(way, str)]
         return rows.reduce(work, _merge_sums, _meats, named)
@@ -99,22 +105,7 @@ def _meats(tables: list[pd.DataFrame]) -> list[tuple[Array, int]]:
     return [(table.to_numpy().T @ table.to_numpy(), len(table)) for table in tables]
 
 
-def check_clusters(count: int) -> None:
-    if count < 2:
-        raise RidgeError(
-            "The groups put all rows in a single cluster, and clustering needs at least two. "
-            "Use labels that vary."
-        )
-
-
-def cluster_codes(rows: Rows, given: Any) -> Array:
-    """Number the clusters of the fitted rows from 0."""
-    codes, distinct = pd.factorize(rows.cluster_labels(given))
-    check_clusters(len(distinct))
-    return codes
-
-
-def read_cov_type(name: Any, keywords: Any, solution: Solution, rows: Any) -> CovType:
+def read_cov_type(name: Any, keywords: Any, solution: Solution, rows: RowSet) -> CovType:
     folded = {known.lower(): known for known in _KEYWORDS}
     name = check_choice(folded.get(str(name).lower(), name), _KEYWORDS, "cov_type")
     if keywords is not None and not isinstance(keywords, Mapping):
@@ -132,7 +123,7 @@ def read_cov_type(name: Any, keywords: Any, solution: Solution, rows: Any) -> Co
         )
     if name in ("nonrobust", "posterior"):
         return CovType(name)
-    rows = rows(f"cov_type={name!r}")
+    rows.require(f"cov_type={name!r}")
     if name.startswith("HC"):
         return CovType(name, correct=name == "HC1")
     needed, example = ("groups", "'firm'") if name == "cluster" else ("maxlags", "4")
@@ -142,37 +133,15 @@ def read_cov_type(name: Any, keywords: Any, solution: Solution, rows: Any) -> Co
         )
     correct = bool(keywords.get("use_correction", name == "cluster"))
     if name == "cluster":
-        groups = [_clustering(rows, way) for way in _ways(keywords["groups"], solution)]
+        groups = [
+            rows.clustering(way)
+            for way in split_ways(keywords["groups"], solution.problem.spectrum.nobs)
+        ]
         return CovType(
             name, groups, correct=correct, cluster_df=keywords.get("df_correction", True)
         )
-    if not isinstance(rows, Rows):
-        raise RidgeError("HAC errors are not supported on Dask data. Use 'HC3' or 'cluster'.")
-    lags = check_count(keywords["maxlags"], "maxlags", 0, rows.nobs - 1)
+    nobs = rows.in_memory("HAC", "Use 'HC3' or 'cluster'.").nobs
+    lags = check_count(keywords["maxlags"], "maxlags", 0, nobs - 1)
     kernel = check_choice(keywords.get("kernel", "bartlett"), ("bartlett", "uniform"), "kernel")
     weights = 1 - np.arange(1, lags + 1) / (lags + 1) if kernel == "bartlett" else np.ones(lags)
     return CovType(name, lag_weights=weights, correct=correct)
-
-
-def _clustering(rows: Any, given: Any) -> Any:
-    return (
-        cluster_codes(rows, given) if isinstance(rows, Rows) else rows.check_column(given, "groups")
-    )
-
-
-def _ways(groups: Any, solution: Solution) -> list[Any]:
-    """Split `groups` into its clusterings."""
-    if isinstance(groups, pd.DataFrame):
-        ways = [column for _, column in groups.items()]
-    elif isinstance(groups, list | tuple) and len(groups) < min(solution.problem.spectrum.nobs, 5):
-        ways = list(groups)
-    elif not isinstance(groups, str) and np.ndim(groups) == 2:
-        ways = list(np.asarray(groups).T)
-    else:
-        ways = [groups]
-    if len(ways) not in (1, 2):
-        raise RidgeError(
-            f"groups has {len(ways)} clusterings. Give one or two, each a column name or one "
-            "label per row."
-        )
-    return ways

@@ -7,11 +7,22 @@ import numpy as np
 from ridgemodels._errors import RidgeError, warn
 from ridgemodels.core.blocks import Array
 from ridgemodels.core.shrinkage import ratio
+from ridgemodels.design.constraints import linear_system
+from ridgemodels.inference.fit import Fit
 
 
-def t_test(effect: Array, target: Array, variances: Array, df: float, use_t: bool) -> Any:
+def read_hypothesis(fit: Fit, given: Any) -> tuple[Array, Array, Array]:
+    """Return Rβ, q, and R as rows that multiply the centred coefficients."""
+    matrix, target = linear_system(given, fit.prepared.design.reported)
+    padded = np.pad(matrix, ((0, 0), (fit.prepared.first, 0)))
+    return matrix @ fit.params.to_numpy(), target, fit.solution.problem.about_origin(padded)
+
+
+def t_test(fit: Fit, given: Any, use_t: bool) -> Any:
     from statsmodels.stats.contrast import ContrastResults
 
+    effect, target, rows = read_hypothesis(fit, given)
+    variances, df = fit.covariance.variances(rows), fit.t_df
     errors = np.sqrt(np.where(variances >= 0, variances, np.nan))
     statistic = ratio(effect - target, errors)
     if use_t:
@@ -21,9 +32,11 @@ def t_test(effect: Array, target: Array, variances: Array, df: float, use_t: boo
     )
 
 
-def wald_test(gap: Array, covariance: Array, df: float, use_f: bool) -> Any:
+def wald_test(fit: Fit, given: Any, use_f: bool) -> Any:
     from statsmodels.stats.contrast import ContrastResults
 
+    effect, target, rows = read_hypothesis(fit, given)
+    gap, covariance, df = effect - target, fit.covariance.matrix(rows), fit.t_df
     variances = np.diag(covariance)
     if not np.all(variances > 0):
         raise RidgeError(

@@ -14,8 +14,8 @@ from ridgemodels.core.linalg import column_lengths, psd_root, ranked_svd
 from ridgemodels.core.moments import from_factor
 from ridgemodels.core.parallel import add_up
 from ridgemodels.core.resampling import poisson_counts
+from ridgemodels.design.clusters import check_clusters
 from ridgemodels.design.rows import Rows
-from ridgemodels.inference.cov_types import check_clusters
 from ridgemodels.resampling.refit import Refitter
 
 _REPLICATES_AT_ONCE = 128
@@ -25,8 +25,8 @@ _Sums = tuple[Array, Array, Array]
 
 def poisson_bootstrap(refitter: Refitter, seed: int, reps: int, groups: Any) -> Iterator[int]:
     """Sum each replicate's cross-product over the partitions, then fit it here."""
-    moments, rows = refitter.model._moments, refitter.rows
-    groups = groups if groups is None else rows.check_column(groups, "groups")
+    moments, rows = refitter.prepared.moments, refitter.rows
+    groups = groups if groups is None else rows.clustering(groups)
     # In an orthonormal basis of [1, X, y], a cross-product loses no accuracy.
     lengths = column_lengths(moments.factor)
     units = np.where(lengths > 0, lengths, 1.0)

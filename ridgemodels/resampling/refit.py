@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from ridgemodels._errors import RidgeError
+from ridgemodels._errors import RidgeError, reason_of, refusal
 from ridgemodels.core import batch
 from ridgemodels.core.blocks import Array, DenseSource, gather, times
 from ridgemodels.core.moments import Moments, reduce_rows
@@ -17,16 +17,18 @@ from ridgemodels.core.parallel import one_thread
 from ridgemodels.core.problem import Problem
 from ridgemodels.design.rows import Rows
 from ridgemodels.fitting.robust import robust_weights
-
-if TYPE_CHECKING:
-    from ridgemodels.results import RidgeResults
+from ridgemodels.inference.fit import Fit
 
 
 @dataclass
-class Replicates:
-    """A row per replicate: the coefficients of ``[1, X]``, then GoF; NaN where one failed."""
+class Refits:
+    """A row per resample, NaN where one failed. `params` runs over ``[1, X]``.
 
-    values: Array
+    `failures` counts resamples by reason, and `constant` by the column that they held constant.
+    """
+
+    params: Array
+    gof: Array
     k: Array
     failures: Counter[str] = field(default_factory=Counter)
     constant: Counter[int] = field(default_factory=Counter)
@@ -35,16 +37,17 @@ class Replicates:
 class Refitter:
     """Fills in `out`. With `reselect`, k and robust weights are worked out for each resample."""
 
-    def __init__(self, res: "RidgeResults", reselect: bool, reps: int) -> None:
-        self.model, self.request, self.fixed = res.model, res._request, res._fixed
-        self.solution, self.reselect = res._solution, reselect
+    def __init__(self, fit: Fit, reselect: bool, reps: int) -> None:
+        self.prepared, self.request, self.choice = fit.prepared, fit.request, fit.choice
+        self.solution, self.reselect = fit.solution, reselect
         self.problem = self.solution.problem
         # Robust weights are chosen anew from all rows, those that the first fit rejected too.
-        self.rows: Any = self.model._design.rows if reselect else self.model._rows
-        k = np.nan if self.fixed.k is None else self.fixed.k
+        self.rows: Any = self.prepared.design.rows if reselect else self.prepared.rows
+        k = np.nan if self.choice.k is None else self.choice.k
         shape = (reps, *np.shape(k))
         ks = np.full(shape, np.nan) if reselect else np.broadcast_to(k, shape)
-        self.out = Replicates(np.full((reps, len(self.model._labels) + 1), np.nan), ks)
+        params = np.full((reps, len(self.prepared.labels)), np.nan)
+        self.out = Refits(params, np.full(reps, np.nan), ks)
 
     @cached_property
     def coordinates(self) -> Array:
@@ -63,9 +66,10 @@ class Refitter:
         left = np.arange(len(counts))
         if not self.reselect and batch.can_batch(self.solution):
             params, gof, weak = batch.refit_counts(
-                self.solution, self.fixed.shrink, self.coordinates, counts
+                self.solution, self.choice.shrink, self.coordinates, counts
             )
-            self.out.values[start + left[~weak]] = np.column_stack([params, gof])[~weak]
+            done = start + left[~weak]
+            self.out.params[done], self.out.gof[done] = params[~weak], gof[~weak]
             left = left[weak]
             yield len(counts) - len(left)
         with self._threads():
@@ -91,7 +95,8 @@ class Refitter:
         """Fit the least-squares values plus each row of weighted `errors`."""
         if not self.reselect:
             fits = batch.refit_errors(self.solution, self.coordinates[:, :-1], errors)
-            self.out.values[start : start + len(errors)] = np.column_stack(fits)
+            done = slice(start, start + len(errors))
+            self.out.params[done], self.out.gof[done] = fits
             yield len(errors)
             return
         values, weights = self._dense.copy(), self.rows.weights
@@ -107,34 +112,34 @@ class Refitter:
         try:
             self._fit(at, resample)
         except (RidgeError, np.linalg.LinAlgError) as error:
-            self.out.failures[str(error).split(". ")[0].rstrip(".")] += 1
+            self.out.failures[reason_of(error)] += 1
 
     def _fit(self, at: int, resample: DenseSource | Moments) -> None:
-        penalty, fixed = self.problem.penalty, self.fixed
+        penalty, choice = self.problem.penalty, self.choice
         source = resample if isinstance(resample, DenseSource) else None
         problem = Problem(
             resample if isinstance(resample, Moments) else reduce_rows(resample), penalty
         )
-        if source is not None and self.model.robust:  # rows are passed only to reselect
-            weights, converged = robust_weights(source, problem, self.model.robust)
+        if source is not None and self.prepared.options.robust:  # rows are passed only to reselect
+            weights, converged = robust_weights(source, problem, self.prepared.options.robust)
             if not converged:
-                raise RidgeError("the M-estimator did not converge")
+                raise refusal("the M-estimator did not converge")
             weights = weights if source.weights is None else weights * source.weights
             source = DenseSource(source.values[weights > 0], weights[weights > 0])
             problem = Problem(reduce_rows(source), penalty)
-        if problem.spectrum.held < self.problem.spectrum.held:
-            raise RidgeError("an unpenalized column was constant, or depended on the others")
+        if problem.spectrum.unpenalized < self.problem.spectrum.unpenalized:
+            raise refusal("an unpenalized column was constant, or depended on the others")
         if self.reselect:
             over_rows = None if source is None else lambda work: work(source)
-            fixed = self.request.fix(problem, self.model._labels, over_rows)
-        solution = fixed.solve(problem)
+            choice = self.request.choose(problem, self.prepared.labels, over_rows)
+        solution = choice.solve(problem)
         if not solution.identified and problem.spectrum.rank < self.problem.spectrum.rank:
-            raise RidgeError("at k = 0 a column was constant, or depended on the others")
-        self.out.values[at] = np.r_[solution.reported, solution.stats.gof]
+            raise refusal("at k = 0 a column was constant, or depended on the others")
+        self.out.params[at], self.out.gof[at] = solution.reported, solution.stats.gof
         self.out.constant.update(problem.constant.tolist())
-        if self.reselect and fixed.k is not None:
+        if self.reselect and choice.k is not None:
             if self.out.k.ndim == 1:
-                self.out.k[at] = np.nan if np.ndim(fixed.k) else fixed.k
+                self.out.k[at] = np.nan if np.ndim(choice.k) else choice.k
             else:
                 shared = min(self.out.k.shape[1], problem.spectrum.rank)
-                self.out.k[at, :shared] = np.resize(fixed.k, shared)
+                self.out.k[at, :shared] = np.resize(choice.k, shared)

@@ -1,10 +1,7 @@
 """Run a bootstrap: check its options, draw resamples in batches, and have them refitted."""
 
-import sys
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
@@ -12,13 +9,10 @@ from ridgemodels import _limits
 from ridgemodels._errors import RidgeError, check_choice, check_count, warn
 from ridgemodels.core import resampling
 from ridgemodels.core.blocks import Array
-from ridgemodels.design.rows import Rows
-from ridgemodels.fitting.request import LostFunction
-from ridgemodels.inference.cov_types import cluster_codes
+from ridgemodels.inference.fit import Fit
+from ridgemodels.resampling.batches import drain, in_batches
 from ridgemodels.resampling.refit import Refitter
-
-if TYPE_CHECKING:
-    from ridgemodels.results import RidgeResults
+from ridgemodels.resampling.replicates import Replicates
 
 
 class _Default(int):
@@ -26,28 +20,10 @@ class _Default(int):
 
 
 DEFAULT_REPS = _Default(5000)
-BATCH_CELLS = 1 << 21
-# Beyond this many units, the jackknife deletes groups of them, which estimates the same skewness.
-_JACKKNIFE_UNITS = 5000
-
-
-@dataclass(frozen=True)
-class Run:
-    """A finished bootstrap. `units` numbers what the jackknife deletes; None rules it out."""
-
-    values: Array
-    k: Array
-    failures: Counter[str]
-    constant: Counter[int]
-    method: str
-    description: str
-    reselect: bool
-    seed: int | None
-    units: Array | None
 
 
 def resample(
-    res: "RidgeResults",
+    fit: Fit,
     reps: int,
     method: str,
     groups: Any,
@@ -56,17 +32,18 @@ def resample(
     seed: Any,
     indices: Any,
     progress: bool | None,
-) -> Run:
-    in_memory = isinstance(res.model._need_rows("The bootstrap"), Rows)
+) -> Replicates:
+    prepared = fit.prepared
+    in_memory = not prepared.rows.require("The bootstrap").lazy
     _check_options(method, groups, block_length, indices)
-    if res.nobs < 3 or not res._solution.stats.noise_df:
+    if prepared.nobs < 3 or not fit.solution.stats.noise_df:
         raise RidgeError(
             "The bootstrap needs at least 3 rows, and a fit that does not interpolate them. "
             "Use a positive k, or more rows."
         )
-    reselect = bool(reselect) and _can_reselect(res, method)
+    reselect = bool(reselect) and _can_reselect(fit, method)
     if not in_memory and (
-        method != "pairs" or indices is not None or (reselect and res.rule == "loocv")
+        method != "pairs" or indices is not None or (reselect and fit.request.rule == "loocv")
     ):
         raise RidgeError(
             "On Dask data the bootstrap gives rows or clusters Poisson weights. Other methods, "
@@ -74,13 +51,13 @@ def resample(
         )
     if indices is not None:
         indices = _read_indices(
-            indices, reps, res.model._design.moments.nobs if reselect else res.nobs
+            indices, reps, prepared.design.moments.nobs if reselect else prepared.nobs
         )
         reps = len(indices)
     reps = check_count(reps, "reps", 2, _limits.REPLICATES)
-    _limits.check_cells(reps, len(res.model._labels), "This bootstrap", "Use fewer replicates.")
+    _limits.check_cells(reps, len(prepared.labels), "This bootstrap", "Use fewer replicates.")
     rng, seed = _generator(seed)
-    refitter = Refitter(res, reselect, reps)
+    refitter = Refitter(fit, reselect, reps)
     units: Array | None = None
     if in_memory:
         steps, description, units = _in_memory(
@@ -91,7 +68,7 @@ def resample(
 
         steps = poisson_bootstrap(refitter, int(rng.integers(1 << 63)), reps, groups)
         description = "Poisson" if groups is None else "Poisson, by cluster"
-    _drain(steps, reps, progress)
+    drain(steps, reps, progress)
     out = refitter.out
     if reps - out.failures.total() < 2:
         raise RidgeError(
@@ -100,35 +77,7 @@ def resample(
             "or method='wild'."
         )
     seed = seed if indices is None else None
-    return Run(
-        out.values, out.k, out.failures, out.constant, method, description, reselect, seed, units
-    )
-
-
-def jackknife(res: "RidgeResults", run: Run) -> Array:
-    """Refit without each row, cluster or block in turn."""
-    if run.units is None:
-        raise RidgeError("BCa intervals are not supported on Dask data. Use method='percentile'.")
-    units, count = run.units, int(run.units.max()) + 1
-    if count > _JACKKNIFE_UNITS:
-        count = _JACKKNIFE_UNITS // 5
-        units = np.random.default_rng(0).permutation(units.max() + 1)[units] % count
-    refitter = Refitter(res, run.reselect, count)
-
-    def leave_out(start: int, size: int) -> Array:
-        return (units != np.arange(start, start + size)[:, None]).view(np.uint8)
-
-    _drain(_batches(refitter, refitter.by_counts, leave_out, count, 64), count, None)
-    if failed := refitter.out.failures.total():
-        if failed > count - 2:
-            raise RidgeError(
-                "BCa needs fits that each omit one unit, and these fail. Use 'percentile'."
-            )
-        warn(
-            f"{failed:,} of BCa's {count:,} jackknife fits failed, as when a level has one row. "
-            "Its acceleration rests on the others."
-        )
-    return refitter.out.values
+    return Replicates(fit, out, method, description, reselect, seed, units)
 
 
 def _in_memory(
@@ -143,7 +92,7 @@ def _in_memory(
     n = refitter.rows.nobs
     units, description, length = np.arange(n), method, 1
     if groups is not None:
-        units = cluster_codes(refitter.rows, groups)
+        units = refitter.rows.clustering(groups)
         description = f"{method}, {units.max() + 1:,} clusters"
     count = int(units.max()) + 1
     if method == "block":
@@ -160,9 +109,9 @@ def _in_memory(
         return by_row(resampling.draw_counts(rng, size, count, length))
 
     if method in ("pairs", "block"):
-        return _batches(refitter, refitter.by_counts, counts, reps, 64), description, units
+        return in_batches(refitter, refitter.by_counts, counts, reps, 64), description, units
     # Outliers drag the mean, so centring would shift what a new M-estimate takes for the centre.
-    outliers = refitter.reselect and refitter.model.robust
+    outliers = refitter.reselect and refitter.prepared.options.robust
     residuals = _residuals(refitter, centred=method == "residual" and not outliers)
 
     def errors(start: int, size: int) -> Array:
@@ -171,7 +120,7 @@ def _in_memory(
         given = None if indices is None else indices[start : start + size]
         return residuals[resampling.draw_indices(rng, size, n) if given is None else given]
 
-    return _batches(refitter, refitter.by_errors, errors, reps, 8), description, units
+    return in_batches(refitter, refitter.by_errors, errors, reps, 8), description, units
 
 
 def _residuals(refitter: Refitter, *, centred: bool) -> Array:
@@ -184,38 +133,10 @@ def _residuals(refitter: Refitter, *, centred: bool) -> Array:
     residuals = rows[:, -1]
     if not refitter.problem.spectrum.df:
         residuals = rows[:, :-1] @ solution.unfitted(np.zeros(rows.shape[1] - 1))
-    stretch = np.sqrt(refitter.model.nobs / solution.stats.df_resid)
-    return (residuals - residuals.mean() * centred) * stretch
-
-
-def _batches(
-    refitter: Refitter,
-    fit: Callable[[int, Array], Iterable[int]],
-    draw: Callable[[int, int], Array],
-    reps: int,
-    least: int,
-) -> Iterator[int]:
-    """Size batches to stay in cache, yet hold `least` replicates to share each pass over rows."""
-    n, width = refitter.rows.nobs, len(refitter.problem.coordinates) + 1
-    size = max(BATCH_CELLS // max(n, 16 * width**2), min(least, 2 * least * BATCH_CELLS // n), 1)
-    for start in range(0, reps, size):
-        yield from fit(start, draw(start, min(size, reps - start)))
-
-
-def _drain(steps: Iterable[int], total: int, progress: bool | None) -> None:
-    shown = progress
-    if progress is None:
-        shown = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
-    if not shown:
-        sum(steps)
-        return
-    from tqdm import tqdm
-
-    with tqdm(
-        total=total, desc="Bootstrap", unit="rep", delay=0 if progress else 1, leave=False
-    ) as bar:
-        for done in steps:
-            bar.update(done)
+    if centred:
+        residuals = residuals - residuals.mean()
+    stretch = np.sqrt(refitter.prepared.nobs / solution.stats.df_resid)
+    return residuals * stretch
 
 
 def _check_options(method: str, groups: Any, block_length: Any, indices: Any) -> None:
@@ -231,14 +152,14 @@ def _check_options(method: str, groups: Any, block_length: Any, indices: Any) ->
         )
 
 
-def _can_reselect(res: "RidgeResults", method: str) -> bool:
-    request = res._request
-    if isinstance(request.k, LostFunction):
-        request.k(None)
-    if request.rule is None and request.estimator == res.estimator and not res.model.robust:
+def _can_reselect(fit: Fit, method: str) -> bool:
+    request = fit.request
+    request.check_repeatable()
+    given = request.rule is None and request.estimator == fit.choice.estimator
+    if given and not fit.prepared.options.robust:
         warn("reselect=True has no effect: this fit's k was given, not chosen by a rule.")
         return False
-    if method in ("residual", "wild") and not res._solution.problem.spectrum.df:
+    if method in ("residual", "wild") and not fit.solution.problem.spectrum.df:
         raise RidgeError(
             f"method={method!r} with reselect=True needs least-squares residuals, and least "
             "squares fits these data exactly. Leave out reselect."

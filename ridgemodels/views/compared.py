@@ -1,7 +1,8 @@
 """Read any kind of result, ours or another package's, as one column of a comparison."""
 
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,8 @@ from ridgemodels._errors import (
     listing,
 )
 from ridgemodels.report.terms import repeated
+from ridgemodels.resampling.replicates import Replicates
+from ridgemodels.views.provenance import Provenance
 
 Statistic = str | Callable[[Any], Any]
 
@@ -41,14 +44,29 @@ STATISTIC_LABELS = {
 BY_COMPONENT = "by component"
 
 
+@dataclass(frozen=True)
+class Entry:
+    """What a result offers for one column. Only this package's results have a `provenance`."""
+
+    result: Any
+    provenance: Provenance | None = None
+    bootstrap: Replicates | None = None
+
+
+@runtime_checkable
+class Comparable(Protocol):
+    """A result of this package."""
+
+    def __compared__(self) -> Mapping[str, Entry]:
+        """Return its columns, each under what follows the user's label in its heading."""
+
+
 class ComparedFit:
     """One column: any kind of result, read by its attributes. What it lacks is NaN or None."""
 
-    def __init__(self, label: str, result: Any) -> None:
-        self.label = label
-        resampled = hasattr(result, "reps") and hasattr(result, "results")
-        self.bootstrap = result if resampled else None
-        self.result = result.results if resampled else result
+    def __init__(self, label: str, entry: Entry) -> None:
+        self.label, self.provenance, self.bootstrap = label, entry.provenance, entry.bootstrap
+        result = self.result = entry.result
         self._gaps: dict[str, list[str]] = {}
         params = getattr(self.result, "params", None)
         if not isinstance(params, pd.Series | np.ndarray) or params.ndim != 1:
@@ -100,7 +118,7 @@ class ComparedFit:
 
     def _ends(self, alpha: float) -> list[np.ndarray]:
         if self.bootstrap is not None:
-            ends = self.bootstrap.conf_int(alpha, "percentile").iloc[:-1]  # the last row is GoF
+            ends = self.bootstrap.params_conf_int(alpha, "percentile")
         else:
             ends = self._read("conf_int", alpha)
         if isinstance(ends, pd.DataFrame):
@@ -155,11 +173,11 @@ class ComparedFit:
     def shrinks(self) -> bool:
         """Say whether it is one of our fits, and not plain least squares."""
         k = self._read("k")
-        return hasattr(self.result, "_mse_scale") and (k is None or bool(np.any(k != 0)))
+        return self.provenance is not None and (k is None or bool(np.any(k != 0)))
 
     def row_labels(self) -> pd.Index | None:
-        if hasattr(self.result, "_row_labels"):
-            return self.result._row_labels
+        if self.provenance is not None:
+            return self.provenance.row_labels
         return getattr(self._of_model("data"), "row_labels", None)
 
     def gap_notes(self) -> list[str]:
@@ -177,10 +195,10 @@ def read_all(results: Any) -> list[ComparedFit]:
         given = [(f"({j})", result) for j, result in enumerate(results if many else [results], 1)]
     fits = []
     for label, result in given:
-        parts = result._comparable() if hasattr(result, "_comparable") else {"": result}
+        parts = result.__compared__() if isinstance(result, Comparable) else {"": Entry(result)}
         fits += [
-            ComparedFit(f"{label} {end.strip()}" if end else label, fit)
-            for end, fit in parts.items()
+            ComparedFit(f"{label} {end.strip()}" if end else label, entry)
+            for end, entry in parts.items()
         ]
     if not fits:
         raise RidgeError("There is nothing to compare. Give a dict or a list of fits.")

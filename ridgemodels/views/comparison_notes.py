@@ -52,7 +52,7 @@ def inference_notes(
 
 def scale_notes(fits: list[ComparedFit]) -> list[str]:
     with_mse = (fit for fit in fits if fit.statistic("mse") is not None)
-    scales = _grouped(with_mse, lambda fit: getattr(fit.result, "_mse_scale", None))
+    scales = _grouped(with_mse, lambda fit: fit.provenance and fit.provenance.mse_scale)
     if len(scales) < 2:
         return []
     each = "; ".join(f"{labels}: {scale}" for scale, labels in scales.items())

@@ -6,30 +6,27 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from ridgemodels._errors import RidgeError, check_choice
+from ridgemodels._errors import check_choice
 from ridgemodels.core.leave_one_out import influence, one_minus
-from ridgemodels.design.rows import Rows
-from ridgemodels.inference import prediction as _prediction
+from ridgemodels.inference import prediction
+from ridgemodels.inference.fit import Fit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from ridgemodels.results import RidgeResults
-
 _STANDARDIZED = "Standardized residual"
 
 
-def plot_residuals(res: "RidgeResults", kind: str, ax: "Axes | None") -> "Axes":
+def plot_residuals(fit: Fit, kind: str, ax: "Axes | None") -> "Axes":
     from ridgemodels.report.plots import scatter
 
     check_choice(kind, ("residuals", "qq", "scale_location", "leverage"), "kind of plot")
-    rows, solution = res.model._need_rows("A residual plot"), res._solution
-    if not isinstance(rows, Rows):
-        raise RidgeError("Residual plots are not supported on Dask data. Plot a sample of resid.")
+    rows = fit.prepared.rows.in_memory("A residual plot", "Plot a sample of resid.")
+    solution = fit.solution
     if kind == "residuals":
         return scatter(
-            res.fittedvalues,
-            res.resid,
+            prediction.by_row(fit, prediction.fitted, "fittedvalues"),
+            prediction.by_row(fit, prediction.residuals, "resid"),
             xlabel="Fitted value",
             ylabel="Residual",
             title="Residuals and fitted values",
@@ -37,7 +34,9 @@ def plot_residuals(res: "RidgeResults", kind: str, ax: "Axes | None") -> "Axes":
             ax=ax,
         )
     errors, leverage = influence(rows, solution)
-    standard = pd.Series(errors / np.sqrt(res.scale * np.abs(one_minus(leverage))), rows.labels)
+    standard = pd.Series(
+        errors / np.sqrt(fit.stats.scale * np.abs(one_minus(leverage))), rows.labels
+    )
     if kind == "qq":
         ordered = standard.dropna().sort_values()
         quantiles = special.ndtri((np.arange(len(ordered)) + 0.5) / len(ordered))
@@ -61,7 +60,7 @@ def plot_residuals(res: "RidgeResults", kind: str, ax: "Axes | None") -> "Axes":
             ax=ax,
         )
     fitted = pd.Series(
-        _prediction.fitted(rows, solution.problem.origin, solution.params), rows.labels
+        prediction.fitted(rows, solution.problem.origin, solution.params), rows.labels
     )
     return scatter(
         fitted,

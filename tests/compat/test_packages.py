@@ -13,6 +13,7 @@ from support import collinear, reference
 import ridgemodels as rm
 from ridgemodels.compat import convert_k, crosscheck, like, lmridge
 from ridgemodels.core.rules import cule
+from ridgemodels.model import prepared_of
 
 PEERS = reference("peers")["cases"]
 SCALED = ["lmridge", "MASS", "genridge", "ridge", "glmnet"]
@@ -41,7 +42,7 @@ def test_every_field_of_the_peers_matches_r(case, case_data):
     pvalues = 2 * stats.norm.sf(slopes["t-value (Sc)"].abs())
     assert_allclose(pvalues, ridge["pvalues"], rtol=1e-6, atol=1e-14)
     assert_allclose(model.fit(k="cule").k, ridge["automatic_lambda"], rtol=1e-6)
-    assert cule(model._problem.spectrum)[1] == ridge["automatic_nPCs"]
+    assert cule(prepared_of(model).problem.spectrum)[1] == ridge["automatic_nPCs"]
 
 
 def test_mass_without_an_intercept(cement):

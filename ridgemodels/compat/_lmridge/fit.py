@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from ridgemodels._errors import RidgeError
-from ridgemodels.compat._inputs import decompose, deficiency, rows_in_memory
+from ridgemodels.compat._inputs import IN_MEMORY, decompose, deficiency
 from ridgemodels.core.blocks import Array, times
 from ridgemodels.core.inference import two_sided
 from ridgemodels.core.leave_one_out import one_minus
-from ridgemodels.core.rules import RULES, Evidence
+from ridgemodels.core.rules import RULES, RuleInputs
 from ridgemodels.core.shrinkage import Shrinkage, ratio
 from ridgemodels.design.build import Design
 from ridgemodels.design.rows import Rows
@@ -43,9 +43,9 @@ class LmridgeFit:
         if not design.columns:
             raise RidgeError("lmridge needs a regressor, and this formula has none. Add one.")
         self.design, self.ks, self.scaling = design, ks, scaling
-        self.model = decompose(with_intercept(design), SCALINGS[scaling])
-        self.nobs = self.model.nobs
-        problem = self.problem = self.model._problem
+        self.prepared = decompose(with_intercept(design), SCALINGS[scaling])
+        self.nobs = self.prepared.nobs
+        problem = self.problem = self.prepared.problem
         if not ks.all():
             self.need_least_squares("fit at K = 0", "Use K > 0")
         self._means = design.moments.shift + design.moments.offset
@@ -53,7 +53,7 @@ class LmridgeFit:
         extra = self.nobs * self._left_in**2
         # lmridge spends no degree of freedom on the intercept.
         own = problem.spectrum
-        self.spectrum = replace(own, held=0, rss=own.rss + extra, total=own.total + extra)
+        self.spectrum = replace(own, unpenalized=0, rss=own.rss + extra, total=own.total + extra)
         self.path = Shrinkage.path(self.spectrum, ks)
 
     def rstats1(self) -> dict[str, Array]:
@@ -104,9 +104,9 @@ class LmridgeFit:
                 "columns, or rm.ridge(formula, data).k_table() for the rules that apply."
             )
         # The bare formulas: with one regressor R reports a negative k, where our rules refuse.
-        evidence = Evidence(s, partial(self.problem.vif, np.ones(s.rank)))
+        inputs = RuleInputs(s, partial(self.problem.vif, np.ones(s.rank)))
         with np.errstate(divide="ignore", invalid="ignore"):
-            ks = {key: RULES[rule].solve(evidence) for key, rule in _RULES.items()}
+            ks = {key: RULES[rule].solve(inputs) for key, rule in _RULES.items()}
             ks["KibAM"] = np.mean(s.sigma2 / (self.problem.vectors @ s.coef) ** 2)
         ks["LW"] = ks["LW76"] * n * (s.rank - 2) / s.rank
         ks["KD"] = max(0.0, ks["HKB"] - self.vif.max() / n)
@@ -124,7 +124,7 @@ class LmridgeFit:
 
     @property
     def scaled(self) -> Array:
-        return self.params[:, 1:] * self.problem.scales[1:]
+        return self.params[:, 1:] * self.problem.divisors(slice(1, None))
 
     @cached_property
     def vif(self) -> Array:
@@ -147,7 +147,7 @@ class LmridgeFit:
 
     @property
     def t_df(self) -> Array:
-        return self.path.slack - self.design.intercept
+        return self.path.residual_edf - self.design.intercept
 
     def best(self, criterion: Array) -> float:
         return np.nan if np.isnan(criterion).all() else float(self.ks[np.nanargmin(criterion)])
@@ -165,7 +165,7 @@ class LmridgeFit:
         return tables[:, first:]
 
     def rows(self, what: str) -> Rows:
-        return rows_in_memory(self.design, f"lmridge's {what}")
+        return self.design.rows.in_memory(f"lmridge's {what}", IN_MEMORY)
 
     def coordinates(self, what: str) -> tuple[Array, Array]:
         """Return the rows in the components' orthonormal basis, and least squares' residuals."""
@@ -177,7 +177,7 @@ class LmridgeFit:
         return errors + basis @ (self.path.g * self.problem.response_coordinates).T
 
     def need_least_squares(self, what: str, remedy: str = "Use rm.ridge(formula, data)") -> None:
-        if reason := deficiency(self.model):
+        if reason := deficiency(self.prepared):
             raise RidgeError(
                 f"lmridge's {what} needs the least-squares coefficients, which are undefined "
                 f"here: {reason}. {remedy}, or remove some columns."

@@ -8,15 +8,17 @@ from scipy import special
 
 from ridgemodels import _limits
 from ridgemodels._errors import RidgeError, check_choice
-from ridgemodels.compat._column import Column, provenance
 from ridgemodels.compat._inputs import read_design, vector
 from ridgemodels.compat._lmridge import text
 from ridgemodels.compat._lmridge.fit import SCALINGS, LmridgeFit
 from ridgemodels.compat._lmridge.plots import plot_lmridge
+from ridgemodels.compat._package_fit import PackageFit, design_facts
 from ridgemodels.core.blocks import Array
 from ridgemodels.design.rows import Rows
 from ridgemodels.formula.table import is_dask
-from ridgemodels.inference import prediction as _prediction
+from ridgemodels.inference import prediction
+from ridgemodels.views.compared import Entry
+from ridgemodels.views.provenance import Provenance
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -248,8 +250,8 @@ class LmridgeResults:
         if newdata is None:
             rows = self._fit.rows("predict")
         else:
-            rows = Rows.for_prediction(recipe, _prediction.as_table(self._fit.model, newdata))
-        values = _prediction.fitted(rows, problem.origin, problem.params(self._fit.path.f))
+            rows = Rows.for_prediction(recipe, prediction.as_table(self._fit.prepared, newdata))
+        values = prediction.fitted(rows, problem.origin, problem.params(self._fit.path.f))
         if not self._fit.design.intercept:
             values -= self._fit.params[:, 0]
         if newdata is None:
@@ -294,8 +296,9 @@ class LmridgeResults:
     def _by_row(self, values: Array) -> pd.DataFrame:
         return pd.DataFrame(values, self._fit.rows("output by row").labels, self._index, copy=False)
 
-    def _comparable(self) -> dict[str, Column]:
-        shared, gaps = provenance(self._fit.model), {}
+    def __compared__(self) -> dict[str, Entry]:
+        """Offer a column for each K to `compare`."""
+        shared, gaps = design_facts(self._fit.prepared), {}
         # A comparison's edf counts the intercept, which lmridge's "DF ridge" does not.
         by_k = {"k": self._fit.ks, "edf": self._fit.path.edf + 1, "df_resid": self._fit.t_df}
         try:
@@ -304,11 +307,12 @@ class LmridgeResults:
             gaps["mse"] = str(error)
         # The error in the intercept's row belongs to the intercept only where nothing is scaled.
         divisors = np.r_[
-            1.0 if self._fit.model.scaling == "none" else np.nan, self._fit.problem.scales[1:]
+            1.0 if self._fit.prepared.scaling == "none" else np.nan,
+            self._fit.problem.divisors(slice(1, None)),
         ]
         columns = {}
         for at, tests in enumerate(self._tables()):
-            columns[f"K={self.K[at]:.15g}" if len(self._fit.ks) > 1 else ""] = Column(
+            columns[f"K={self.K[at]:.15g}" if len(self._fit.ks) > 1 else ""] = PackageFit(
                 gaps,
                 params=tests["Estimate"],
                 bse=tests["StdErr (Sc)"] / divisors[-len(tests) :],
@@ -318,4 +322,5 @@ class LmridgeResults:
                 **{name: float(values[at]) for name, values in by_k.items()},
                 **shared,
             )
-        return columns
+        provenance = Provenance.of(self._fit.prepared)
+        return {name: Entry(fit, provenance) for name, fit in columns.items()}

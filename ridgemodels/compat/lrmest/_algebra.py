@@ -17,7 +17,7 @@ from ridgemodels.core.restricted import RestrictedSolution, Restrictions
 from ridgemodels.core.shrinkage import Shrinkage, almost_unbiased, ratio, ridge_factors
 from ridgemodels.core.solution import Solution
 from ridgemodels.design.build import Design
-from ridgemodels.estimators import AlmostUnbiasedLiu, Liu
+from ridgemodels.estimators import AlmostUnbiasedLiu, Liu, shrinkage_factors
 
 Filter = Callable[[Array, float, float], tuple[Array, Array]]
 
@@ -45,9 +45,9 @@ class LiuForm:
 FILTERS: dict[str, Filter] = {
     "identity": lambda values, k, d: ridge_factors(values, 0.0),
     "ridge": lambda values, k, d: ridge_factors(values, k),
-    "liu": lambda values, k, d: Liu(d)._factors(values),
+    "liu": lambda values, k, d: shrinkage_factors(Liu(d), values),
     "aur": lambda values, k, d: almost_unbiased(*ridge_factors(values, k)),
-    "aul": lambda values, k, d: AlmostUnbiasedLiu(d)._factors(values),
+    "aul": lambda values, k, d: shrinkage_factors(AlmostUnbiasedLiu(d), values),
     "lte1": LiuForm(ridge_pilot=False, unit_penalty=False),
     "lte2": LiuForm(ridge_pilot=True, unit_penalty=False),
     "lte3": LiuForm(ridge_pilot=True, unit_penalty=True),
@@ -58,9 +58,9 @@ class LeastSquares:
     """The raw design in canonical form, with the intercept as one more column."""
 
     def __init__(self, design: Design) -> None:
-        self.design, self.model = design, decompose(design, "none", penalize_intercept=True)
-        check_lrmest(self.model)
-        problem = self.problem = self.model._problem
+        self.design, self.prepared = design, decompose(design, "none", penalize_intercept=True)
+        check_lrmest(self.prepared)
+        problem = self.problem = self.prepared.problem
         self.eigenvalues, self.s2 = problem.spectrum.eigenvalues, problem.spectrum.sigma2
         self.root = problem.vectors / problem.singular  # Z
         self.coordinates = problem.coordinates
@@ -116,7 +116,7 @@ class Estimate:
 
 
 @dataclass(frozen=True)
-class Estimator:
+class Method:
     """One of lrmest's 17 base estimators, and its og* counterpart."""
 
     name: str
@@ -177,20 +177,20 @@ def t_statistics(ols: LeastSquares, start: Start, estimate: Estimate) -> Array:
 
 # fmt: off
 ESTIMATORS = {one.name: one for one in (
-    Estimator("ols", "ogols", "OLSE", "Ordinary Least Square", "identity"),
-    Estimator("rid", "ogre", "RE", "Ordinary Ridge Regression", "ridge", "k"),
-    Estimator("liu", "ogliu", "LE", "Liu", "liu", "d"),
-    Estimator("aur", "ogaur", "AURE", "Almost Unbiased Ridge", "aur", "k"),
-    Estimator("aul", "ogaul", "AULE", "Almost Unbiased Liu", "aul", "d"),
-    *(Estimator(f"lte{i}", f"oglt{i}", f"LTE{i}", f"Type ({i}) Liu", f"lte{i}", "kd")
+    Method("ols", "ogols", "OLSE", "Ordinary Least Square", "identity"),
+    Method("rid", "ogre", "RE", "Ordinary Ridge Regression", "ridge", "k"),
+    Method("liu", "ogliu", "LE", "Liu", "liu", "d"),
+    Method("aur", "ogaur", "AURE", "Almost Unbiased Ridge", "aur", "k"),
+    Method("aul", "ogaul", "AULE", "Almost Unbiased Liu", "aul", "d"),
+    *(Method(f"lte{i}", f"oglt{i}", f"LTE{i}", f"Type ({i}) Liu", f"lte{i}", "kd")
       for i in "123"),
-    *(Estimator(f"alte{i}", f"ogalt{i}", f"ALTE{i}", f"Type ({i}) Adjusted Liu", f"lte{i}", "kd",
+    *(Method(f"alte{i}", f"ogalt{i}", f"ALTE{i}", f"Type ({i}) Adjusted Liu", f"lte{i}", "kd",
                 adjusted=True) for i in "123"),
-    Estimator("rls", "ogrls", "RLSE", "Restricted Least Square", "identity", "", "exact"),
-    Estimator("rliu", "ogrliu", "RLE", "Restricted Liu", "liu", "d", "exact"),
-    Estimator("rrre", "ogrrre", "RRRE", "Restricted Ridge Regression", "ridge", "k", "exact"),
-    Estimator("mixe", "ogmix", "MIXE", "Mixed Regression", "identity", "", "stochastic"),
-    Estimator("srliu", "ogsrliu", "SRLE", "Stochastic Restricted Liu", "liu", "d", "stochastic"),
-    Estimator("srre", "ogsrre", "SRRE", "Stochastic Restricted Ridge", "ridge", "k", "stochastic"),
+    Method("rls", "ogrls", "RLSE", "Restricted Least Square", "identity", "", "exact"),
+    Method("rliu", "ogrliu", "RLE", "Restricted Liu", "liu", "d", "exact"),
+    Method("rrre", "ogrrre", "RRRE", "Restricted Ridge Regression", "ridge", "k", "exact"),
+    Method("mixe", "ogmix", "MIXE", "Mixed Regression", "identity", "", "stochastic"),
+    Method("srliu", "ogsrliu", "SRLE", "Stochastic Restricted Liu", "liu", "d", "stochastic"),
+    Method("srre", "ogsrre", "SRRE", "Stochastic Restricted Ridge", "ridge", "k", "stochastic"),
 )}
 # fmt: on

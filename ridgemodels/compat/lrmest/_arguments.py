@@ -9,7 +9,7 @@ from ridgemodels.compat._inputs import vector
 from ridgemodels.compat.lrmest._algebra import Prior
 from ridgemodels.core.blocks import Array
 from ridgemodels.design.constraints import describe, independent
-from ridgemodels.fitting.request import covariance_root
+from ridgemodels.fitting.restrictions import covariance_root
 
 
 def check_invertible(ks: Array, eigenvalues: Array) -> None:

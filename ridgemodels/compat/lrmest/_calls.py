@@ -7,11 +7,17 @@ import numpy as np
 import pandas as pd
 
 from ridgemodels._errors import RidgeError, listing
-from ridgemodels.compat._column import provenance
 from ridgemodels.compat._inputs import read_design, vector
+from ridgemodels.compat._package_fit import design_facts
 from ridgemodels.compat._r_text import dropped
 from ridgemodels.compat.lrmest import _algebra
-from ridgemodels.compat.lrmest._algebra import Estimate, Estimator, LeastSquares, LiuForm, Start
+from ridgemodels.compat.lrmest._algebra import (
+    Estimate,
+    LeastSquares,
+    LiuForm,
+    Method,
+    Start,
+)
 from ridgemodels.compat.lrmest._arguments import check_invertible, read_adjustment, read_prior
 from ridgemodels.compat.lrmest._departures import departures, warn_once
 from ridgemodels.compat.lrmest._press import press_grid
@@ -20,6 +26,7 @@ from ridgemodels.core.blocks import Array
 from ridgemodels.core.inference import two_sided
 from ridgemodels.core.problem import Penalty, Problem
 from ridgemodels.design.build import Design
+from ridgemodels.views.provenance import Provenance
 
 _BY_NAME = {name: one for one in _algebra.ESTIMATORS.values() for name in (one.name, one.og_name)}
 _BY_LABEL = {one.label: one for one in _algebra.ESTIMATORS.values()}
@@ -44,7 +51,7 @@ class _Call:
     """One of the 34 estimators on one design, with all but k and d settled."""
 
     ols: LeastSquares
-    estimator: Estimator
+    estimator: Method
     og: bool
     start: Start
     aa: Array | float
@@ -93,17 +100,21 @@ class _Call:
         name = estimator.og_name if self.og else estimator.name
         # compare shows an estimator by its repr, and k in a row of its own.
         label = _Label(f"{name}(d={d:g})" if "d" in estimator.parameters else name)
-        facts = provenance(ols.model) | {"estimator": label, "df_resid": df}
+        facts = design_facts(ols.prepared) | {"estimator": label, "df_resid": df}
         facts["k"] = k if "k" in estimator.parameters else 0.0 if name == "ols" else None
+        title = estimator.title
+        if self.og:
+            title = "Ordinary Generalized " + title.removeprefix("Ordinary ")
         untested = "lrmest tests the restrictions, not the coefficients."
         return LrmestResults(
             pd.DataFrame(columns, ols.design.reported),
             estimate.mse,
             press,
-            "Ordinary Generalized " * self.og + estimator.title.removeprefix("Ordinary " * self.og),
+            title,
             dropped(ols.design.counts),
             dict.fromkeys(("tvalues", "pvalues") if estimator.restrictions else (), untested),
             facts,
+            Provenance.of(ols.prepared),
         )
 
 

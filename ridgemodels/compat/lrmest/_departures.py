@@ -3,12 +3,12 @@
 import numpy as np
 
 from ridgemodels._errors import warn
-from ridgemodels.compat.lrmest._algebra import Estimator, Prior
+from ridgemodels.compat.lrmest._algebra import Method, Prior
 from ridgemodels.core.blocks import Array
 
 
 def departures(
-    estimator: Estimator, og: bool, prior: Prior | None, aa: Array | float, output: str
+    estimator: Method, og: bool, prior: Prior | None, aa: Array | float, output: str
 ) -> list[str]:
     """List those that reach an `output` of "table", "MSE" or "PRESS"."""
     name, table = estimator.og_name if og else estimator.name, output == "table"

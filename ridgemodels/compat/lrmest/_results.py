@@ -6,8 +6,10 @@ from typing import Any
 import pandas as pd
 
 from ridgemodels.compat import _r_text as r
-from ridgemodels.compat._column import Column
+from ridgemodels.compat._package_fit import PackageFit
 from ridgemodels.formula.terms import INTERCEPT
+from ridgemodels.views.compared import Entry
+from ridgemodels.views.provenance import Provenance
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -31,6 +33,7 @@ class LrmestResults:
     _notes: list[str]
     _gaps: dict[str, str]
     _facts: dict[str, Any]
+    _provenance: Provenance
 
     def __repr__(self) -> str:
         labels = ("(Intercept)" if name == INTERCEPT else name for name in self.table.index)
@@ -41,10 +44,12 @@ class LrmestResults:
         blocks = [f"$`*****{title}*****`\n{body}\n" for title, body in parts.items()]
         return "\n".join([*blocks, *self._notes])
 
-    def _comparable(self) -> dict[str, Column]:
+    def __compared__(self) -> dict[str, Entry]:
+        """Offer this fit to `compare`."""
         columns = zip(("params", "bse", "tvalues", "pvalues"), self.table.items(), strict=False)
         values = {name: series.copy() for name, (_, series) in columns if name not in self._gaps}
-        return {"": Column(self._gaps, mse=self.mse, press=self.press, **values, **self._facts)}
+        fit = PackageFit(self._gaps, mse=self.mse, press=self.press, **values, **self._facts)
+        return {"": Entry(fit, self._provenance)}
 
 
 @dataclass(frozen=True, repr=False, eq=False)

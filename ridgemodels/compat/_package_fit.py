@@ -8,10 +8,10 @@ import pandas as pd
 
 from ridgemodels._errors import RidgeError
 from ridgemodels.core.inference import critical
-from ridgemodels.model import RidgeModel
+from ridgemodels.fitting.prepared import Prepared
 
 
-class Column:
+class PackageFit:
     """One column of a comparison. `gaps` gives the reason for each value that it must not show."""
 
     def __init__(self, gaps: Mapping[str, str] | None = None, **values: Any) -> None:
@@ -27,12 +27,6 @@ class Column:
         return pd.concat([self.params - half, self.params + half], axis=1)
 
 
-def provenance(model: RidgeModel) -> dict[str, Any]:
-    """Return what `compare` needs to tell whether fits share their rows and their MSE's scale."""
-    fit = model.fit(k=1.0)  # none of this depends on k, and a positive one suits any design
-    return {
-        "model": SimpleNamespace(endog_names=model.endog_names),
-        "nobs": model.nobs,
-        "_row_labels": fit._row_labels,
-        "_mse_scale": fit._mse_scale,
-    }
+def design_facts(prepared: Prepared) -> dict[str, Any]:
+    """Return the response and the number of rows, where `compare` looks for them."""
+    return {"model": SimpleNamespace(endog_names=prepared.design.response), "nobs": prepared.nobs}

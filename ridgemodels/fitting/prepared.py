@@ -1,0 +1,118 @@
+"""A design under its options, decomposed once: all that does not depend on k."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from ridgemodels._errors import RidgeError, listing, warn
+from ridgemodels.core.blocks import Array
+from ridgemodels.core.moments import Moments, reduce_rows
+from ridgemodels.core.problem import Penalty, Problem
+from ridgemodels.core.rules import OverRows
+from ridgemodels.design.build import Design
+from ridgemodels.design.recipe import Recipe
+from ridgemodels.design.row_set import RowSet
+from ridgemodels.fitting.options import Options
+from ridgemodels.fitting.robust import robust_weights
+from ridgemodels.formula.terms import INTERCEPT
+
+
+@dataclass(frozen=True, eq=False)
+class Prepared:
+    """`rows` and `moments` are the design's, less any rows to which an M-estimator gives no weight.
+
+    `robust_weights` has the M-estimator's weight for each of the design's rows.
+    """
+
+    design: Design
+    options: Options
+    rows: RowSet
+    moments: Moments
+    problem: Problem
+    robust_weights: Array | None = None
+
+    @cached_property
+    def labels(self) -> pd.Index:
+        """The names of ``[1, X]``."""
+        return pd.Index([INTERCEPT, *self.design.columns])
+
+    @property
+    def first(self) -> int:
+        """The first of ``[1, X]`` that is reported."""
+        return 0 if self.design.shows_intercept else 1
+
+    @cached_property
+    def names(self) -> pd.Index:
+        """The names of the reported coefficients."""
+        return self.labels[self.first :]
+
+    @property
+    def nobs(self) -> int:
+        return self.moments.nobs
+
+    @property
+    def formula(self) -> str | None:
+        return self.design.recipe.formula.text if self.design.recipe else None
+
+    @property
+    def scaling(self) -> str:
+        return self.options.scaling
+
+    @property
+    def penalize_intercept(self) -> bool:
+        return bool(self.problem.penalty.factors[0])
+
+    @property
+    def over_rows(self) -> OverRows:
+        return self.rows.reduce if self.rows.exist else None
+
+    def by_term(self, values: Array) -> pd.Series:
+        """Label a copy of values that run over ``[1, X]``."""
+        return pd.Series(values[self.first :].copy(), self.names, copy=False)
+
+    def recipe_for(self, what: str) -> Recipe:
+        """Return how new rows are coded, or say that `what` needs rows."""
+        self.rows.require(what)
+        assert self.design.recipe is not None
+        return self.design.recipe
+
+    def with_penalty(self, what: str) -> "Prepared":
+        """Return this, or say that `what` needs something to shrink."""
+        if not self.problem.spectrum.rank:
+            raise RidgeError(f"{what} needs a penalized regressor, and this model has none.")
+        return self
+
+
+def prepare(design: Design, options: Options) -> Prepared:
+    """Decompose a design, and again under robust weights if the options ask for them."""
+    problem = _decompose(design, design.moments, options.penalty(design))
+    if options.robust is None:
+        return Prepared(design, options, design.rows, design.moments, problem)
+    rows = design.rows.in_memory("Robust ridge", "Leave out robust.")
+    weights, converged = robust_weights(rows, problem, options.robust)
+    if not converged:
+        warn(
+            f"The {options.robust} M-estimator did not converge, so its last weights are used. "
+            "Look at model.robust_weights; most rows may be fitted exactly, or try robust='huber'."
+        )
+    rows = rows.reweighted(weights)
+    moments = reduce_rows(rows)
+    problem = _decompose(design, moments, problem.penalty)
+    return Prepared(design, options, rows, moments, problem, weights)
+
+
+def _decompose(design: Design, moments: Moments, penalty: Penalty) -> Problem:
+    problem, nobs = Problem(moments, penalty), moments.nobs
+    if problem.flat_response:
+        raise RidgeError(
+            f"The response {design.response!r} is constant across the {nobs:,} rows used, "
+            "so there is nothing to explain. Use a sample in which it varies."
+        )
+    if len(problem.constant) and penalty.scaling != "none":
+        labels = pd.Index([INTERCEPT, *design.columns])
+        raise RidgeError(
+            f"Cannot scale {listing(labels[problem.constant])}: constant across the "
+            f"{nobs:,} rows used. Remove it from the model, or use a sample in which it varies."
+        )
+    return problem

@@ -1,0 +1,25 @@
+"""Confidence intervals for the coefficients."""
+
+import numpy as np
+import pandas as pd
+
+from ridgemodels._errors import RidgeError, check_alpha, check_number
+from ridgemodels.core import inference
+from ridgemodels.inference.fit import Fit
+
+
+def conf_int(fit: Fit, alpha: float, bound: float | None = None) -> pd.DataFrame:
+    """Return intervals for ``E[β(K)]``, or with a `bound` on the true coefficients for β."""
+    alpha = check_alpha(alpha)
+    if bound is None:
+        half = inference.critical(alpha / 2, fit.df) * fit.errors
+    elif fit.solution.unrestricted:
+        bias = check_number(bound, "bound", 0) * inference.worst_bias(fit.solution)
+        half = inference.bias_aware_half_width(fit.errors, bias, alpha, fit.df)
+    else:
+        raise RidgeError(
+            "Bias-aware intervals are not available under restrictions, whose own bias has "
+            "no bound. Leave out bound, or fit without restrictions."
+        )
+    params, half = fit.params.to_numpy(), half[fit.prepared.first :]
+    return pd.DataFrame(np.column_stack([params - half, params + half]), fit.prepared.names)

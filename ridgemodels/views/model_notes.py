@@ -1,0 +1,58 @@
+"""What is said of a model whatever k is."""
+
+import numpy as np
+
+from ridgemodels._errors import listing
+from ridgemodels.fitting.prepared import Prepared
+
+
+def design_notes(prepared: Prepared) -> list[str]:
+    """Say which rows were used, how they were weighted, and what is penalized."""
+    design, problem, labels = prepared.design, prepared.problem, prepared.labels
+    counts = design.counts
+    notes = []
+    if counts.missing:
+        lacking = listing(sorted(counts.lacking), 6)
+        notes.append(f"{_rows(counts.missing)} dropped for missing values in {lacking}.")
+    if counts.weightless:
+        notes.append(f"{_rows(counts.weightless)} dropped for having weight 0.")
+    if design.weights is not None:
+        notes.append(
+            f"Weighted by {design.weights!r}."
+            if isinstance(design.weights, str)
+            else "The rows are weighted."
+        )
+    if (weights := prepared.robust_weights) is not None:
+        name = prepared.options.robust
+        notes.append(
+            f"Robust ({name}) weights, treated as known: {np.sum(weights < 0.5):,} are "
+            f"below 0.5, and {np.sum(weights == 0):,} of those are 0."
+        )
+    if not design.rows.exist:
+        notes.append("Fitted to a correlation matrix: the coefficients are standardized.")
+    if prepared.penalize_intercept:
+        notes.append("The intercept is penalized, and nothing is centred.")
+    if not design.intercept:
+        notes.append("The model has no intercept, so R-squared is measured about 0.")
+    if len(problem.free_columns):
+        notes.append(f"Not penalized: {listing(labels[problem.free_columns], 6)}.")
+    if len(other := np.flatnonzero(~np.isin(problem.penalty.factors, (0, 1)))):
+        notes.append(f"k is multiplied by a penalty factor for {listing(labels[other], 6)}.")
+    if len(drawn := problem.prior_columns):
+        notes.append(f"Shrunk toward a prior mean other than 0: {listing(labels[drawn], 6)}.")
+    return notes
+
+
+def rank_notes(prepared: Prepared) -> list[str]:
+    """Say where least squares fits exactly, or is not unique."""
+    problem = prepared.problem
+    if not problem.spectrum.df:
+        return ["Least squares fits these data exactly, so sigma-squared comes from this fit."]
+    if problem.deficient:
+        count = len(problem.penalized_columns)
+        return [f"The {count:,} penalized columns have rank {problem.spectrum.rank:,}."]
+    return []
+
+
+def _rows(count: int) -> str:
+    return "1 row was" if count == 1 else f"{count:,} rows were"
