@@ -46,8 +46,8 @@ def crosscheck(formula: str, data: Any, k: float) -> Comparison:
     fits, absent = {}, {}
     for name, package in PACKAGES.items():
         try:
-            model = package.prepare(with_intercept(design) if name == "lmridge" else design)
-            fits[name] = package.fit(model, k)
+            prepared = package.prepare(with_intercept(design) if name == "lmridge" else design)
+            fits[name] = package.fit(prepared, k)
         except RidgeError as error:
             absent[name] = error
     if not fits:

@@ -147,7 +147,7 @@ def like(package: str, formula: str, data: Any, penalty: float) -> RidgeResults:
     0.1
     """
     chosen, penalty = _package(package), check_number(penalty, "penalty", 0)
-    return chosen.fit(chosen.model(read_design(formula, data)), penalty)
+    return chosen.fit(chosen.prepare(read_design(formula, data)), penalty)
 
 
 def convert_k(penalty: float, source: str, target: str, formula: str, data: Any) -> float:

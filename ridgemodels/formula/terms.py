@@ -30,13 +30,17 @@ def term_name(term: Term) -> str:
 
 @dataclass(frozen=True)
 class Formula:
-    """`dropped` variables are in no term, but a row that lacks one is still left out."""
+    """``response ~ terms | effects``.
+
+    `dropped` variables are in no term, but a row that lacks one is still left out.
+    """
 
     text: str | None
     response: Variable
     intercept: bool
     terms: list[Term]
     dropped: tuple[Variable, ...] = ()
+    effects: tuple[Term, ...] = ()
 
     def without(self, names: Collection[str]) -> "Formula":
         """Return the formula less the named terms, on the same rows."""
@@ -52,6 +56,7 @@ class Formula:
             intercept,
             [term for term in self.terms if term_name(term) not in names],
             (*self.dropped, *chain.from_iterable(gone)),
+            self.effects,
         )
 
 
@@ -80,7 +85,13 @@ def parse(text: Any, table: Snapshot, scope: Scope, weights: Any = None) -> Form
             "as in 'y ~ x1 + x2'."
         )
     response = _variable(left, table, scope)
-    algebra = _Algebra(pieces[tildes[0] + 1 :], table, scope, response)
+    regressors, *others = _parts(pieces[tildes[0] + 1 :])
+    if others:
+        raise RidgeError(
+            "The formula has a '|', but parts for instruments or fixed effects are not "
+            "supported. Add the factor as a term, with penalty_factor 0 to leave it unshrunk."
+        )
+    algebra = _Algebra(regressors, table, scope, response)
     terms = sorted(algebra.expand().values(), key=len)
     own = set(columns_of(response))
     barred = {response, *own} if len(own) == 1 else {response}
@@ -113,6 +124,17 @@ def _pieces(words: list[Token]) -> Iterator[list[Token]]:
             depth -= 1
     if piece:
         yield piece
+
+
+def _parts(pieces: list[list[Token]]) -> list[list[list[Token]]]:
+    """Split the right side at each '|'."""
+    parts: list[list[list[Token]]] = [[]]
+    for piece in pieces:
+        if piece[0][1] == "|":
+            parts.append([])
+        else:
+            parts[-1].append(piece)
+    return parts
 
 
 def _variable(words: list[Token], table: Snapshot, scope: Scope) -> Variable:
@@ -150,12 +172,6 @@ class _Algebra:
         if not self.pieces:
             raise RidgeError("The formula has nothing after '~'. Write 'y ~ .' to use all columns.")
         for (kind, word), *_ in self.pieces:
-            if word == "|":
-                raise RidgeError(
-                    "The formula has a '|', but parts for instruments or fixed effects are not "
-                    "supported. Add the factor as a term, with penalty_factor 0 to leave it "
-                    "unshrunk."
-                )
             if kind not in ("name", "quoted", "number", "close") and word not in {*_SYMBOLS, "{"}:
                 raise RidgeError(
                     f"The formula has {word!r} among its terms. Put arithmetic and comparisons "
