@@ -13,6 +13,8 @@ from statsmodels.regression.linear_model import OLS
 from support import collinear
 
 from ridgemodels import RidgeError, RidgeWarning, compare
+from ridgemodels.views.compared import Entry
+from ridgemodels.views.provenance import Provenance
 
 DATA = collinear(n=40, p=3).assign(g=list("abcd") * 10)
 
@@ -170,9 +172,9 @@ def test_different_rows_warn():
 def test_a_compat_fit_gives_a_column_per_part_and_gaps_for_what_it_lacks():
     def part(scale):
         params = pd.Series({"a": 1.0})
-        return SimpleNamespace(params=params, mse=2.0, _row_labels=None, _mse_scale=scale)
+        return Entry(SimpleNamespace(params=params, mse=2.0), Provenance(None, scale))
 
-    fit = SimpleNamespace(_comparable=lambda: {"K=0": part("raw"), "K=1": part("unit length")})
+    fit = SimpleNamespace(__compared__=lambda: {"K=0": part("raw"), "K=1": part("unit length")})
     table = compare({"R": fit}, below="ci", stars=True)
     assert words(table)[:3] == ["R K=0 R K=1", "a 1.0000 1.0000", "MSE 2 2"]
     assert table.significance().isna().all(axis=None)

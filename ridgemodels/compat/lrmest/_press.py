@@ -11,7 +11,9 @@ from ridgemodels.core.leave_one_out import one_minus
 def press_grid(ols: LeastSquares, form: LiuForm, ks: Array, ds: Array, aa: Array | float) -> Array:
     """Return PRESS with a row per d and a column per k; NaN where a row cannot be left out."""
     vectors, total = ols.problem.vectors, np.zeros((len(ds), len(ks)))
-    for _, block in blocks(ols.design.rows.in_memory("lrmest's PRESS", IN_MEMORY), ols.problem.origin):
+    for _, block in blocks(
+        ols.design.rows.in_memory("lrmest's PRESS", IN_MEMORY), ols.problem.origin
+    ):
         x, y = block[:, ols.first : -1], block[:, -1]
         rotated, adjusted = x @ vectors, (x * aa) @ vectors
         for at, k in enumerate(ks):
