@@ -8,6 +8,7 @@ from ridgemodels._errors import check_choice
 
 __all__ = ["describe", "load", "names"]
 
+_NOBS = {"ten_factor_correlations": 36, "pitprops_correlations": 180}
 _DESCRIPTIONS = {
     "longley": """\
 US employment and six collinear macroeconomic series, 1947 to 1962 (16 rows).
@@ -94,10 +95,16 @@ def load(name: str) -> pd.DataFrame:
         A fresh table. A correlation matrix is indexed by its variables.
     """
     check_choice(name, _DESCRIPTIONS, "data set")
-    return pd.read_csv(_path(name), index_col=0 if name.endswith("_correlations") else None)
+    return pd.read_csv(file_of(name), index_col=0 if name in _NOBS else None)
 
 
-def _path(name: str) -> Path:
+def correlation_nobs(name: str) -> int | None:
+    """Return the observations behind a bundled correlation matrix, or None for any other name."""
+    return _NOBS.get(name)
+
+
+def file_of(name: str) -> Path:
+    """Return the file that holds a bundled data set."""
     package = Path(__file__).parent
     # A wheel holds the files inside the package; a checkout holds them beside it.
     folder = package / "_data" if (package / "_data").is_dir() else package.parent / "datasets"

@@ -3,9 +3,11 @@
 import numpy as np
 import pandas as pd
 
-import ridgemodels as rm
 from ridgemodels._errors import RidgeError, listing
 from ridgemodels.cli._code import call
+from ridgemodels.formula.scope import Scope
+from ridgemodels.formula.table import Snapshot
+from ridgemodels.formula.terms import parse, term_name
 
 
 def labelled(table: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
@@ -35,18 +37,16 @@ def is_matrix(table: pd.DataFrame) -> bool:
 
 def variables(formula: str, matrix: pd.DataFrame) -> tuple[str, list[str]]:
     """Return the response and the regressors that a formula names."""
-    # The library reads formulas only against rows, so it gets some that any transform accepts.
-    rows = np.random.default_rng(0).uniform(0.1, 0.9, (8, matrix.shape[1]))
-    model = rm.ridge(formula, pd.DataFrame(rows, columns=matrix.columns))
-    terms = [term for term in model.terms if term != "Intercept"]
-    if derived := [name for name in (model.endog_names, *terms) if name not in matrix.columns]:
+    parsed = parse(formula, Snapshot(matrix), Scope())
+    response, terms = str(parsed.response), [term_name(term) for term in parsed.terms]
+    if derived := [name for name in (response, *terms) if name not in matrix.columns]:
         raise RidgeError(
             f"A correlation matrix cannot give {listing(derived)}: transforms, factors and "
             "interactions need the rows. Name only its variables, as in 'y ~ x1 + x2'."
         )
-    if "Intercept" not in model.terms:
+    if not parsed.intercept:
         raise RidgeError(
             "Correlations are about the means, so they cannot give a fit through the origin. "
             "Remove the '- 1' or '0' from the formula; no intercept is shown in any case."
         )
-    return model.endog_names, terms
+    return response, terms

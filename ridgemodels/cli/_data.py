@@ -66,7 +66,7 @@ def open_data(args: Namespace) -> Iterator[Data]:
 
 def bundled_files(name: str) -> list[Path]:
     """Return the file behind a bundled data set, if that is what `name` is."""
-    return [rm.datasets._path(name)] if name in rm.datasets.names() else []
+    return [rm.datasets.file_of(name)] if name in rm.datasets.names() else []
 
 
 def _read(name: str, reading: _keywords.Keywords) -> Any:

@@ -85,10 +85,15 @@ def covariance(args: Namespace, columns: Collection[str], *, resampled: bool) ->
     return keywords
 
 
+def refuse_resampling(args: Namespace) -> None:
+    """Refuse the options of a bootstrap where none is run."""
+    refuse(given(args, *RESAMPLING), "applies to a bootstrap. Add --bootstrap 5000, say.")
+
+
 def bootstrap(args: Namespace, columns: Collection[str], reps: int | None) -> Keywords | None:
     """Return the keywords of `bootstrap`, or None without one. --block-length implies blocks."""
     if reps is None:
-        refuse(given(args, *RESAMPLING), "applies to a bootstrap. Add --bootstrap 5000, say.")
+        refuse_resampling(args)
         return None
     if reps < 2:
         raise RidgeError(f"--bootstrap needs at least 2 replicates; got {reps}. Try 5000.")

@@ -53,9 +53,8 @@ class CommandParser(Parser):
 
     def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
         options, operands = self._sort(args)
-        parsed, extra = super().parse_known_args(
-            [*options, *["--"] * bool(operands), *operands], namespace
-        )
+        words = [*options, "--", *operands] if operands else options
+        parsed, extra = super().parse_known_args(words, namespace)
         if extra := [word for word in extra if word != "--"]:
             self.error(
                 f"There are words left over: {listing(extra, 4)}. Put quotes around a formula, "

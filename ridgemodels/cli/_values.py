@@ -159,7 +159,8 @@ def _span(text: str, log: bool) -> list[float]:
     ends = [number(part, "Each end of a range of k") for part in parts[:2]]
     count = check_count(int(parts[2]), "The COUNT of a range of k", 2, _MOST_GRID_POINTS)
     if not np.isfinite(ends).all() or (log and min(ends) <= 0):
-        raise RidgeError(f"The ends of {text!r} must be finite{' and, with --log, above 0' * log}.")
+        needed = "finite and, with --log, above 0" if log else "finite"
+        raise RidgeError(f"The ends of {text!r} must be {needed}.")
     values = (np.geomspace if log else np.linspace)(ends[0], ends[1], count)
     # So that 0:1:11 holds 0.3, and not 0.30000000000000004.
     return [float(f"{value:.15g}") for value in values]

@@ -14,9 +14,9 @@ import pyarrow.compute as pc
 from ridgemodels._errors import RidgeError, listing, suggestion
 from ridgemodels.io import _mixed
 from ridgemodels.io import _numbers as written
-from ridgemodels.io._grid import DATE, NUMBER, Column, Table
-from ridgemodels.io._job import Job, count, excerpt
+from ridgemodels.io._grid import DATE, NUMBER, RawColumn, RawTable
 from ridgemodels.io._numbers import Mask, among, mask, matches, only
+from ridgemodels.io._reading import Reading, count, excerpt
 from ridgemodels.io.options import spell
 
 _MARK = {".": "point", ",": "comma"}
@@ -28,7 +28,7 @@ _SAMPLE = 500
 class _Numeric:
     """A numeric column whose decimal mark may depend on the rest of the file."""
 
-    column: Column
+    column: RawColumn
     present: Mask
     typed: Mask  # Present, and written as text rather than stored as a number.
     decimal: str | None  # The mark that its own cells prove, if any.
@@ -36,17 +36,17 @@ class _Numeric:
     parsed: pa.Array | None = None  # The numbers, if they are all plain with a decimal point.
 
 
-def to_frame(table: Table, job: Job, sep: str = "") -> pd.DataFrame:
+def to_frame(table: RawTable, reading: Reading, sep: str = "") -> pd.DataFrame:
     """Convert every column of a table and label its rows."""
     names = [column.name for column in table.columns]
-    check_named([*names, *([table.labels.name] if table.labels else [])], job)
-    values = convert(table.columns, job, sep)
+    check_named([*names, *([table.labels.name] if table.labels else [])], reading)
+    values = convert(table.columns, reading, sep)
     # Copying joins the columns into one block, which only a wide table needs.
     frame = pd.DataFrame(dict(zip(names, values, strict=True)), copy=len(names) > 50)
     if table.labels is not None:
         labels = table.labels.cells
         if not isinstance(labels, pd.Series):
-            whole = table.labels.name not in job.text and _all_match(
+            whole = table.labels.name not in reading.text and _all_match(
                 labels, "^(0|-?[1-9][0-9]{0,17})$"
             )
             labels = (labels.cast(pa.int64()) if whole else labels).to_pandas()
@@ -63,34 +63,34 @@ def row_index(labels: Any, name: str | None = None) -> pd.Index:
     return index
 
 
-def check_named(names: list[str], job: Job) -> None:
+def check_named(names: list[str], reading: Reading) -> None:
     """Refuse a `text` or `numeric` that names no column."""
     for keyword in ("text", "numeric"):
-        for name in getattr(job, keyword):
+        for name in getattr(reading, keyword):
             if name not in names:
                 raise RidgeError(
                     f"{spell(keyword, name)} names no column.{suggestion(name, names)} "
                     f"The columns are {listing(names)}."
                 )
-    if both := {*job.text} & {*job.numeric}:
+    if both := {*reading.text} & {*reading.numeric}:
         raise RidgeError(f"{listing(both)} cannot be both text and numeric. Choose one.")
 
 
-def convert(columns: list[Column], job: Job, sep: str = "") -> list[Any]:
+def convert(columns: list[RawColumn], reading: Reading, sep: str = "") -> list[Any]:
     """Convert columns together, as one column's decimal mark settles another's ``1,234``."""
-    jobs = [replace(job, notes=[]) for _ in columns]  # So that the notes keep their order.
+    readings = [replace(reading, notes=[]) for _ in columns]  # So that the notes keep their order.
     with ThreadPoolExecutor(pa.cpu_count()) as pool:
         long = (
             sum(len(c.cells) > 100_000 and not isinstance(c.cells, pd.Series) for c in columns) > 1
         )
         results = list(
-            pool.map(_classify, columns, jobs) if long else map(_classify, columns, jobs)
+            pool.map(_classify, columns, readings) if long else map(_classify, columns, readings)
         )
-    job.notes += [note for own in jobs for note in own.notes]
+    reading.notes += [note for own in readings for note in own.notes]
     proven = {found.decimal for found in results if isinstance(found, _Numeric)} - {None}
     proven |= {"." for column in columns if column.proves_point}
     return [
-        _numbers(found, _decimal(found, proven, job, sep), job)
+        _numbers(found, _decimal(found, proven, reading, sep), reading)
         if isinstance(found, _Numeric)
         else found
         for found in results
@@ -101,25 +101,25 @@ def _all_match(cells: pa.Array, expression: str) -> bool:
     return bool(matches(cells[:_SAMPLE], expression).all() and matches(cells, expression).all())
 
 
-def _given_decimal(job: Job) -> str | None:
-    return job.decimal or {",": ".", ".": ","}.get(job.thousands or "")
+def _given_decimal(reading: Reading) -> str | None:
+    return reading.decimal or {",": ".", ".": ","}.get(reading.thousands or "")
 
 
-def _classify(column: Column, job: Job) -> Any:
+def _classify(column: RawColumn, reading: Reading) -> Any:
     """Return a column's values, or a `_Numeric` if they are numbers."""
     cells = column.cells
     if isinstance(cells, pd.Series):
         return cells
-    if column.name in job.text:
-        return only(cells, ~among(cells, ("", *job.na))).to_pandas()
-    given = _given_decimal(job)
+    if column.name in reading.text:
+        return only(cells, ~among(cells, ("", *reading.na))).to_pandas()
+    given = _given_decimal(reading)
     everywhere = np.ones(len(cells), bool)
-    if not job.na and (whole := _integers(cells)) is not None:
+    if not reading.na and (whole := _integers(cells)) is not None:
         return _Numeric(column, everywhere, everywhere, None, parsed=whole)
-    if not job.na and given != "," and column.stored is None and _starts_with_decimal(cells):
+    if not reading.na and given != "," and column.stored is None and _starts_with_decimal(cells):
         with suppress(pa.ArrowInvalid):  # The commonest column, spared the steps below.
             return _Numeric(column, everywhere, everywhere, ".", parsed=cells.cast(pa.float64()))
-    present = ~among(cells, [*written.MISSING, *job.na])
+    present = ~among(cells, [*written.MISSING, *reading.na])
     stored = np.zeros(len(cells), np.int8) if column.stored is None else column.stored
     if present.any() and (stored[present] == DATE).all():
         return pd.to_datetime(only(cells, present).to_pandas(), format="ISO8601")
@@ -127,30 +127,30 @@ def _classify(column: Column, job: Job) -> Any:
     if given != "," and (parsed := _plain_numbers(only(cells, present))) is not None:
         found = _Numeric(column, present, typed, None, parsed=parsed)
         if pa.types.is_floating(parsed.type):
-            if column.name not in job.numeric and _are_months(cells, present):
-                job.note(f"kept {column.name!r} as text, being months")
+            if column.name not in reading.numeric and _are_months(cells, present):
+                reading.note(f"kept {column.name!r} as text, being months")
                 return only(cells, present).to_pandas()
             _weigh_points(found, only(cells, typed))
         return found
-    return _classify_written(column, present, typed, job)
+    return _classify_written(column, present, typed, reading)
 
 
-def _classify_written(column: Column, present: Mask, typed: Mask, job: Job) -> Any:
+def _classify_written(column: RawColumn, present: Mask, typed: Mask, reading: Reading) -> Any:
     """Classify a column that holds more than plain numbers."""
     cells = column.cells
     # A spread sample spares most text columns the patterns.
     probe = pc.unique(_spread(cells, present))
     either = f"{written.pattern('.')}|{written.pattern(',')}"
-    if len(probe) and column.name not in job.numeric and not matches(probe, either).any():
-        return _words(column, present, job)
+    if len(probe) and column.name not in reading.numeric and not matches(probe, either).any():
+        return _words(column, present, reading)
     text = only(cells, typed)
     point, comma = (matches(text, written.pattern(mark)) for mark in ".,")
     if (words := typed & ~point & ~comma).any():
-        if _mixed.is_text(column, present & ~words, words, job):
-            return _words(column, present, job)
+        if _mixed.is_text(column, present & ~words, words, reading):
+            return _words(column, present, reading)
         raise _mixed.stray(column, words)
     found = _Numeric(column, present, typed, None)
-    if _given_decimal(job):
+    if _given_decimal(reading):
         return found
     points, commas = point & ~comma, comma & ~point
     if points.any() and commas.any():
@@ -226,14 +226,14 @@ def _plain_numbers(cells: pa.Array) -> pa.Array | None:
     return None
 
 
-def _decimal(found: _Numeric, proven: set[str | None], job: Job, sep: str) -> str:
+def _decimal(found: _Numeric, proven: set[str | None], reading: Reading, sep: str) -> str:
     """Settle a column's decimal mark: the user's, its own, or that of the other columns."""
-    if given := _given_decimal(job):
+    if given := _given_decimal(reading):
         return given
     if found.decimal or found.doubtful is None:
         return found.decimal or "."
     cell = found.column.cells[found.doubtful].as_py()
-    if job.thousands is not None:  # Neither a point nor a comma groups digits, then.
+    if reading.thousands is not None:  # Neither a point nor a comma groups digits, then.
         return "," if "," in cell else "."
     if len(proven) == 1:
         return str(*proven)
@@ -256,13 +256,13 @@ def _looks_grouped(found: _Numeric) -> bool:
     return bool(padded and (found.present & matches(cells, "^-?[1-9][0-9]{0,2}$")).any())
 
 
-def _numbers(found: _Numeric, decimal: str, job: Job) -> Any:
+def _numbers(found: _Numeric, decimal: str, reading: Reading) -> Any:
     column, parsed = found.column, found.parsed
     if parsed is None or (decimal == "," and found.doubtful is not None):
-        cells = _rewrite(found, decimal, job)
+        cells = _rewrite(found, decimal, reading)
         if found.present.any() and _all_match(cells.drop_null(), "^-?[0-9]+$"):
-            if _are_codes(column, cells, job):
-                return _words(column, found.present, job)
+            if _are_codes(column, cells, reading):
+                return _words(column, found.present, reading)
             with suppress(pa.ArrowInvalid):
                 cells = cells.cast(pa.int64())
         parsed = cells if pa.types.is_integer(cells.type) else cells.cast(pa.float64())
@@ -271,44 +271,46 @@ def _numbers(found: _Numeric, decimal: str, job: Job) -> Any:
     rounded = (
         pa.types.is_integer(parsed.type) and parsed.null_count and (abs(values) >= 2**53).any()
     )
-    if rounded and _are_codes(column, column.cells, job):
-        return _words(column, found.present, job)
+    if rounded and _are_codes(column, column.cells, reading):
+        return _words(column, found.present, reading)
     if not found.present.all():
         absent = pc.unique(column.cells.filter(pa.array(~found.present))).to_pylist()
-        if unusual := [cell for cell in absent if cell not in (*written.USUAL_MISSING, *job.na)]:
-            job.note(f"read {listing(unusual, 4)} in {column.name!r} as missing")
-    return without_markers(values if values.flags.writeable else values.copy(), job)
+        if unusual := [
+            cell for cell in absent if cell not in (*written.USUAL_MISSING, *reading.na)
+        ]:
+            reading.note(f"read {listing(unusual, 4)} in {column.name!r} as missing")
+    return without_markers(values if values.flags.writeable else values.copy(), reading)
 
 
-def without_markers(values: Any, job: Job) -> Any:
+def without_markers(values: Any, reading: Reading) -> Any:
     """Blank the numbers that `na` lists, however they were written: -999 covers -999.00."""
-    if not job.na:
+    if not reading.na:
         return values
-    markers = written.floats(pa.array(job.na, pa.string()), _given_decimal(job) or ".")
+    markers = written.floats(pa.array(reading.na, pa.string()), _given_decimal(reading) or ".")
     hit = np.isin(values, markers)
     return np.where(hit, np.nan, values) if hit.any() else values
 
 
-def _are_codes(column: Column, digits: pa.Array, job: Job) -> bool:
+def _are_codes(column: RawColumn, digits: pa.Array, reading: Reading) -> bool:
     """Tell whether whole numbers would lose their leading zeros or last digits as numbers."""
-    if column.name in job.numeric:
+    if column.name in reading.numeric:
         return False
     long = "^-?[0-9]{17,}$|^-?9[0-9]{15}$"  # About 2**53, where floats begin to round.
     short = matches(digits, "^-?[0-9]{1,3}$").any()  # Codes are padded throughout.
     if (hits := matches(digits, long if short else f"^0|{long}")).any():
         example = excerpt(column.cells[int(hits.argmax())].as_py())
-        job.note(f"kept {column.name!r} as text, being codes (such as {example})")
+        reading.note(f"kept {column.name!r} as text, being codes (such as {example})")
         return True
     if _padded(digits):
-        job.note(f"read {column.name!r} as numbers, without leading zeros")
+        reading.note(f"read {column.name!r} as numbers, without leading zeros")
     return False
 
 
-def _rewrite(found: _Numeric, decimal: str, job: Job) -> pa.Array:
+def _rewrite(found: _Numeric, decimal: str, reading: Reading) -> pa.Array:
     """Rewrite a numeric column in plain notation, noting what that takes."""
     column = found.column
     text = only(column.cells, found.typed)
-    if (wrong := found.typed & ~matches(text, written.pattern(decimal, job.thousands))).any():
+    if (wrong := found.typed & ~matches(text, written.pattern(decimal, reading.thousands))).any():
         row = int(wrong.argmax())
         raise RidgeError(
             f"{text[row].as_py()!r} in column {column.name!r}, {column.place(row)}, is not a "
@@ -316,25 +318,25 @@ def _rewrite(found: _Numeric, decimal: str, job: Job) -> pa.Array:
             f"decimal / --decimal and thousands / --thousands, or pass "
             f"{spell('text', column.name)}."
         )
-    if decimal == "," and _given_decimal(job) is None and matches(text, "[.,]").any():
-        job.note("decimal commas")
+    if decimal == "," and _given_decimal(reading) is None and matches(text, "[.,]").any():
+        reading.note("decimal commas")
     cells = pc.replace_substring(text, ",", ".")
     if matches(text, f"[^-0-9eE{decimal}]").any():
-        _note_dress(column, text, decimal, job)
-        cells = _percentages(found, text, written.plain(text, decimal), job)
+        _note_dress(column, text, decimal, reading)
+        cells = _percentages(found, text, written.plain(text, decimal), reading)
     if column.stored is not None:
         cells = pc.coalesce(cells, only(column.cells, found.present))
     return cells
 
 
-def _note_dress(column: Column, text: pa.Array, decimal: str, job: Job) -> None:
+def _note_dress(column: RawColumn, text: pa.Array, decimal: str, reading: Reading) -> None:
     def kinds(expression: str) -> list[str]:
         parts = pc.struct_field(pc.extract_regex(text, expression), 0)
         return pc.unique(parts.drop_null()).to_pylist()
 
-    if job.thousands is None:
+    if reading.thousands is None:
         for mark in kinds(f"[0-9](?P<mark>[^-+0-9eEdD{decimal}])[0-9]{{3}}"):
-            job.note(f"thousands separated by {'spaces' if mark.isspace() else repr(mark)}")
+            reading.note(f"thousands separated by {'spaces' if mark.isspace() else repr(mark)}")
     currencies = kinds(f"(?P<sign>{written.CURRENCY})")
     if len(currencies) > 1:
         raise RidgeError(
@@ -342,12 +344,12 @@ def _note_dress(column: Column, text: pa.Array, decimal: str, job: Job) -> None:
             f"one, or keep it as text with {spell('text', column.name)}."
         )
     if currencies:
-        job.note(f"dropped {currencies[0]!r} from {column.name!r}")
+        reading.note(f"dropped {currencies[0]!r} from {column.name!r}")
     if matches(text, "[(]").any():
-        job.note(f"read parentheses in {column.name!r} as minus signs")
+        reading.note(f"read parentheses in {column.name!r} as minus signs")
 
 
-def _percentages(found: _Numeric, text: pa.Array, cells: pa.Array, job: Job) -> pa.Array:
+def _percentages(found: _Numeric, text: pa.Array, cells: pa.Array, reading: Reading) -> pa.Array:
     column, percent = found.column, matches(text, "%")
     if not percent.any():
         return cells
@@ -358,9 +360,9 @@ def _percentages(found: _Numeric, text: pa.Array, cells: pa.Array, job: Job) -> 
             f"{column.cells[row].as_py()!r} in {column.place(row)}. Write all of them one way, or "
             f"keep the column as text with {spell('text', column.name)}."
         )
-    if job.percent is None:
-        job.note(f"read percentages in {column.name!r} as fractions (5% is 0.05)")
-    if job.percent == "points":
+    if reading.percent is None:
+        reading.note(f"read percentages in {column.name!r} as fractions (5% is 0.05)")
+    if reading.percent == "points":
         return cells
     # Moving the exponent rounds once, where dividing would round twice.
     parts = [cell and cell.lower().partition("e") for cell in cells.to_pylist()]
@@ -368,19 +370,19 @@ def _percentages(found: _Numeric, text: pa.Array, cells: pa.Array, job: Job) -> 
     return pa.array(shifted, cells.type)
 
 
-def _words(column: Column, present: Mask, job: Job) -> Any:
+def _words(column: RawColumn, present: Mask, reading: Reading) -> Any:
     """Return truth values or text. Fewer markers mean missing here: ``None`` may be a level."""
     cells = column.cells
     first = cells[int(present.argmax())].as_py()
     if first in _TRUE + _FALSE and among(cells, _TRUE + _FALSE)[present].all():
         truth = among(cells, _TRUE)
         return truth if present.all() else pd.arrays.BooleanArray(truth, ~present)
-    _mixed.note_units(column, job)
+    _mixed.note_units(column, reading)
     if present.all():
         return cells.to_pandas()
     markers = (*written.USUAL_MISSING, *written.SPREADSHEET_ERRORS)
-    guessed = among(cells, {*markers} - {"", *job.na})
+    guessed = among(cells, {*markers} - {"", *reading.na})
     if guessed.any():
         found = listing(pc.unique(cells.filter(pa.array(guessed))).to_pylist(), 4)
-        job.note(f"read {found} in {column.name!r} as missing ({count(guessed.sum(), 'cell')})")
-    return only(cells, ~among(cells, (*markers, *job.na))).to_pandas()
+        reading.note(f"read {found} in {column.name!r} as missing ({count(guessed.sum(), 'cell')})")
+    return only(cells, ~among(cells, (*markers, *reading.na))).to_pandas()

@@ -9,8 +9,8 @@ from itertools import islice
 
 from ridgemodels._errors import RidgeError
 from ridgemodels.io._grid import Grid
-from ridgemodels.io._job import WHITESPACE, Job, excerpt
 from ridgemodels.io._numbers import is_number, is_word
+from ridgemodels.io._reading import WHITESPACE, Reading, excerpt
 
 _NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", WHITESPACE: "whitespace"}
 _ONE_COLUMN = "\0"  # No decoded file holds it.
@@ -18,14 +18,14 @@ _FIELD = re.compile(r'"((?:[^"\\]|\\.|"")*)"(?!\S)|([^ \t\r\n]+)')
 _SEP_LINE = re.compile(r'"?sep=([^"\r\n])"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
 
 
-def split(text: str, job: Job) -> tuple[Grid, str]:
+def split(text: str, reading: Reading) -> tuple[Grid, str]:
     """Split a text file into cells. Return them, and the separator."""
-    sep = job.sep
+    sep = reading.sep
     if declared := _SEP_LINE.match(text):
         text, sep = text[declared.end() :], sep or declared[1]
-    sep = sep or _sniff(text, job.header or 1)
-    if job.sep is None and sep not in (",", _ONE_COLUMN):
-        job.note(f"columns separated by {_NAMES.get(sep, repr(sep))}")
+    sep = sep or _sniff(text, reading.header or 1)
+    if reading.sep is None and sep not in (",", _ONE_COLUMN):
+        reading.note(f"columns separated by {_NAMES.get(sep, repr(sep))}")
     grid = Grid.from_records(_records(text, sep))
     grid.quoted, grid.sep = text.lstrip().startswith('"'), sep
     return grid, sep
@@ -97,4 +97,6 @@ def _score(sample: str, sep: str) -> float:
         return whole + 0.25
     widths = Counter(len(row) for row in rows if len(row) > 1)
     even = max(widths.values(), default=0) / len(rows)
-    return whole + even - 0.05 * (sep == WHITESPACE) if even else 0
+    if not even:
+        return 0
+    return whole + even - (0.05 if sep == WHITESPACE else 0)

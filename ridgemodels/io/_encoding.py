@@ -4,7 +4,7 @@ import codecs
 import re
 
 from ridgemodels._errors import RidgeError
-from ridgemodels.io._job import Job, excerpt
+from ridgemodels.io._reading import Reading, excerpt
 from ridgemodels.io.options import spell
 
 # UTF-32 comes first because its mark begins with that of UTF-16.
@@ -21,9 +21,9 @@ _OTHER_SCRIPTS = [
 ]
 
 
-def decode(data: bytes, job: Job) -> str:
+def decode(data: bytes, reading: Reading) -> str:
     """Decode a text file by the user's encoding, its own mark, or a noted guess."""
-    declared = job.encoding or _unicode_form(data)
+    declared = reading.encoding or _unicode_form(data)
     try:
         text = data.decode(declared or "utf-8")
     except (LookupError, TypeError):
@@ -39,9 +39,9 @@ def decode(data: bytes, job: Job) -> str:
                 f"Line {line:,} is not valid {declared or 'utf-8'}: the file is truncated, or in "
                 f"another encoding. Name that, as in {spell('encoding', 'cp1252')}."
             ) from None
-        text = _decode_code_page(data, job)
-    if declared not in (None, "utf-8", job.encoding):
-        job.note(f"encoding {declared}")
+        text = _decode_code_page(data, reading)
+    if declared not in (None, "utf-8", reading.encoding):
+        reading.note(f"encoding {declared}")
     _refuse_binary(text)
     return text.lstrip("\ufeff").removesuffix("\x1a")  # DOS programs end a file with Ctrl-Z.
 
@@ -57,7 +57,7 @@ def _unicode_form(data: bytes) -> str | None:
     return None
 
 
-def _decode_code_page(data: bytes, job: Job) -> str:
+def _decode_code_page(data: bytes, reading: Reading) -> str:
     words = [word for word in re.findall(rb"[\x40-\xff]+", data[:1_000_000]) if not word.isascii()]
     sample = b" ".join(words[:2000])
     high = [(sum(byte > 127 for byte in word), len(word)) for word in words[:2000]]
@@ -78,7 +78,7 @@ def _decode_code_page(data: bytes, job: Job) -> str:
             continue
         break  # Mac Roman, the last, decodes any byte.
     example = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
-    job.note(f"encoding {name}" + (f", which gives {excerpt(example[0])}" if example else ""))
+    reading.note(f"encoding {name}" + (f", which gives {excerpt(example[0])}" if example else ""))
     return text
 
 

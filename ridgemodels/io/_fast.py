@@ -20,8 +20,7 @@ from numpy.typing import NDArray
 from ridgemodels.io._columns import to_frame
 from ridgemodels.io._delimited import split
 from ridgemodels.io._encoding import decode
-from ridgemodels.io._grid import Column, Table
-from ridgemodels.io._job import WHITESPACE, Job
+from ridgemodels.io._grid import RawColumn, RawTable
 from ridgemodels.io._layout import find_table
 from ridgemodels.io._margins import FOOTNOTE
 from ridgemodels.io._numbers import (
@@ -33,7 +32,8 @@ from ridgemodels.io._numbers import (
     is_number,
     matches,
 )
-from ridgemodels.io._source import Source
+from ridgemodels.io._reading import WHITESPACE, Reading
+from ridgemodels.io._source import InputFile
 from ridgemodels.io._totals import NEAR, SUMMARY, is_total, outweighs
 
 # From 3.1 pandas' parser rounds correctly and outruns Arrow's. Before, it does neither.
@@ -42,22 +42,22 @@ _LINES = 25
 _WHOLE, _DECIMAL, _OTHER = "whole", "decimal", "other"
 
 
-def read_regular(source: Source, job: Job) -> pd.DataFrame | None:
+def read_regular(source: InputFile, reading: Reading) -> pd.DataFrame | None:
     """Read a UTF-8 file whose first line is names and whose other lines are data, or give None."""
     lines = source.head.split(b"\n", _LINES)[:-1]
-    if job.encoding or job.footer or len(lines) < 10:  # Too few lines to judge by.
+    if reading.encoding or reading.footer or len(lines) < 10:  # Too few lines to judge by.
         return None
-    text = decode(b"\n".join(lines), job)
-    if job.notes:  # It is not UTF-8.
+    text = decode(b"\n".join(lines), reading)
+    if reading.notes:  # It is not UTF-8.
         return None
-    grid, sep = split(text, job)
-    sample = find_table(grid, job)
+    grid, sep = split(text, reading)
+    sample = find_table(grid, reading)
     columns = [sample.labels, *sample.columns] if sample.labels else sample.columns
     whole = np.array_equal(columns[0].places, grid.places[1:][grid.extents[1:] > 0])
     regular = whole and (grid.counts[grid.extents > 0] == len(columns)).all()
     if not regular or sep in (WHITESPACE, "\0") or not sep.isascii() or grid.places[1] != 2:
         return None
-    kinds = [_kind(column, job) for column in columns]
+    kinds = [_kind(column, reading) for column in columns]
     if sample.labels and kinds[0] == _DECIMAL:
         kinds[0] = _OTHER
     parsed = None
@@ -70,10 +70,10 @@ def read_regular(source: Source, job: Job) -> pd.DataFrame | None:
         return None
     places = range(2, len(parsed[0]) + 2)
     full = [
-        Column(column.name, cells, places, proves_point=kind == _DECIMAL)
+        RawColumn(column.name, cells, places, proves_point=kind == _DECIMAL)
         for column, cells, kind in zip(columns, parsed, kinds, strict=True)
     ]
-    frame = to_frame(Table(full[1:], full[0]) if sample.labels else Table(full), job, sep)
+    frame = to_frame(RawTable(full[1:], full[0]) if sample.labels else RawTable(full), reading, sep)
     return None if _has_total(frame) else frame
 
 
@@ -87,9 +87,14 @@ def _has_total(frame: pd.DataFrame) -> bool:
     return False
 
 
-def _kind(column: Column, job: Job) -> str:
+def _kind(column: RawColumn, reading: Reading) -> str:
     """Tell whether a column's first cells are numbers that need no look at their text."""
-    if job.decimal == "," or job.thousands == "." or job.na or column.name in job.text:
+    if (
+        reading.decimal == ","
+        or reading.thousands == "."
+        or reading.na
+        or column.name in reading.text
+    ):
         return _OTHER
     cells = [cell for cell in column.cells.to_pylist() if cell not in USUAL_MISSING]
     if cells and all(re.match(r"(0|-?[1-9][0-9]{0,14})$", cell) for cell in cells):
@@ -100,7 +105,7 @@ def _kind(column: Column, job: Job) -> str:
     return _DECIMAL if plain and any(re.match(PROVEN, cell) for cell in cells) else _OTHER
 
 
-def _parse_by_pandas(path: Path, sample: list[Column], kinds: list[str]) -> list[Any] | None:
+def _parse_by_pandas(path: Path, sample: list[RawColumn], kinds: list[str]) -> list[Any] | None:
     markers = {j: USUAL_MISSING for j, kind in enumerate(kinds) if kind != _OTHER}
     # Naming a type slows pandas, so it is named only where the text could pass for another.
     texts = [j for j, kind in enumerate(kinds) if kind == _OTHER and not _are_words(sample[j])]
@@ -136,11 +141,11 @@ def _parse_by_pandas(path: Path, sample: list[Column], kinds: list[str]) -> list
     return None if counting.result() != commas or any(c is None for c in columns) else columns
 
 
-def _are_words(column: Column) -> bool:
+def _are_words(column: RawColumn) -> bool:
     return not matches(column.cells, r"(?i)^(true|false|inf|infinity|nan|[^a-z]*e?[^a-z]*)$").any()
 
 
-def _lost_nothing(values: pd.Series, first: Column) -> bool:
+def _lost_nothing(values: pd.Series, first: RawColumn) -> bool:
     """Rule out rounded digits, and the dropped zero of a code as long as the first ones."""
     sizes = {len(cell) for cell in first.cells.to_pylist() if cell not in USUAL_MISSING}
     if len(sizes) == 1 and min(sizes) >= 4 and values.min() < 10 ** (min(sizes) - 1):
@@ -160,7 +165,7 @@ def _count_commas(path: Path) -> int:
     return total
 
 
-def _parse_by_arrow(source: Source, sep: str, kinds: list[str]) -> list[Any] | None:
+def _parse_by_arrow(source: InputFile, sep: str, kinds: list[str]) -> list[Any] | None:
     types = {str(j): pa.float64() if k == _DECIMAL else pa.string() for j, k in enumerate(kinds)}
     origin = source.origin
     with pa.OSFile(str(origin)) if isinstance(origin, Path) else pa.BufferReader(origin) as stream:

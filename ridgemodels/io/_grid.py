@@ -17,7 +17,7 @@ TEXT, NUMBER, DATE = 0, 1, 2
 
 
 @dataclass
-class Column:
+class RawColumn:
     """One column of a table.
 
     `cells` are trimmed text in Arrow, or a Series where a faster parser has read numbers already;
@@ -39,11 +39,11 @@ class Column:
 
 
 @dataclass
-class Table:
+class RawTable:
     """Named columns of cells, and the column that labels the rows if there is one."""
 
-    columns: list[Column]
-    labels: Column | None = None
+    columns: list[RawColumn]
+    labels: RawColumn | None = None
 
 
 @dataclass
@@ -97,10 +97,10 @@ class Grid:
         """Say where a row is."""
         return f"{self.unit} {self.places[row]:,}"
 
-    def column(self, position: int, rows: Rows, name: str = "") -> Column:
+    def column(self, position: int, rows: Rows, name: str = "") -> RawColumn:
         """Return one column of `rows`, with an empty cell where a row is too short."""
         absent = self.counts[rows] <= position
         index = np.where(absent, 0, self.starts[rows] + position)
         cells = self.cells.take(pa.array(index, mask=absent)).fill_null("")
         stored = None if self.stored is None else self.stored[index]
-        return Column(name, cells, self.places[rows], self.unit, stored)
+        return RawColumn(name, cells, self.places[rows], self.unit, stored)

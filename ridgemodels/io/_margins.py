@@ -8,8 +8,8 @@ import numpy as np
 
 from ridgemodels._errors import RidgeError
 from ridgemodels.io._grid import Grid, Rows
-from ridgemodels.io._job import Job, count, excerpt
 from ridgemodels.io._numbers import MISSING, among, floats, is_number, is_word
+from ridgemodels.io._reading import Reading, count, excerpt
 from ridgemodels.io._totals import NEAR, SUMMARY, Values, is_statistic, is_total, outweighs
 from ridgemodels.io.options import spell
 
@@ -30,11 +30,11 @@ _LOOK = 100  # Rows searched for the names, and for footnotes.
 class Margins:
     """Judges rows against the shape of the table, which a sample of `rows` gives."""
 
-    def __init__(self, grid: Grid, rows: Rows, job: Job) -> None:
-        self.grid, self.job = grid, job
+    def __init__(self, grid: Grid, rows: Rows, reading: Reading) -> None:
+        self.grid, self.reading = grid, reading
         size = int(np.clip(20_000 // grid.counts[rows].max(), 10, 200))
         sample = [grid.row(row) for row in rows[:: max(1, len(rows) // size)]]
-        self.missing = MISSING | {*job.na}
+        self.missing = MISSING | {*reading.na}
         numbers = [[j for j, cell in enumerate(row) if is_number(cell)] for row in sample]
         # Only rows that hold numbers vote, so that a small table outweighs its notes.
         voters = [row for row, found in zip(sample, numbers, strict=True) if found] or sample
@@ -110,7 +110,7 @@ class Margins:
                 f"{spell('header', 0)} to call its columns V1, V2 and so on; if these are the "
                 f"names, pass {spell('header', int(self.grid.places[row]))}."
             )
-        self.job.note(f"names from {place}, although some are numbers")
+        self.reading.note(f"names from {place}, although some are numbers")
 
     def units(self, header: int, body: Rows) -> int:
         """Return 1 if a row of units follows the names. Refuse a second row of other words."""
@@ -120,9 +120,9 @@ class Margins:
             return 0
         place, text = self.grid.place(body[0]), excerpt(self.grid.text(body[0]))
         if _is_units(cells) or all(re.fullmatch(r"[-=_:+ ]{2,}|", cell) for cell in cells):
-            self.job.note(f"left out {place} under the names ({text})")
+            self.reading.note(f"left out {place} under the names ({text})")
             return 1
-        if words < 2 or self.job.text or self._wordy(self.grid.row(body[1])):
+        if words < 2 or self.reading.text or self._wordy(self.grid.row(body[1])):
             return 0
         raise RidgeError(
             f"Both {self.grid.place(header)} and {place} ({text}) hold words above the numbers. "
@@ -181,7 +181,7 @@ class Margins:
         if self.is_total(body[::-1]):
             return 1
         if run:
-            self.job.note(f"kept {self.grid.place(body[-1])} ({excerpt(labels[0])}) as data")
+            self.reading.note(f"kept {self.grid.place(body[-1])} ({excerpt(labels[0])}) as data")
         elif len(body) > 3 and not self.grid.row(body[-1])[0]:
             first = self.grid.column(0, body[:-1]).cells
             if not among(first, [""]).any():

@@ -7,9 +7,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ridgemodels._errors import RidgeError
-from ridgemodels.io._grid import Column
-from ridgemodels.io._job import Job, count, excerpt
+from ridgemodels.io._grid import RawColumn
 from ridgemodels.io._numbers import Mask, matches
+from ridgemodels.io._reading import Reading, count, excerpt
 from ridgemodels.io.options import spell
 
 _CODE_NAME = re.compile(
@@ -21,16 +21,16 @@ _BRACKET = r"(?i)^\d+ ?(\+|(or )?more|and over|(-|–|to) ?\d+)$"
 _ANNOTATED = r"^[<>~≈≤≥]? ?-?[\d.,]*\d( ?[*†‡]+| ?[(\[]\w+[)\]]| \pL+|[a-z]+)?$"
 
 
-def is_text(column: Column, numbers: Mask, words: Mask, job: Job) -> bool:
+def is_text(column: RawColumn, numbers: Mask, words: Mask, reading: Reading) -> bool:
     """Tell whether a column with both numbers and words is text, noting a close call."""
-    if column.name in job.numeric:
+    if column.name in reading.numeric:
         return False
     values, others = (column.cells.filter(pa.array(flags)) for flags in (numbers, words))
     distinct, kinds = len(pc.unique(values)), pc.unique(others)
     example = excerpt(others[0].as_py())
     if len(values) < len(others) and distinct <= max(len(kinds), 2):
         if 10 * len(values) >= len(others) or len(kinds) == 1:
-            job.note(f"kept {column.name!r} as text (such as {example})")
+            reading.note(f"kept {column.name!r} as text (such as {example})")
         return True
     if not matches(values, r"^\d+([Ee]\d+)?$").all():
         return False
@@ -38,20 +38,20 @@ def is_text(column: Column, numbers: Mask, words: Mask, job: Job) -> bool:
     many = len(kinds) >= 20 or (len(kinds) >= 2 and 10 * len(others) >= len(values))
     brackets = distinct <= 12 and matches(kinds, _BRACKET).all()
     if _CODE_NAME.search(column.name) or brackets or (many and coded.mean() > 0.5):
-        job.note(f"kept {column.name!r} as text, being codes (such as {example})")
+        reading.note(f"kept {column.name!r} as text, being codes (such as {example})")
         return True
     return False
 
 
-def note_units(column: Column, job: Job) -> None:
+def note_units(column: RawColumn, reading: Reading) -> None:
     """Point out a text column whose cells are all numbers with a unit or a flag."""
     cells = column.cells[:200]
     cells = pc.unique(cells.filter(pc.not_equal(cells, "")))
     if len(cells) > 5 and matches(cells, rf"{_ANNOTATED}|^-?[\d.,]*\d[KMBT]$").mean() > 0.8:
-        job.note(f"kept {column.name!r} as text (such as {excerpt(cells[0].as_py())})")
+        reading.note(f"kept {column.name!r} as text (such as {excerpt(cells[0].as_py())})")
 
 
-def stray(column: Column, words: Mask) -> RidgeError:
+def stray(column: RawColumn, words: Mask) -> RidgeError:
     """Name the first cell of a numeric column that is not a number."""
     rows = np.flatnonzero(words)
     value = column.cells[int(rows[0])].as_py()

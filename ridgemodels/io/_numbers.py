@@ -99,7 +99,7 @@ def starts(cells: pa.Array) -> Iterator[tuple[pa.Array, NDArray[np.uint8], NDArr
         offsets, text = buffers(chunk)
         sizes = np.diff(offsets)
         first = text.take(offsets[:-1], mode="clip") if len(text) else sizes.astype(np.uint8)
-        yield chunk, first * (sizes > 0), sizes
+        yield chunk, np.where(sizes > 0, first, 0), sizes
 
 
 def _key(first: NDArray[np.uint8], sizes: NDArray[Any]) -> NDArray[Any]:

@@ -13,8 +13,8 @@ import pandas as pd
 
 from ridgemodels._errors import RidgeError, listing, suggestion
 from ridgemodels.io._columns import row_index
-from ridgemodels.io._job import Job
-from ridgemodels.io._source import Source, decoding
+from ridgemodels.io._reading import Reading
+from ridgemodels.io._source import InputFile, decoding
 from ridgemodels.io._typed import apply_labels, finish
 from ridgemodels.io.options import spell
 
@@ -67,7 +67,7 @@ class _Object:
         return matrix or "data.frame" in self.get("class")
 
 
-def read_r(source: Source, job: Job) -> pd.DataFrame:
+def read_r(source: InputFile, reading: Reading) -> pd.DataFrame:
     """Read the one table of an R file, or the one that `object` names."""
     from rdata.parser import parse_data
 
@@ -77,48 +77,50 @@ def read_r(source: Source, job: Job) -> pd.DataFrame:
         warnings.simplefilter("ignore")  # They concern the extension, which is not consulted.
         parsed = parse_data(data, extension=".rda" if workspace else ".rds")
         native = parsed.extra.encoding
-        encoding = job.encoding or (native if native not in (None, "ANSI_X3.4-1968") else "utf-8")
+        encoding = reading.encoding or (
+            native if native not in (None, "ANSI_X3.4-1968") else "utf-8"
+        )
         root = _Object(parsed.object, str(encoding))
         if workspace:
-            root = _choose(dict(root.pairs(root.node)), job)
+            root = _choose(dict(root.pairs(root.node)), reading)
         elif root.type == "VEC" and not root.is_table() and root.get("names"):
-            root = _choose(dict(zip(root.get("names"), root.items(), strict=True)), job)
-        elif not root.is_table() or job.object is not None:
+            root = _choose(dict(zip(root.get("names"), root.items(), strict=True)), reading)
+        elif not root.is_table() or reading.object is not None:
             raise RidgeError(
                 "It holds one unnamed table. Leave out object / --object."
                 if root.is_table()
                 else "It holds no data frame or matrix. In R, save as.data.frame() of the object."
             )
-        frame = _frame(root, job)
-    return finish(frame, job)
+        frame = _frame(root, reading)
+    return finish(frame, reading)
 
 
-def _choose(objects: dict[str, _Object], job: Job) -> _Object:
+def _choose(objects: dict[str, _Object], reading: Reading) -> _Object:
     tables = [name for name, value in objects.items() if value.is_table()]
     if not tables:
         raise RidgeError(
             f"It holds no data frame or matrix, only {listing(objects) or 'nothing'}. "
             "In R, save as.data.frame() of the data."
         )
-    if job.object is None and len(tables) == 1:
+    if reading.object is None and len(tables) == 1:
         if len(objects) > 1:
-            job.note(f"object {tables[0]!r}, the only table")
+            reading.note(f"object {tables[0]!r}, the only table")
         return objects[tables[0]]
-    if job.object is None:
+    if reading.object is None:
         raise RidgeError(
             f"It holds several tables: {listing(tables)}. "
             f"Choose one, as in {spell('object', tables[0])}."
         )
-    if job.object not in tables:
+    if reading.object not in tables:
         raise RidgeError(
-            f"It holds no table called {job.object!r}.{suggestion(job.object, tables)} "
+            f"It holds no table called {reading.object!r}.{suggestion(reading.object, tables)} "
             f"Set object / --object to one of {listing(tables)}."
         )
-    return objects[job.object]
+    return objects[reading.object]
 
 
-def _frame(table: _Object, job: Job) -> pd.DataFrame:
-    columns = list(_columns("", table, job))
+def _frame(table: _Object, reading: Reading) -> pd.DataFrame:
+    columns = list(_columns("", table, reading))
     frame = pd.DataFrame({j: values for j, (_, values) in enumerate(columns)})
     frame.columns = [name for name, _ in columns]
     dimnames = table.get("dimnames")
@@ -128,14 +130,14 @@ def _frame(table: _Object, job: Job) -> pd.DataFrame:
     return frame
 
 
-def _columns(name: str, value: _Object, job: Job) -> Iterator[tuple[str, pd.Series]]:
+def _columns(name: str, value: _Object, reading: Reading) -> Iterator[tuple[str, pd.Series]]:
     """Yield an object's columns. A matrix inside a data frame is named as R prints it."""
     prefix = f"{name}." if name else ""
     if "data.frame" in value.get("class"):
         for inner, column in zip(value.get("names"), value.items(), strict=True):
-            yield from _columns(f"{prefix}{inner}", column, job)
+            yield from _columns(f"{prefix}{inner}", column, reading)
         return
-    values = _vector(name, value, job)
+    values = _vector(name, value, reading)
     shape = value.get("dim")
     if len(shape) < 2 or (name and shape[1:] == [1]):
         yield name, values
@@ -147,7 +149,7 @@ def _columns(name: str, value: _Object, job: Job) -> Iterator[tuple[str, pd.Seri
         yield f"{prefix}{inner}", values.iloc[j * rows : (j + 1) * rows].reset_index(drop=True)
 
 
-def _vector(name: str, value: _Object, job: Job) -> pd.Series:
+def _vector(name: str, value: _Object, reading: Reading) -> pd.Series:
     classes = value.get("class")
     if value.type == "STR":
         return pd.Series(value.items(), dtype=object)
@@ -179,6 +181,6 @@ def _vector(name: str, value: _Object, job: Job) -> pd.Series:
     if "haven_labelled" in classes and "labels" in value.attributes:
         labels = value.attributes["labels"]
         return apply_labels(
-            name, series, dict(zip(labels.items(), labels.get("names"), strict=True)), job
+            name, series, dict(zip(labels.items(), labels.get("names"), strict=True)), reading
         )
     return series

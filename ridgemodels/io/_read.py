@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import pandas as pd
 
 from ridgemodels._errors import RidgeError
-from ridgemodels.io._job import Job, count
 from ridgemodels.io._r import read_r
+from ridgemodels.io._reading import Reading, count
 from ridgemodels.io._source import display_name, open_source
 from ridgemodels.io._text import read_text
 from ridgemodels.io._typed import read_parquet, read_stata
@@ -107,7 +107,7 @@ def read(
     >>> data = rm.read("wages.xlsx", sheet="2024", na=-999)  # doctest: +SKIP
     """
     name = display_name(path)
-    job = Job(
+    reading = Reading(
         file_format=file_format,
         sheet=sheet,
         object=object,
@@ -128,8 +128,8 @@ def read(
     try:
         source = open_source(path)
         kind = file_format or source.kind()
-        job.check_applies(kind)
-        frame = _READERS[kind](source, job)
+        reading.check_applies(kind)
+        frame = _READERS[kind](source, reading)
     except RidgeError as error:
         raise RidgeError(f"Cannot read {name}. {error}") from error.__cause__
     except OSError as error:
@@ -138,7 +138,7 @@ def read(
             "and close any program that has the file open."
         ) from error
     size = f"{count(len(frame), 'row')} and {count(frame.shape[1], 'column')}"
-    frame.attrs["read"] = "; ".join([f"Read {name}: {size}", *job.notes]) + "."
-    if job.notes and not quiet:
+    frame.attrs["read"] = "; ".join([f"Read {name}: {size}", *reading.notes]) + "."
+    if reading.notes and not quiet:
         print(frame.attrs["read"], file=sys.stderr)
     return frame

@@ -43,7 +43,7 @@ _FOREIGN = {
 
 
 @dataclass
-class Source:
+class InputFile:
     """A file's content. A plain file stays on disk until all of it is needed."""
 
     head: bytes
@@ -77,7 +77,7 @@ def display_name(path: Any) -> str:
     return "standard input" if path == "-" else repr(os.fsdecode(path))
 
 
-def open_source(path: Any) -> Source:
+def open_source(path: Any) -> InputFile:
     """Open a path, or standard input for ``"-"``, and undo its compression."""
     if path == "-":
         data = _standard_input()
@@ -87,12 +87,12 @@ def open_source(path: Any) -> Source:
             data = stream.read(_HEAD_BYTES)
             packed = data.startswith(b"PK") or any(re.match(mark, data) for mark in _PACKED)
             if len(data) == _HEAD_BYTES and file.is_file() and not packed:
-                return Source(data, file)
+                return InputFile(data, file)
             data += stream.read()
     data = _unpack(data)
     if not data:
         raise RidgeError("It is empty. Save or export the table again.")
-    return Source(data[:_HEAD_BYTES], data)
+    return InputFile(data[:_HEAD_BYTES], data)
 
 
 @contextmanager

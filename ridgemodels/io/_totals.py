@@ -15,6 +15,8 @@ _SPREAD = r"s\.?d|(std?|standard)\.? ?(dev(iation)?)?|var(iance)?"
 _OTHER = r"median|min(imum)?|max(imum)?|count|obs"
 SUMMARY = re.compile(f"({_SUM}|{_MEAN}|{_SPREAD}|{_OTHER})[.:]?$", re.IGNORECASE)
 
+# Sums that overflow are infinite and so match nothing: the functions below let them, unwarned.
+
 # An observation can well equal a median or a maximum, so those confirm nothing.
 _STATISTICS: dict[str, Callable[[Values], list[float]]] = {
     f"{_SUM}|{_MEAN}|": lambda x: [x.sum(), x.mean()],
@@ -22,6 +24,7 @@ _STATISTICS: dict[str, Callable[[Values], list[float]]] = {
 }
 
 
+@np.errstate(over="ignore", invalid="ignore")
 def is_statistic(label: str, value: float, others: Values) -> bool:
     """Tell whether a number is what its row's label says; with no label, a sum or a mean."""
     others = others[np.isfinite(others)]
@@ -36,11 +39,13 @@ def is_statistic(label: str, value: float, others: Values) -> bool:
     )
 
 
+@np.errstate(over="ignore", invalid="ignore")
 def outweighs(value: float, others: Values) -> bool:
     """Tell whether a number could be a total that includes these, which few observations could."""
     return bool(abs(value) >= 0.999 * np.nansum(np.abs(others)) > 0)
 
 
+@np.errstate(over="ignore", invalid="ignore")
 def is_total(columns: Sequence[tuple[float, Values]]) -> bool:
     """Tell a total, whatever its label, from each of its numbers and the rest of that column.
 

@@ -14,34 +14,34 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 from ridgemodels._errors import RidgeError, listing, suggestion
 from ridgemodels.io._columns import to_frame
 from ridgemodels.io._grid import DATE, NUMBER, TEXT, Grid
-from ridgemodels.io._job import Job
 from ridgemodels.io._layout import find_table
 from ridgemodels.io._numbers import is_number
-from ridgemodels.io._source import Source, decoding
+from ridgemodels.io._reading import Reading
+from ridgemodels.io._source import InputFile, decoding
 from ridgemodels.io.options import spell
 
 _ERROR_OR_BARE_FORMULA = re.compile(rb't="e"|(</f>|<f [^>]*/>)\s*(<v\s*/>|<v></v>|</c>)')
 
 
-def read_workbook(source: Source, job: Job) -> pd.DataFrame:
+def read_workbook(source: InputFile, reading: Reading) -> pd.DataFrame:
     """Read the chosen sheet, or the first visible one that holds a table of numbers."""
     data = source.content()
     if data.startswith(b"\xd0\xcf") and "EncryptedPackage".encode("utf-16-le") in data:
         raise RidgeError("The workbook has a password. Save a copy without one.")
     with decoding("a workbook"):
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        name = _choose(book, job)
+        name = _choose(book, reading)
         sheet = book.get_sheet_by_name(name)
         rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
         _restore_errors(data, name, rows)
         merged = sheet.merged_cell_ranges or []
     if _fill_merged(rows, merged):
-        job.note("repeated merged cells down their rows")
+        reading.note("repeated merged cells down their rows")
     grid = Grid.from_records((i, [*map(_text, row)]) for i, row in enumerate(rows, 1))
     grid.unit = "row"
     grid.stored = np.array([_kind(cell) for row in rows for cell in row], np.int8)
     try:
-        return to_frame(find_table(grid, job), job)
+        return to_frame(find_table(grid, reading), reading)
     except RidgeError as error:
         if len(book.sheet_names) == 1:
             raise
@@ -51,27 +51,27 @@ def read_workbook(source: Source, job: Job) -> pd.DataFrame:
         ) from None
 
 
-def _choose(book: CalamineWorkbook, job: Job) -> str:
+def _choose(book: CalamineWorkbook, reading: Reading) -> str:
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     names = [sheet.name for sheet in sheets]
-    if job.sheet is not None:
-        wanted = str(job.sheet)
+    if reading.sheet is not None:
+        wanted = str(reading.sheet)
         by_position = wanted.isdecimal() and 1 <= int(wanted) <= len(names)
-        if wanted in names and (isinstance(job.sheet, str) or not by_position):
+        if wanted in names and (isinstance(reading.sheet, str) or not by_position):
             return wanted
         if not by_position:
             raise RidgeError(
-                f"It has no sheet {job.sheet!r}.{suggestion(wanted, names)} Set sheet / --sheet "
-                f"to one of {listing(names)}, or to its position counting from 1."
+                f"It has no sheet {reading.sheet!r}.{suggestion(wanted, names)} Set sheet / "
+                f"--sheet to one of {listing(names)}, or to its position counting from 1."
             )
-        job.note(f"sheet {names[int(wanted) - 1]!r}")
+        reading.note(f"sheet {names[int(wanted) - 1]!r}")
         return names[int(wanted) - 1]
     if len(names) == 1:
         return names[0]
     shown = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible] or names
     chosen = next((name for name in shown if _holds_numbers(book, name)), shown[0])
     others = [name for name in names if name != chosen]
-    job.note(f"sheet {chosen!r}, not {listing(others, 5)} ({spell('sheet', others[0])})")
+    reading.note(f"sheet {chosen!r}, not {listing(others, 5)} ({spell('sheet', others[0])})")
     return chosen
 
 

@@ -40,7 +40,7 @@ def with_line(data, line, at=N - 5):
     "keywords", [{"index": False}, {}, {"sep": ";", "decimal": ","}, {"quoting": 1}]
 )
 def test_regular_file_skips_the_general_reader(keywords, large, read, assert_same, monkeypatch):
-    monkeypatch.delattr(_source.Source, "content")
+    monkeypatch.delattr(_source.InputFile, "content")
     assert_same(read(large.to_csv(**keywords)), large)
 
 

@@ -48,7 +48,7 @@ def run(args: Namespace) -> None:
                 fits[label] = fits[label].bootstrap(**resampling | {"reselect": reselect})
                 resampling["seed"] = fits[label].seed  # every column gets the same resamples
         if resampling is not None:
-            anew = " Each rule chooses k anew in each replicate." * bool(args.reselect)
+            anew = " Each rule chooses k anew in each replicate." if args.reselect else ""
             by = f" Resampled by {resampling['groups']!r}." if "groups" in resampling else ""
             notes.append(f"Seed: {resampling['seed']}.{by}{anew}")
         table = rm.compare(fits, notes=notes, **layout)

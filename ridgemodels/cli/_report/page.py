@@ -70,7 +70,8 @@ def bullets(texts: Iterable[str]) -> str:
 def table(content: Table) -> str:
     html = content.as_html()
     short = html.count("<tr") <= _SHORT_TABLE_ROWS  # so it is printed on one page
-    return f'<div class="table{" short" * short}">{html}</div>'
+    classes = "table short" if short else "table"
+    return f'<div class="{classes}">{html}</div>'
 
 
 def figure(png: bytes, name: str, caption: str) -> str:

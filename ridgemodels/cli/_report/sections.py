@@ -97,7 +97,8 @@ class Report:
                 _pictures.draw(partial(trace.plot, rules=marks), "png", height),
                 "Ridge trace",
                 "Each line is a scaled coefficient. One that moves fast at small k is poorly "
-                "determined by the data." + " The vertical line marks this report's k." * marked,
+                "determined by the data."
+                + (" The vertical line marks this report's k." if marked else ""),
             ),
             page.figure(
                 _pictures.draw(partial(trace.plot, "cv", rules=marks), "png", 3.2),
@@ -142,7 +143,7 @@ class Report:
     def _bootstrap(self) -> list[str]:
         args = self._args
         if args.bootstrap == 0:
-            _keywords.bootstrap(args, self._data.columns, None)
+            _keywords.refuse_resampling(args)
             return [page.notice("Not shown: --bootstrap 0 left it out.")]
         own_groups = args.groups and self._res.cov_type != "cluster"
         if own_groups or _keywords.given(args, "bootstrap", *_keywords.RESAMPLING):

@@ -213,7 +213,9 @@ def _label_ends(ax: Axes, lines: list[Line2D], x: Array, y: Array, font: float) 
     room = gaps + max(text_room(label.get_text(), font) for label in labels)
     if left:
         ax.spines["left"].set_position(("outward", room))
-    canvas.make_room(ax, left=room * left, right=room * (not left))
+        canvas.make_room(ax, left=room)
+    else:
+        canvas.make_room(ax, right=room)
 
 
 def _draw_marks(ax: Axes, places: list[tuple[str, float]]) -> float | None:

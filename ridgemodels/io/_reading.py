@@ -26,7 +26,7 @@ _APPLIES = {
 
 
 @dataclass
-class Job:
+class Reading:
     """The keywords of `read` (None: guess), and the notes that make up its one line."""
 
     file_format: str | None = None
