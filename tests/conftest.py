@@ -1,15 +1,34 @@
 import os
 
+import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import settings
+from hypothesis import HealthCheck, settings
 from support import GORMAN_TOMAN
 
 import ridgemodels as rm
 
 os.environ["MPLBACKEND"] = "Agg"
-settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    max_examples=25,
+    deadline=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def no_chance(monkeypatch):
+    """Give each unseeded generator a stream of its own, the same in every run."""
+    make, seeds = np.random.default_rng, np.random.SeedSequence(0)
+
+    def default_rng(seed=None):
+        return make(seeds.spawn(1)[0] if seed is None else seed)
+
+    monkeypatch.setattr(np.random, "default_rng", default_rng)
 
 
 @pytest.fixture

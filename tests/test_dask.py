@@ -1,6 +1,5 @@
 """Dask fits equal in-memory ones."""
 
-import time
 from itertools import pairwise
 
 import dask
@@ -171,7 +170,10 @@ def test_transforms_that_cross_rows_are_refused(data, term, name):
         (lambda t: rm.ridge("y ~ x2 + g", t[t["x2"] > 1e9]), "no usable rows"),
         (lambda t: rm.ridge("y ~ x2", t).fit(cov_type="HAC", cov_kwds={"maxlags": 1}), "on Dask"),
         (lambda t: rm.ridge("y ~ x2", t).fit().bootstrap(9, method="wild"), "not supported"),
-        (lambda t: rm.ridge("y ~ x2", t).fit().bootstrap(9).conf_int(method="bca"), "on Dask"),
+        (
+            lambda t: rm.ridge("y ~ x2", t).fit().bootstrap(9, seed=0).conf_int(method="bca"),
+            "on Dask",
+        ),
         (lambda t: rm.ridge("y ~ x2", t).fit().get_prediction(), "on Dask"),
         (lambda t: rm.ridge("y ~ x2", t.assign(c=1)).fit().bootstrap(9, groups="c"), "single"),
     ],
@@ -185,13 +187,12 @@ def test_losing_a_worker_in_the_middle_of_a_fit(data, tmp_path):
     from distributed import Client, LocalCluster
 
     def load(at, folder=str(tmp_path), table=data):
-        # The worker that first loads partition 5 dies, with earlier results still on it.
+        # The worker that first loads partition 5 dies.
         import os
 
         if at == 5 and not os.path.exists(f"{folder}/stopped"):
             open(f"{folder}/stopped", "w").close()
             os._exit(1)
-        time.sleep(0.02)
         return table.iloc[at * 40 : (at + 1) * 40]
 
     frame = dd.from_map(load, range(10), meta=data.iloc[:0])

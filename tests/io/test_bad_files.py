@@ -51,7 +51,7 @@ ROWS = "x,y\n1,2\n3,4\n"
         ("x,y\n", "no rows of data"),
         ("", "empty"),
         (" \n,,\n", "empty"),
-        (gzip.compress(ROWS.encode())[:-6], "truncated"),
+        (gzip.compress(ROWS.encode(), mtime=0)[:-6], "truncated"),
         (ROWS.encode("utf-16")[:-1], "truncated"),
         (bytes(range(256)), "binary"),
         ("<html><table>", "web page"),

@@ -77,7 +77,7 @@ def written(columns, dialect):
     )
     writer.writerows([*dialect["above"], *rows, *dialect["below"]])
     data = text.getvalue().encode(dialect["encoding"])
-    return gzip.compress(data) if dialect["gzip"] else data
+    return gzip.compress(data, mtime=0) if dialect["gzip"] else data
 
 
 @settings(max_examples=120)

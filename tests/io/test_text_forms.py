@@ -25,7 +25,7 @@ def grouped(data, mark):
 def zipped(text):
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
-        archive.writestr("data.csv", text)
+        archive.writestr(zipfile.ZipInfo("data.csv"), text)
     return buffer.getvalue()
 
 
@@ -45,7 +45,7 @@ FORMS = {
     "cr": (lambda d: csv(d).replace("\n", "\r"), ""),
     "doubled cr": (lambda d: csv(d).replace("\n", "\r\r\n"), ""),
     "no last newline": (lambda d: csv(d).strip(), ""),
-    "gzip": (lambda d: gzip.compress(csv(d).encode()), ""),
+    "gzip": (lambda d: gzip.compress(csv(d).encode(), mtime=0), ""),
     "bzip2": (lambda d: bz2.compress(csv(d).encode()), ""),
     "xz": (lambda d: lzma.compress(csv(d).encode()), ""),
     "zip": (lambda d: zipped(csv(d)), ""),
@@ -112,7 +112,7 @@ def test_missing_value(marker, read, clean, assert_same):
 
 
 def test_standard_input(monkeypatch, clean, assert_same):
-    packed = gzip.compress(csv(clean).encode("utf-16"))
+    packed = gzip.compress(csv(clean).encode("utf-16"), mtime=0)
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(packed)))
     assert_same(rm.read("-"), clean)
 
