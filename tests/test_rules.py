@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from scipy import optimize, stats
-from support import collinear
+from support import collinear, reference
 
 import ridgemodels as rm
 
@@ -55,6 +55,7 @@ def criteria(c, k):
         "min_prediction_mse": np.sum(c.sigma2 * f**2 + c.lam * (1 - f) ** 2 * c.xi**2),
         "gcv": c.n * ssr / (c.n - edf) ** 2,
         "loocv": np.sum((e / (1 - np.diag(hat))) ** 2),
+        "reml": c.N * np.log(c.y @ e) + np.sum(np.log(1 + c.lam / k)),
         "aic": c.n * np.log(ssr) + 2 * edf,
         "bic": c.n * np.log(ssr) + np.log(c.n) * edf,
     }
@@ -151,6 +152,16 @@ def test_single_component(data):
     assert k[k > 0].to_dict() == {table["mse"].idxmin(): table["k"][table["mse"].idxmin()]}
 
 
+def test_reml_equals_mgcv(cement):
+    expected = reference("mgcv")["cement"]
+    res = rm.ridge("y ~ .", cement).fit(k="reml", cov_type="posterior")
+    assert res.k == pytest.approx(expected["k"], rel=1e-5)  # mgcv stops its search sooner
+    assert res.edf == pytest.approx(expected["edf"], rel=1e-6)
+    assert_allclose(res.params, expected["params"], rtol=1e-6)
+    errors = res.bse * np.sqrt(expected["sigma2"] / res.scale)
+    assert_allclose(errors, expected["posterior_se"], rtol=1e-5)
+
+
 def test_every_rule_is_tested(cement):
     form = brute.canonical(cement)
     tested = {*closed_forms(form), *criteria(form, 1.0), *equations(form, 1.0)}
@@ -200,7 +211,7 @@ def test_wide_data():
         assert model.fit(k="aic").k == 0
     with pytest.raises(rm.RidgeError, match=r"least-squares σ².*'gcv', 'loocv'"):
         model.fit(k="hkb")
-    assert list(model.k_table().index) == ["gcv", "loocv", "aic", "bic", "cule"]
+    assert list(model.k_table().index) == ["gcv", "loocv", "reml", "aic", "bic", "cule"]
 
 
 def test_loocv_with_a_level_of_one_row():

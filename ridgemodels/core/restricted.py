@@ -9,7 +9,7 @@ import numpy as np
 from ridgemodels._errors import refusal
 from ridgemodels.core.blocks import Array
 from ridgemodels.core.linalg import column_lengths
-from ridgemodels.core.shrinkage import Shrinkage
+from ridgemodels.core.shrinkage import Shrinkage, ratio
 from ridgemodels.core.solution import Solution
 
 
@@ -133,6 +133,13 @@ class RestrictedSolution(Solution):
     def bias(self) -> Array:
         return self._base.bias + self.on_scale(self._gain @ self._biased_gap)
 
+    @property
+    def bias_response(self) -> Array:
+        """The change in the estimated bias per unit of each coordinate of y."""
+        if self._root.size:
+            return self._project(self._base.response - self.problem.loadings)
+        return self.response - self.problem.loadings
+
     def vif(self) -> Array:
         rows = self.problem.scaled
         spread = np.sum(self.response[rows] ** 2, axis=1)
@@ -211,6 +218,18 @@ class _RestrictedStats(Shrinkage):
     @property
     def bias2(self) -> Any:
         return np.sum(self._solution.bias**2)
+
+    @property
+    def noise_in_bias2(self) -> Any:
+        fit = self._solution
+        return self.scale * np.sum(fit.on_scale(fit.bias_response) ** 2)
+
+    @property
+    def t_df(self) -> Any:
+        if self.spectrum.df:
+            return self.spectrum.df
+        left = np.eye(len(self._solution.hat)) - self._solution.hat
+        return np.nan_to_num(ratio(self.noise_df**2, np.sum((left.T @ left) ** 2)))[()]
 
     @property
     def squared_length(self) -> Any:

@@ -250,6 +250,8 @@ _rule("gcv", "minimum of gcv", "Golub, Heath and Wahba (1979)", _minimum("gcv"),
       needs_sigma2=False)
 RULES["loocv"] = Rule("loocv", "minimum of press", "Allen (1974)", _loocv,
                       needs_sigma2=False, criterion=press_path)
+_rule("reml", "minimum of N log(RSS + Σ(1 − f)λξ²) − Σ log(1 − f)", "Patterson and Thompson (1971)",
+      _minimum("reml"), needs_sigma2=False)
 _rule("aic", "minimum of aic", "Akaike (1974)", _minimum("aic"), needs_sigma2=False)
 _rule("bic", "minimum of bic", "Schwarz (1978)", _minimum("bic"), needs_sigma2=False)
 _rule("min_prediction_mse", "minimum of Σ σ²f² + λ(1 − f)²ξ²", _H + "4-26",

@@ -27,6 +27,7 @@ class Spectrum:
     constant: int = 1
     log_weights: float = 0.0
     absorbed: int = 0  # rank of effects taken out of the rows: they have no coordinates
+    repeats: int = 0  # rows of wide data that others determine, as copies do: they tell nothing
 
     @property
     def rank(self) -> int:
@@ -38,14 +39,23 @@ class Spectrum:
         return self.unpenalized + self.absorbed
 
     @property
+    def informative_rows(self) -> int:
+        return self.nobs - self.repeats
+
+    @property
     def free_rows(self) -> int:
         """N: the rows less the rank of the unpenalized columns and the absorbed effects."""
-        return self.nobs - self.unshrunk_df
+        return self.informative_rows - self.unshrunk_df
 
     @property
     def df(self) -> int:
         """N − r, the residual degrees of freedom of least squares."""
         return max(self.free_rows - self.rank, 0)
+
+    @property
+    def noise_free(self) -> bool:
+        """Whether least squares fits exactly with rows to spare, as it does an identity."""
+        return bool(self.df and np.all(self.rss == 0))
 
     @cached_property
     def sigma2(self) -> Any:
@@ -55,6 +65,17 @@ class Spectrum:
     def explained(self) -> Array:
         """λξ²: each component's share of the sum of squares."""
         return self.eigenvalues * self.coef**2
+
+    @cached_property
+    def ties(self) -> list[slice]:
+        """Each run of two or more equal eigenvalues. `Problem` makes near ties exact."""
+        return runs(self.eigenvalues[1:] == self.eigenvalues[:-1])
+
+
+def runs(joined: Array) -> list[slice]:
+    """Return the runs of items, given whether each item but the last is joined to the next."""
+    edges = np.flatnonzero(np.diff(joined, prepend=False, append=False)).tolist()
+    return [slice(start, stop + 1) for start, stop in zip(edges[::2], edges[1::2], strict=True)]
 
 
 def ridge_factors(eigenvalues: Array, k: Any) -> tuple[Array, Array]:
@@ -114,6 +135,15 @@ class Shrinkage:
     def df_resid(self) -> Any:
         return self.spectrum.df or self.noise_df
 
+    @property
+    def t_df(self) -> Any:
+        """The degrees of freedom of t: on wide data, Satterthwaite's ``(Σg²)² / Σg⁴``."""
+        if self.spectrum.df:
+            return self.spectrum.df
+        largest = np.abs(self.g).max(axis=-1, keepdims=True, initial=0.0)
+        squares = ratio(self.g, largest) ** 2  # g⁴ itself can underflow
+        return np.nan_to_num(ratio(squares.sum(axis=-1) ** 2, np.sum(squares**2, axis=-1)))[()]
+
     @cached_property
     def scale(self) -> Any:
         return self.spectrum.sigma2 if self.spectrum.df else ratio(self.ssr, self.noise_df)
@@ -133,6 +163,15 @@ class Shrinkage:
     @property
     def mse(self) -> Any:
         return self.variance + self.bias2
+
+    @property
+    def noise_in_bias2(self) -> Any:
+        """``σ² Σ g²/λ``: what the noise in ξ adds to `bias2` on average."""
+        return self.scale * np.sum(self.g**2 / self.spectrum.eigenvalues, axis=-1)
+
+    @property
+    def mse_unbiased(self) -> Any:
+        return self.mse - self.noise_in_bias2
 
     @property
     def prediction_mse(self) -> Any:
@@ -162,7 +201,7 @@ class Shrinkage:
 
     @property
     def rsquared_adj(self) -> Any:
-        rows = self.spectrum.nobs - self.spectrum.constant
+        rows = self.spectrum.informative_rows - self.spectrum.constant
         return goodness(self.ssr * rows, self.spectrum.tss * self.residual_edf)
 
     @property
@@ -185,7 +224,14 @@ class Shrinkage:
 
     @property
     def gcv(self) -> Any:
-        return ratio(self.spectrum.nobs * self.ssr, self.residual_edf**2)
+        return ratio(self.spectrum.informative_rows * self.ssr, self.residual_edf**2)
+
+    @property
+    def reml(self) -> Any:
+        """``exp(D/N)``, for the restricted deviance ``D = N log(RSS + Σ gλξ²) − Σ log g``."""
+        spectrum = self.spectrum
+        penalized_ssr = spectrum.rss + np.sum(spectrum.explained * self.g, axis=-1)
+        return penalized_ssr * np.exp(-np.log(self.g).sum(axis=-1) / spectrum.free_rows)
 
 
 def goodness(ssr: Any, total: Any) -> Any:
