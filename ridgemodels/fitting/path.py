@@ -15,8 +15,8 @@ from ridgemodels.fitting.choice import check_k
 from ridgemodels.fitting.prepared import Prepared
 
 _STATISTICS = (
-    "edf ssr rsquared rsquared_adj gof gof_augmented variance bias2 mse mse_unbiased "
-    "squared_length squared_distance gcv aic bic"
+    "edf ssr rsquared rsquared_adj gof gof_augmented variance bias2 mse squared_length "
+    "squared_distance gcv aic bic"
 )
 _PRESS_AT_ONCE = 128
 
