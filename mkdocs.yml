@@ -10,6 +10,7 @@ nav:
   - models.md
   - inference.md
   - tables.md
+  - saving.md
   - hoerl-kennard.md
   - coming-from-r.md
   - files.md

@@ -4,14 +4,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from ridgemodels._errors import RidgeError, RidgeWarning
+from ridgemodels._saved import old_names as _old_names
 
 if TYPE_CHECKING:
     from ridgemodels import compat, datasets, estimators
+    from ridgemodels._saved.files import load
     from ridgemodels.bootstrap import BootstrapResults
     from ridgemodels.comparison import Comparison, compare
     from ridgemodels.diagnostics import Canonical, Diagnostics
     from ridgemodels.io import read
     from ridgemodels.model import RidgeModel, ridge
+    from ridgemodels.report.summary import Summary
     from ridgemodels.results import RidgeResults
     from ridgemodels.rules import k_rules
     from ridgemodels.trace import Trace
@@ -27,12 +30,14 @@ __all__ = [
     "RidgeModel",
     "RidgeResults",
     "RidgeWarning",
+    "Summary",
     "Trace",
     "compare",
     "compat",
     "datasets",
     "estimators",
     "k_rules",
+    "load",
     "read",
     "ridge",
 ]
@@ -45,12 +50,16 @@ _HOMES = {
     "Diagnostics": "diagnostics",
     "RidgeModel": "model",
     "RidgeResults": "results",
+    "Summary": "report.summary",
     "Trace": "trace",
     "compare": "comparison",
     "k_rules": "rules",
+    "load": "_saved.files",
     "read": "io",
     "ridge": "model",
 }
+
+_old_names.install()
 
 
 def __getattr__(name: str) -> Any:

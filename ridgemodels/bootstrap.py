@@ -4,6 +4,10 @@ from typing import TYPE_CHECKING, Generic, TypeVar
 
 import pandas as pd
 
+from ridgemodels._saved.fit import fit_of
+from ridgemodels._saved.plain import State
+from ridgemodels._saved.replicates import replicates_state, restore_replicates
+from ridgemodels._saved.saveable import Saveable
 from ridgemodels.fitting.canonical import component_index
 from ridgemodels.report.summary import Summary
 from ridgemodels.resampling.replicates import Replicates
@@ -18,7 +22,7 @@ if TYPE_CHECKING:
 ResultsT = TypeVar("ResultsT")
 
 
-class BootstrapResults(Generic[ResultsT]):
+class BootstrapResults(Saveable, Generic[ResultsT]):
     """The results of `RidgeResults.bootstrap` (Salmerón, García and Hortal 2024, §7).
 
     The intervals are about ``E[β(K)]``, not β. A replicate that could not be fitted is a row of
@@ -152,6 +156,13 @@ class BootstrapResults(Generic[ResultsT]):
         Axes
         """
         return plot_bootstrap(self._replicates, term, ax, alpha, method)
+
+    def _state(self) -> State:
+        return {"results": self._results, "replicates": replicates_state(self._replicates)}
+
+    def _restore(self, state: State) -> None:
+        self._results = state["results"]
+        self._replicates = restore_replicates(state["replicates"], fit_of(self._results))
 
     def __repr__(self) -> str:
         replicates = self._replicates

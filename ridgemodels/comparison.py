@@ -17,6 +17,9 @@ from ridgemodels._errors import (
     listing,
     suggestion,
 )
+from ridgemodels._saved.compared import column_state, restore_column, restore_table, table_state
+from ridgemodels._saved.plain import State
+from ridgemodels._saved.saveable import Saveable
 from ridgemodels.report.cells import visible
 from ridgemodels.report.layout import Layout, note_lines
 from ridgemodels.report.side_by_side import Medium, SideBySide
@@ -149,7 +152,7 @@ def compare(
     return Comparison(fits, table, rows, alpha=alpha, title=title, label=label, notes=remarks)
 
 
-class Comparison(Table):
+class Comparison(Table, Saveable):
     """Fits side by side, as `compare` returns them.
 
     Print it, show it in a notebook, or convert it with `as_text`, `as_markdown`, `as_latex`,
@@ -237,6 +240,20 @@ class Comparison(Table):
         lower, upper = _below(self._fits, self._table.estimates.index, "ci", level).values()
         xlabel = f"Coefficient and {percent(level)} interval"
         return intervals(self.params, lower, upper, xlabel=xlabel, title=self.title, ax=ax)
+
+    def _state(self) -> State:
+        return {
+            "columns": [column_state(fit) for fit in self._fits],
+            "table": table_state(self._table),
+            "rows": self._rows,
+            "alpha": self._alpha,
+            "label": self._label,
+        }
+
+    def _restore(self, state: State) -> None:
+        self._fits = [restore_column(column) for column in state["columns"]]
+        self._table, self._rows = restore_table(state["table"]), state["rows"]
+        self._alpha, self._label = state["alpha"], state["label"]
 
     def _by_model(self, rows: Mapping[str, list[Any]], dtype: type) -> pd.DataFrame:
         return pd.DataFrame(list(rows.values()), list(rows), self._table.estimates.columns, dtype)

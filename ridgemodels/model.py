@@ -8,6 +8,9 @@ import pandas as pd
 
 from ridgemodels import diagnostics, rules
 from ridgemodels._errors import RidgeError
+from ridgemodels._saved.model import prepared_state, restore_prepared
+from ridgemodels._saved.plain import State
+from ridgemodels._saved.saveable import Saveable
 from ridgemodels.design import build
 from ridgemodels.design.correlation import correlation_design
 from ridgemodels.design.rows import Rows
@@ -89,7 +92,7 @@ def ridge(
     )
 
 
-class RidgeModel:
+class RidgeModel(Saveable):
     """A decomposed design. Make one with `ridge`, `from_arrays` or `from_correlation`."""
 
     def __init__(self, prepared: Prepared, *_: object) -> None:
@@ -370,6 +373,12 @@ class RidgeModel:
         return type(self)(
             prepare(design, self._prepared.options.within(self._prepared.design, design))
         )
+
+    def _state(self) -> State:
+        return prepared_state(self._prepared)
+
+    def _restore(self, state: State) -> None:
+        self._prepared = restore_prepared(state)
 
     def __repr__(self) -> str:
         about = f"{self.nobs:,} rows, {len(self._prepared.design.reported):,} coefficients"

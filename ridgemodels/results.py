@@ -8,6 +8,10 @@ import pandas as pd
 
 from ridgemodels import _limits
 from ridgemodels._errors import RidgeError, check_choice
+from ridgemodels._saved.fit import fit_state, restore_fit
+from ridgemodels._saved.model import prepared_of
+from ridgemodels._saved.plain import State
+from ridgemodels._saved.saveable import Saveable
 from ridgemodels.bootstrap import BootstrapResults
 from ridgemodels.core import leave_one_out
 from ridgemodels.core.solution import dominates
@@ -27,7 +31,7 @@ if TYPE_CHECKING:
 ModelT = TypeVar("ModelT")
 
 
-class RidgeResults(Generic[ModelT]):
+class RidgeResults(Saveable, Generic[ModelT]):
     """The results of `RidgeModel.fit`: read-only, picklable, and lazy about passes over the rows.
 
     In the formulas ``f = λ/(λ + k)``, and SGH is Salmerón, García and Hortal (2024). Tests and
@@ -479,6 +483,13 @@ class RidgeResults(Generic[ModelT]):
         Axes
         """
         return plot_residuals(self._fit, kind, ax)
+
+    def _state(self) -> State:
+        return {"model": self._model, **fit_state(self._fit)}
+
+    def _restore(self, state: State) -> None:
+        model = state["model"]
+        vars(self).update(_model=model, _fit=restore_fit(state, prepared_of(model)))
 
     def __repr__(self) -> str:
         if self.estimator:

@@ -5,6 +5,9 @@ from typing import TYPE_CHECKING, Generic, TypeVar
 
 import pandas as pd
 
+from ridgemodels._saved.model import prepared_of
+from ridgemodels._saved.plain import State
+from ridgemodels._saved.saveable import Saveable
 from ridgemodels.fitting.path import Path
 from ridgemodels.views.trace_plots import plot_trace
 
@@ -14,7 +17,7 @@ if TYPE_CHECKING:
 ModelT = TypeVar("ModelT")
 
 
-class Trace(Generic[ModelT]):
+class Trace(Saveable, Generic[ModelT]):
     """Hoerl and Kennard's (1970) ridge trace, from `RidgeModel.trace`. Tables have a row per k.
 
     Attributes
@@ -100,6 +103,12 @@ class Trace(Generic[ModelT]):
         Axes
         """
         return plot_trace(self._path, kind, ax, x, rules, terms)
+
+    def _state(self) -> State:
+        return {"grid": self._path.grid}
+
+    def _restore(self, state: State) -> None:
+        self._path = Path(prepared_of(self.model), state["grid"], self.component)
 
     def __repr__(self) -> str:
         whose = "" if self.component is None else f" for component {self.component}"

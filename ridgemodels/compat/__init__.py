@@ -2,14 +2,17 @@
 
 from ridgemodels.compat import lrmest
 from ridgemodels.compat._crosscheck import crosscheck
-from ridgemodels.compat._identify import identify
+from ridgemodels.compat._identify import Identified, identify
 from ridgemodels.compat._lmridge.results import LmridgeResults, lmridge
-from ridgemodels.compat._lmridge.text import LmridgeSummary
+from ridgemodels.compat._lmridge.text import LmridgeChoices, LmridgeSummary, LmridgeTable
 from ridgemodels.compat._packages import convert_k, like
 
 __all__ = [
+    "Identified",
+    "LmridgeChoices",
     "LmridgeResults",
     "LmridgeSummary",
+    "LmridgeTable",
     "convert_k",
     "crosscheck",
     "identify",

@@ -8,12 +8,12 @@ from ridgemodels._errors import RidgeError, check_number
 from ridgemodels.comparison import Comparison, compare
 from ridgemodels.compat._inputs import read_design
 from ridgemodels.compat._lmridge.fit import with_intercept
-from ridgemodels.compat._package_fit import PackageFit
 from ridgemodels.compat._packages import PACKAGES, Package
 from ridgemodels.compat._r_text import dropped
 from ridgemodels.design.build import Design
 from ridgemodels.report.cells import format_numbers
 from ridgemodels.results import RidgeResults
+from ridgemodels.views.package_fit import PackageFit
 
 _ROWS = ["scaling", "intercept", "k", "edf", "nobs"]
 _MOST_SLOPES = 20

@@ -53,8 +53,10 @@ class _Candidate(NamedTuple):
         return self.model_k * (self.prepared.nobs - 1 if self.scaling == "sd" else 1)
 
 
-class _Identified(pd.DataFrame):
+class Identified(pd.DataFrame):
     """A frame that prints its verdict. Whatever is derived from it is a plain frame."""
+
+    __module__ = "ridgemodels.compat"
 
     def __repr__(self) -> str:
         # The calls are too long for a table, so only those of a first row that matches are shown.
@@ -133,7 +135,7 @@ def identify(formula: str, data: Any, params: Any) -> pd.DataFrame:
         candidates = [one._replace(error=candidates[0].error) for one in candidates]
     candidates.sort(key=lambda one: one.error)
 
-    table = _Identified([_row(one, design, tolerance) for one in candidates])
+    table = Identified([_row(one, design, tolerance) for one in candidates])
     table.attrs["verdict"] = " ".join([_verdict(candidates, design, tolerance), *remarks])
     if not table["matches"].any():
         warn(table.attrs["verdict"])

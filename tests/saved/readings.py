@@ -5,9 +5,9 @@ import warnings
 
 import numpy as np
 import pandas as pd
+from saved.cases import table
 
 import ridgemodels as rm
-from saved.cases import table
 
 
 def read(thing):

@@ -15,8 +15,9 @@ import warnings
 from importlib.metadata import version
 from pathlib import Path
 
-import ridgemodels as rm
 from saved import cases, interface, readings
+
+import ridgemodels as rm
 
 LIBRARIES = ("numpy", "pandas", "formulaic", "statsmodels", "dask")
 

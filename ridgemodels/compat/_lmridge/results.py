@@ -8,16 +8,19 @@ from scipy import special
 
 from ridgemodels import _limits
 from ridgemodels._errors import RidgeError, check_choice
+from ridgemodels._saved.design import design_state, restore_design
+from ridgemodels._saved.plain import State
+from ridgemodels._saved.saveable import Saveable
 from ridgemodels.compat._inputs import read_design, vector
 from ridgemodels.compat._lmridge import text
 from ridgemodels.compat._lmridge.fit import SCALINGS, LmridgeFit
 from ridgemodels.compat._lmridge.plots import plot_lmridge
-from ridgemodels.compat._package_fit import PackageFit, design_facts
 from ridgemodels.core.blocks import Array
 from ridgemodels.design.rows import Rows
 from ridgemodels.formula.table import is_dask
 from ridgemodels.inference import prediction
 from ridgemodels.views.compared import Entry
+from ridgemodels.views.package_fit import PackageFit, design_facts
 from ridgemodels.views.provenance import Provenance
 
 if TYPE_CHECKING:
@@ -57,13 +60,15 @@ def lmridge(formula: str, data: Any, K: Any = 0, scaling: str = "sc") -> "Lmridg
     return LmridgeResults(LmridgeFit(read_design(formula, data), ks, scaling))
 
 
-class LmridgeResults:
+class LmridgeResults(Saveable):
     """A fit by `lmridge`, with a method for each of that package's functions.
 
     In the formulas X and y are centred and scaled, p counts the slopes, λ and ξ are the canonical
     form, ``f = λ/(λ + K)``, ``df = Σf``, ``V = (X'X + K)⁻¹ X'X (X'X + K)⁻¹``, and
     ``s² = RSS_OLS/(n − p)``. Tables hold full precision; ``print`` shows them as R does.
     """
+
+    __module__ = "ridgemodels.compat"
 
     def __init__(self, fit: LmridgeFit) -> None:
         self._fit = fit
@@ -92,7 +97,9 @@ class LmridgeResults:
             The intercept is ``ȳ − x̄'β``, and is left out where the formula has none.
         """
         values = self._fit.params[:, int(not self._fit.design.intercept) :]
-        return text.ByK(values.copy(), self._index, self._fit.design.reported).styled("coef")
+        return text.LmridgeTable(values.copy(), self._index, self._fit.design.reported).styled(
+            "coef"
+        )
 
     def vif(self) -> pd.DataFrame:
         """Return ``diag V``, a row per K.
@@ -102,7 +109,9 @@ class LmridgeResults:
         DataFrame
             These are Marquardt's VIFs only under the scaling "sc".
         """
-        return text.ByK(self._fit.vif.copy(), self._index, self._fit.design.columns).styled("vif")
+        return text.LmridgeTable(
+            self._fit.vif.copy(), self._index, self._fit.design.columns
+        ).styled("vif")
 
     def vcov(self) -> list[pd.DataFrame]:
         """Return the scaled slopes' covariance, ``rsigma2 · V``.
@@ -128,7 +137,7 @@ class LmridgeResults:
             ``b' vcov⁻¹ b/p``; `R2` ``‖Xb‖²/y'y``, which is not ``1 − RSS/TSS`` for K > 0;
             `adj-R2`; `rsigma2` ``RSS/(n − Σ(2f − f²))``; `CN` ``(λ₁ + K)/(λ_p + K)``.
         """
-        return text.ByK(self._fit.rstats1(), self._index, copy=True).styled("rstats1")
+        return text.LmridgeTable(self._fit.rstats1(), self._index, copy=True).styled("rstats1")
 
     def rstats2(self) -> pd.DataFrame:
         """Return lmridge's second table of statistics, a row per K.
@@ -140,7 +149,7 @@ class LmridgeResults:
             ``n − EP``; `EF` ``s²(Σ1/λ − tr V)/Bias²``, 0 at K = 0; `ISRM`
             ``Σ(p f²/(tr V · Σλ) − 1)²``; `m scale` ``p − df``; `PRESS`.
         """
-        return text.ByK(self._fit.rstats2(), self._index, copy=True).styled("rstats2")
+        return text.LmridgeTable(self._fit.rstats2(), self._index, copy=True).styled("rstats2")
 
     def infocr(self) -> pd.DataFrame:
         """Return the information criteria, a row per K.
@@ -151,7 +160,7 @@ class LmridgeResults:
             `AIC` ``n log(RSS/n) + 2 df``, and `BIC` ``n log(RSS) + df log n``, which lacks the
             usual division by n.
         """
-        return text.ByK(self._fit.infocr(), self._index).styled("infocr")
+        return text.LmridgeTable(self._fit.infocr(), self._index).styled("infocr")
 
     def kest(self) -> pd.Series:
         """Return lmridge's 22 choices of k.
@@ -164,7 +173,7 @@ class LmridgeResults:
             `KAD4`. All use s², so they differ from the native rules of the same names.
         """
         ks = self._fit.kest()
-        return text.Choices({key: ks[key] for key in text.AUTHORS}, dtype=float, name="k")
+        return text.LmridgeChoices({key: ks[key] for key in text.AUTHORS}, dtype=float, name="k")
 
     def summary(self) -> text.LmridgeSummary:
         """Return the tests of the coefficients and of the whole fit, which print as in R.
@@ -274,6 +283,13 @@ class LmridgeResults:
         Axes
         """
         return plot_lmridge(self._fit, kind, ax)
+
+    def _state(self) -> State:
+        fit = self._fit
+        return {"design": design_state(fit.design), "ks": fit.ks, "scaling": fit.scaling}
+
+    def _restore(self, state: State) -> None:
+        self._fit = LmridgeFit(restore_design(state["design"]), state["ks"], state["scaling"])
 
     def __repr__(self) -> str:
         return f"{self._heading}\n\n{self.coef()}\n"

@@ -6,6 +6,7 @@ from typing import ClassVar, Self
 import numpy as np
 import pandas as pd
 
+from ridgemodels._saved.saveable import Saveable
 from ridgemodels.compat import _r_text as r
 from ridgemodels.design.sample import Counts
 from ridgemodels.report.cells import visible
@@ -43,13 +44,16 @@ def _numeric(values: pd.DataFrame | pd.Series | pd.Index) -> bool:
     return values.to_numpy().dtype.kind == "f"
 
 
-class ByK(pd.DataFrame):
+class LmridgeTable(pd.DataFrame):
     """A frame that ``print`` shows as R does. Whatever is derived from it is a plain frame."""
+
+    __module__ = "ridgemodels.compat"
 
     _metadata: ClassVar[list[str]] = ["_style"]
     _style = "coef"
 
     def styled(self, style: str) -> Self:
+        """Print this as R prints the output of the function of that name."""
         self._style = style
         return self
 
@@ -61,8 +65,10 @@ class ByK(pd.DataFrame):
         return f"\n{title}\n\n{table}\n" if title else table
 
 
-class Choices(pd.Series):
+class LmridgeChoices(pd.Series):
     """A series under R's keys, which ``print`` shows under R's captions."""
+
+    __module__ = "ridgemodels.compat"
 
     def __str__(self) -> str:
         if not _numeric(self):
@@ -82,7 +88,7 @@ def heading(formula: str, ks: list[float], scaling: str, counts: Counts) -> str:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class LmridgeSummary:
+class LmridgeSummary(Saveable):
     """What R's ``summary`` shows of an lmridge fit.
 
     As in R, p-values are rounded to four decimals before they are printed, so ``<2e-16`` there
@@ -98,6 +104,8 @@ class LmridgeSummary:
         A row per K: `R2`, `adj-R2`, `DF ridge`, `F`, `AIC`, `BIC`, `MSE`, `REDF`, and
         `f_pvalue`, the tail of F on `DF ridge` and `REDF` degrees of freedom.
     """
+
+    __module__ = "ridgemodels.compat"
 
     heading: str
     coefficients: list[pd.DataFrame]

@@ -28,6 +28,8 @@ from ridgemodels.compat.lrmest._docs import documented as _documented
 from ridgemodels.compat.lrmest._results import Collinearity, LrmestResults
 
 __all__ = [
+    "Collinearity",
+    "LrmestResults",
     "alte1",
     "alte2",
     "alte3",

@@ -8,7 +8,6 @@ import pandas as pd
 
 from ridgemodels._errors import RidgeError, listing
 from ridgemodels.compat._inputs import read_design, vector
-from ridgemodels.compat._package_fit import design_facts
 from ridgemodels.compat._r_text import dropped
 from ridgemodels.compat.lrmest import _algebra
 from ridgemodels.compat.lrmest._algebra import (
@@ -26,6 +25,7 @@ from ridgemodels.core.blocks import Array
 from ridgemodels.core.inference import two_sided
 from ridgemodels.core.problem import Penalty, Problem
 from ridgemodels.design.build import Design
+from ridgemodels.views.package_fit import Label, design_facts
 from ridgemodels.views.provenance import Provenance
 
 _BY_NAME = {name: one for one in _algebra.ESTIMATORS.values() for name in (one.name, one.og_name)}
@@ -99,7 +99,7 @@ class _Call:
             press = float(call.press(np.array([k]), np.array([d]))[0, 0])
         name = estimator.og_name if self.og else estimator.name
         # compare shows an estimator by its repr, and k in a row of its own.
-        label = _Label(f"{name}(d={d:g})" if "d" in estimator.parameters else name)
+        label = Label(f"{name}(d={d:g})" if "d" in estimator.parameters else name)
         facts = design_facts(ols.prepared) | {"estimator": label, "df_resid": df}
         facts["k"] = k if "k" in estimator.parameters else 0.0 if name == "ols" else None
         title = estimator.title
@@ -116,11 +116,6 @@ class _Call:
             facts,
             Provenance.of(ols.prepared),
         )
-
-
-class _Label(str):
-    def __repr__(self) -> str:
-        return str(self)
 
 
 def run(function: str, formula: str, data: Any, **arguments: Any) -> Any:

@@ -5,15 +5,18 @@ from typing import Any
 
 import pandas as pd
 
+from ridgemodels._saved import compared
+from ridgemodels._saved.plain import State, pick
+from ridgemodels._saved.saveable import Saveable
 from ridgemodels.compat import _r_text as r
-from ridgemodels.compat._package_fit import PackageFit
 from ridgemodels.formula.terms import INTERCEPT
 from ridgemodels.views.compared import Entry
+from ridgemodels.views.package_fit import PackageFit
 from ridgemodels.views.provenance import Provenance
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class LrmestResults:
+class LrmestResults(Saveable):
     """One of lrmest's estimators at one k and d. Only printing rounds.
 
     Attributes
@@ -25,6 +28,8 @@ class LrmestResults:
     press : float or None
         For `lte1` to `lte3` and `alte1` to `alte3`.
     """
+
+    __module__ = "ridgemodels.compat.lrmest"
 
     table: pd.DataFrame
     mse: float
@@ -44,6 +49,22 @@ class LrmestResults:
         blocks = [f"$`*****{title}*****`\n{body}\n" for title, body in parts.items()]
         return "\n".join([*blocks, *self._notes])
 
+    def _state(self) -> State:
+        return {
+            **pick(self, "_title _notes _gaps"),
+            "facts": compared.facts_state(self._facts),
+            "provenance": compared.provenance_state(self._provenance),
+        }
+
+    def _restore(self, state: State) -> None:
+        vars(self).update(
+            _title=state["title"],
+            _notes=state["notes"],
+            _gaps=state["gaps"],
+            _facts=compared.restore_facts(state["facts"]),
+            _provenance=compared.restore_provenance(state["provenance"]),
+        )
+
     def __compared__(self) -> dict[str, Entry]:
         """Offer this fit to `compare`."""
         columns = zip(("params", "bse", "tvalues", "pvalues"), self.table.items(), strict=False)
@@ -53,7 +74,7 @@ class LrmestResults:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Collinearity:
+class Collinearity(Saveable):
     """What `checkm` finds.
 
     Attributes
@@ -63,9 +84,17 @@ class Collinearity:
         By column of the design, the first left out.
     """
 
+    __module__ = "ridgemodels.compat.lrmest"
+
     condition_number: float
     vif: pd.Series
     _notes: list[str] = field(default_factory=list)
+
+    def _state(self) -> State:
+        return {"notes": self._notes}
+
+    def _restore(self, state: State) -> None:
+        vars(self).update(_notes=state["notes"])
 
     def __repr__(self) -> str:
         vif = r.matrix(self.vif.index, {"VIF": r.column(self.vif, 5)})

@@ -1,0 +1,74 @@
+"""The state of a comparison's table and columns, other packages' fits among them."""
+
+from types import SimpleNamespace
+
+from ridgemodels._saved.fit import fit_of
+from ridgemodels._saved.plain import State, pick
+from ridgemodels._saved.replicates import replicates_state, restore_replicates
+from ridgemodels.report.side_by_side import SideBySide
+from ridgemodels.views.compared import ComparedFit, Entry
+from ridgemodels.views.package_fit import Label, PackageFit
+from ridgemodels.views.provenance import MseScale, Provenance
+
+
+def table_state(table: SideBySide) -> State:
+    return pick(table, "estimates stars below statistics digits")
+
+
+def restore_table(state: State) -> SideBySide:
+    return SideBySide(**state)
+
+
+def column_state(column: ComparedFit) -> State:
+    state = pick(column, "label terms")
+    if isinstance(column.result, PackageFit):
+        values = dict(vars(column.result))
+        state["package_fit"] = {"gaps": values.pop("_gaps"), "facts": facts_state(values)}
+    else:
+        state["result"] = column.result
+    if column.provenance is not None:
+        state["provenance"] = provenance_state(column.provenance)
+    if column.bootstrap is not None:
+        state["replicates"] = replicates_state(column.bootstrap)
+    return state
+
+
+def restore_column(state: State) -> ComparedFit:
+    result, provenance, replicates = state.get("result"), None, None
+    if "package_fit" in state:
+        foreign = state["package_fit"]
+        result = PackageFit(foreign["gaps"], **restore_facts(foreign["facts"]))
+    if "provenance" in state:
+        provenance = restore_provenance(state["provenance"])
+    if "replicates" in state:
+        replicates = restore_replicates(state["replicates"], fit_of(result))
+    column = ComparedFit(state["label"], Entry(result, provenance, replicates))
+    column.terms = state["terms"]
+    return column
+
+
+def facts_state(facts: State) -> State:
+    """Return a `PackageFit`'s values, with its model as a name and its estimator as text."""
+    state = dict(facts)
+    if "model" in state:
+        state["model"] = state["model"].endog_names
+    if "estimator" in state:
+        state["estimator"] = str(state["estimator"])
+    return state
+
+
+def restore_facts(state: State) -> State:
+    facts = dict(state)
+    if "model" in facts:
+        facts["model"] = SimpleNamespace(endog_names=facts["model"])
+    if "estimator" in facts:
+        facts["estimator"] = Label(facts["estimator"])
+    return facts
+
+
+def provenance_state(provenance: Provenance) -> State:
+    return {"row_labels": provenance.row_labels, **pick(provenance.mse_scale, "text sizes")}
+
+
+def restore_provenance(state: State) -> Provenance:
+    return Provenance(state["row_labels"], MseScale(state["text"], state["sizes"]))

@@ -1,0 +1,42 @@
+"""The state of a model: a design under its options. The decomposition is derived again."""
+
+from typing import Any
+
+from ridgemodels._saved.design import design_state, moments_state, restore_design, restore_moments
+from ridgemodels._saved.plain import State, pick
+from ridgemodels.core.problem import Penalty, Problem
+from ridgemodels.fitting.options import Options
+from ridgemodels.fitting.prepared import Prepared
+
+
+def prepared_state(prepared: Prepared) -> State:
+    robust = None
+    if prepared.robust_weights is not None:
+        robust = {"weights": prepared.robust_weights, "moments": moments_state(prepared.moments)}
+    return {
+        "design": design_state(prepared.design),
+        "options": pick(prepared.options, "scaling penalize_intercept penalty_factor prior robust"),
+        "penalty": pick(prepared.problem.penalty, "intercept scaling factors prior"),
+        "robust": robust,
+    }
+
+
+def restore_prepared(state: State) -> Prepared:
+    design = restore_design(state["design"])
+    rows, moments, weights = design.rows, design.moments, None
+    if state["robust"] is not None:
+        weights, moments = state["robust"]["weights"], restore_moments(state["robust"]["moments"])
+        rows = rows.in_memory("Robust ridge", "").reweighted(weights)
+    return Prepared(
+        design=design,
+        options=Options(**state["options"]),
+        rows=rows,
+        moments=moments,
+        problem=Problem(moments, Penalty(**state["penalty"])),
+        robust_weights=weights,
+    )
+
+
+def prepared_of(model: Any) -> Prepared:
+    """Return what a restored model holds, so that all that shared it share it again."""
+    return vars(model)["_prepared"]
