@@ -26,6 +26,10 @@ class Source(Protocol):
     @property
     def weights(self) -> Array | None: ...
 
+    @property
+    def effects(self) -> Any:
+        """The `absorb.RowEffects` that were taken out of these rows, or None."""
+
     def fill(self, out: Array, rows: Selection, shift: Array) -> None:
         """Write the chosen rows, less `shift`, into `out`."""
 
@@ -36,6 +40,7 @@ class DenseSource:
 
     values: Array
     weights: Array | None = None
+    effects: Any = None
 
     @property
     def nobs(self) -> int:
@@ -56,17 +61,27 @@ def gather(source: Source, rows: Array) -> Array:
     return out
 
 
+def effect_leverage(source: Source, rows: Selection) -> Array | float:
+    """Return what absorbed effects add to the leverage of these rows."""
+    return 0.0 if source.effects is None else source.effects.leverage[rows]
+
+
 def block_rows(source: Source) -> int:
     """Choose a block height at which products run at full speed."""
     return max(2048, min(_BLOCK_CELLS // source.width, 16384), 2 * source.width)
 
 
 def blocks(
-    source: Source, shift: Array, *, weighted: bool = True, span: range | None = None
+    source: Source,
+    shift: Array,
+    *,
+    weighted: bool = True,
+    span: range | None = None,
+    height: int | None = None,
 ) -> Iterator[tuple[slice, Array]]:
     """Yield row ranges and their ``√w [1, X − shift, y − shift]``, in one reused buffer."""
     span = range(source.nobs) if span is None else span
-    size = block_rows(source)
+    size = height or block_rows(source)
     weights = source.weights if weighted else None
     block = np.empty((0, 0))
     for start in range(span.start, span.stop, size):

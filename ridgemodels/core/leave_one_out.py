@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ridgemodels.core.blocks import Array, Source, blocks
+from ridgemodels.core.blocks import Array, Source, blocks, effect_leverage
 from ridgemodels.core.parallel import sum_over_spans
 from ridgemodels.core.problem import Problem
 from ridgemodels.core.shrinkage import ridge_factors
@@ -26,12 +26,14 @@ def press_path(source: Source, problem: Problem, ks: Array) -> Array:
     to_gap = np.column_stack([lost, np.repeat([1.0, 0.0], count)])
     to_error = to_gap * np.r_[problem.coordinates[offset:], 1.0]
 
+    effect_leverage(source, slice(0))  # worked out once, before the threads ask for it
+
     def work(span: range) -> Array:
         total = np.zeros((2, count))
-        for _, block in blocks(source, problem.origin, span=span):
+        for chosen, block in blocks(source, problem.origin, span=span):
             rows = basis @ block.T
             squares = rows * rows
-            gap = 1 - squares[:-1].sum(axis=0)
+            gap = 1 - effect_leverage(source, chosen) - squares[:-1].sum(axis=0)
             inexact = (gap > EXACT_FIT) & (problem.spectrum.df > 0)
             squares[-1] = gap * inexact
             rows[-1] *= inexact
@@ -58,7 +60,7 @@ def influence(source: Source, solution: Solution) -> tuple[Array, Array]:
     for rows, block in blocks(source, solution.problem.origin):
         coordinates = block @ basis
         errors[rows] = coordinates[:, -1]
-        hat[rows] = solution.leverage(coordinates[:, :-1])
+        hat[rows] = solution.leverage(coordinates[:, :-1]) + effect_leverage(source, rows)
     return errors, hat
 
 

@@ -16,6 +16,20 @@ _CROSS_PRODUCT_CONDITION = 700.0
 _REFINABLE_CONDITION = 1e6
 # Below this many cells QR costs nothing that matters.
 _ALWAYS_QR = 20_000
+# Absorbing leaves less than this share of a column that the effects span.
+SPANNED = 1e-9
+
+
+@dataclass(frozen=True)
+class Absorbed:
+    """What effects took out of the rows: their rank, and y's sum of squares about its mean.
+
+    `sizes` are the lengths of the columns of ``[X y]`` beforehand.
+    """
+
+    rank: int
+    tss: float
+    sizes: Array
 
 
 @dataclass(frozen=True)
@@ -31,6 +45,7 @@ class Moments:
     log_weights: float
     shift: Array
     factor: Array
+    absorbed: Absorbed | None = None
 
     @property
     def root_weight(self) -> float:
@@ -41,6 +56,11 @@ class Moments:
     def offset(self) -> Array:
         """The weighted means less `shift`; adding the two would lose digits."""
         return self.factor[0, 1:] / self.factor[0, 0]
+
+    @property
+    def lengths(self) -> Array:
+        """The weighted lengths of the columns of ``[X y] − shift``."""
+        return column_lengths(self.factor[:, 1:])
 
     def about(self, shift: Array) -> Array:
         """Return the factor of the same rows less another shift."""
@@ -58,12 +78,31 @@ class Moments:
 def merge(parts: Sequence[Moments]) -> Moments:
     """Return the moments of the parts' rows taken together."""
     shift = max(parts, key=lambda part: part.root_weight).shift
-    return Moments(
+    merged = Moments(
         nobs=sum(part.nobs for part in parts),
         log_weights=sum(part.log_weights for part in parts),
         shift=shift,
         factor=_compress(np.vstack([part.about(shift) for part in parts])),
     )
+    return after_absorbing(merged, parts[0].absorbed)
+
+
+def after_absorbing(moments: Moments, absorbed: Absorbed | None) -> Moments:
+    """Record absorbed effects, and remove the rounding error left of any mix that they span.
+
+    That error is a share of the columns as they were, so later tests of rank could not see it.
+    """
+    if absorbed is None:
+        return moments
+    origin = np.zeros_like(moments.shift)
+    factor = moments.about(origin)
+    factor[:, 1:] *= column_lengths(factor[:, 1:]) > SPANNED * absorbed.sizes
+    live = np.flatnonzero(factor[:, 1:-1].any(axis=0))
+    columns = factor[:, live + 1]
+    left, singular, _ = np.linalg.svd(columns / absorbed.sizes[live], full_matrices=False)
+    noise = left[:, singular <= SPANNED]
+    factor[:, live + 1] = columns - noise @ (noise.T @ columns)
+    return replace(moments, shift=origin, factor=factor, absorbed=absorbed)
 
 
 def from_factor(factor: Array, nobs: int, shift: Array) -> Moments:
@@ -83,16 +122,18 @@ def reduce_rows(source: Source) -> Moments:
     """Read the rows once, or twice where their conditioning calls for it."""
     factor = None
     with np.errstate(over="ignore", invalid="ignore"):
-        shift = _typical_row(source)
+        # Absorbing has centred the rows already.
+        shift = typical_row(source) if source.effects is None else np.zeros(source.width)
         if source.nobs > source.width + 1 and source.nobs * source.width > _ALWAYS_QR:
             factor = _by_cross_product(source, shift)
         if factor is None:
             factor = _by_householder(source, shift)
     log_weights = 0.0 if source.weights is None else float(np.log(source.weights).sum())
-    return Moments(source.nobs, log_weights, shift, factor)
+    absorbed = None if source.effects is None else source.effects.absorbed
+    return after_absorbing(Moments(source.nobs, log_weights, shift, factor), absorbed)
 
 
-def _typical_row(source: Source) -> Array:
+def typical_row(source: Source) -> Array:
     """Take medians of a few rows. Being data values, they leave a constant column exactly 0."""
     count = min(source.nobs, 31 if source.width < 1000 else 3)
     if source.weights is None:

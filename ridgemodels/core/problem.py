@@ -116,7 +116,9 @@ class Problem:
 
         left, self.singular, self._right = ranked_svd(x, self._unit(self.penalized))
         projected = left.T @ y
-        saturated = moments.nobs - len(free_part) <= len(projected)
+        absorbed = moments.absorbed
+        effects = absorbed.rank if absorbed else 0
+        saturated = moments.nobs - len(free_part) - effects <= len(projected)
         residual = y - left @ projected
         self.coordinates = np.r_[free_part, projected]
         response = moments.factor[1:, -1] if penalty.intercept else data[:, -1]
@@ -125,11 +127,12 @@ class Problem:
             coef=projected / self.singular,
             rss=0.0 if saturated else float(residual @ residual),
             total=total,
-            tss=float(response @ response),
+            tss=absorbed.tss if absorbed else float(response @ response),
             nobs=moments.nobs,
             unpenalized=len(free_part),
-            constant=int(penalty.intercept),
+            constant=int(penalty.intercept or effects > 0),
             log_weights=moments.log_weights,
+            absorbed=effects,
         )
 
     @property

@@ -12,7 +12,11 @@ import pandas as pd
 from ridgemodels import _limits
 from ridgemodels._errors import RidgeError, check_choice, warn
 from ridgemodels.core import moments as core_moments
+from ridgemodels.core.absorb import Absorption, LevelSums
+from ridgemodels.core.blocks import Array
 from ridgemodels.core.moments import Moments
+from ridgemodels.core.projection import Projection
+from ridgemodels.design.effects import Effects, effect_columns, find_levels
 from ridgemodels.design.names import Names
 from ridgemodels.design.recipe import Recipe, levels_seen
 from ridgemodels.design.row_set import NoRows, RowSet
@@ -36,6 +40,7 @@ class Design:
     recipe: Recipe | None = None
     rows: RowSet = field(default_factory=NoRows)
     weights: Any = None
+    effects: Effects | None = None
 
     @property
     def shows_intercept(self) -> bool:
@@ -60,17 +65,21 @@ class Design:
                 raise RidgeError("Dropping every term leaves nothing to fit. Keep at least one.")
             columns = [self.columns[at] for at in keep]
             return replace(self, columns=columns, moments=self.moments.select(keep))
-        return _build(self.recipe.formula.without(terms), self.rows.data, self.weights, "drop")
+        singletons = self.effects.singletons if self.effects else "drop"
+        formula = self.recipe.formula.without(terms)
+        return _build(formula, self.rows.data, self.weights, "drop", singletons)
 
 
-def from_formula(text: str, data: Any, weights: Any, missing: str, context: Any) -> Design:
+def from_formula(
+    text: str, data: Any, weights: Any, missing: str, context: Any, *, singletons: str = "drop"
+) -> Design:
     if is_dask(data):
         formula = parse(text, schema_of(data), Scope(context), weights)
-        return _build(formula, data.copy(), weights, missing)
+        return _build(formula, data.copy(), weights, missing, singletons)
     if not isinstance(text, str):
         data = {}  # so that swapped arguments get the message about the formula
     table = Snapshot(data)
-    return _build(parse(text, table, Scope(context), weights), table, weights, missing)
+    return _build(parse(text, table, Scope(context), weights), table, weights, missing, singletons)
 
 
 def from_arrays(y: Any, x: Any, intercept: bool, weights: Any, missing: str) -> Design:
@@ -124,27 +133,41 @@ def regressor_frame(x: Any, names: list[str] | None = None) -> pd.DataFrame:
     return pd.DataFrame(values, columns=names, copy=False)
 
 
-def _build(formula: Formula, data: Any, weights: Any, missing: str) -> Design:
+def _build(
+    formula: Formula, data: Any, weights: Any, missing: str, singletons: str = "drop"
+) -> Design:
     check_choice(missing, ("drop", "raise"), "missing option")
+    check_choice(singletons, ("drop", "keep"), "singletons option")
     rows: Any
+    effects = None
     if isinstance(data, Snapshot):
         groups = group_terms(formula.terms, data.numeric)
         sample = Sample(data, groups, formula, weights)
+        sample.counts.check(missing)
+        if formula.effects:
+            columns = effect_columns(data, formula.effects, sample.rows)
+            levels, codes, kept = find_levels(columns, formula.effects, singletons)
+            sample.drop_singletons(kept)
         counts = sample.counts
-        counts.check(missing)
         recipe = Recipe(formula, groups, sample, levels_seen(sample, groups))
         check_size(counts.used, recipe)
         rows = Rows(recipe, sample)
-        moments = core_moments.reduce_rows(rows)
+        if formula.effects:
+            rows, moments = _absorb(rows, codes)
+            effects = Effects(levels, rows.effects.absorption, singletons)
+        else:
+            moments = core_moments.reduce_rows(rows)
         if not isinstance(weights, str):
             weights = sample.weights
     else:
         from ridgemodels.design.partitions import Partitions
 
-        rows = Partitions(formula, data, weights, missing)
+        rows = Partitions(formula, data, weights, missing, singletons)
         recipe = rows.recipe
         check_size(len(recipe.names), recipe)
         moments, counts = rows.moments(missing)
+        if rows.levels is not None:
+            effects = Effects(rows.levels, rows.absorption, singletons)
     for variable, coding in recipe.codings.items():
         if isinstance(variable, str) and len(coding.levels) >= max(0.9 * counts.used, 10):
             warn(
@@ -153,7 +176,16 @@ def _build(formula: Formula, data: Any, weights: Any, missing: str) -> Design:
                 f"'- {quote(variable)}', or write C({quote(variable)}) to keep them."
             )
     name = str(formula.response)
-    return Design(name, recipe.names, formula.intercept, moments, counts, recipe, rows, weights)
+    intercept = formula.intercept and effects is None
+    return Design(name, recipe.names, intercept, moments, counts, recipe, rows, weights, effects)
+
+
+def _absorb(rows: Rows, codes: list[Array]) -> tuple[Rows, Moments]:
+    """Return the rows less their effects, and the moments of what is left."""
+    projection = Projection(codes, rows.weights)
+    absorption = Absorption.of(projection, LevelSums.of(rows, codes, projection.counts))
+    moments = core_moments.reduce_rows(rows.absorbing(absorption, codes))
+    return rows.absorbing(absorption.without_noise(moments.lengths), codes), moments
 
 
 def check_size(nobs: int, recipe: Recipe) -> None:

@@ -13,9 +13,12 @@ import pandas as pd
 
 from ridgemodels._errors import RidgeError
 from ridgemodels.core import moments
+from ridgemodels.core.absorb import Absorption, LevelSums
 from ridgemodels.core.blocks import Array
 from ridgemodels.core.parallel import add_up
+from ridgemodels.core.projection import Projection
 from ridgemodels.design.coding import Observed, Seen
+from ridgemodels.design.effects import Levels, effect_columns, find_levels
 from ridgemodels.design.recipe import Recipe, levels_seen
 from ridgemodels.design.rows import Rows
 from ridgemodels.design.sample import Counts, Run, Sample, group_terms
@@ -35,21 +38,34 @@ class Partitions:
 
     exist = True
     lazy = True
+    levels: Levels | None = None
+    absorption: Absorption | None = None
 
-    def __init__(self, formula: Formula, frame: Any, weights: Any, missing: str) -> None:
+    def __init__(
+        self, formula: Formula, frame: Any, weights: Any, missing: str, singletons: str
+    ) -> None:
         meta = schema_of(frame)
         self.frame, self._meta = frame, meta
         self._weights = weights if weights is None else self.check_column(weights, "weights")
-        variables = dict.fromkeys([formula.response, *formula.dropped, *chain(*formula.terms)])
+        variables = dict.fromkeys(
+            [formula.response, *formula.dropped, *chain(*formula.terms, *formula.effects)]
+        )
         self._columns = {name for variable in variables for name in columns_of(variable)}
         self._learn_spreads([v for v in variables if isinstance(v, Expression)])
         groups = group_terms(formula.terms, meta.numeric)
         made_up = frame._meta_nonempty
         template = Sample(Snapshot(made_up.iloc[:0]), groups, formula, self._weights)
         _mark_factors(template, Snapshot(made_up))
+        reading = {"groups": groups, "formula": formula, "weights": self._weights}
+        if formula.effects:
+            cells, counts = self._tree(partial(_cells, **reading), _merge_cells)
+            counts.check(missing)
+            frame, (rows, totals) = cells.index.to_frame(index=False), cells.to_numpy().T
+            self.levels, codes, kept = find_levels(frame, formula.effects, singletons, rows)
+            self._projection = Projection(codes, totals[kept])
         seen = levels_seen(template, groups)
         if seen:
-            survey = partial(_survey, groups=groups, formula=formula, weights=self._weights)
+            survey = partial(_survey, levels=self.levels, **reading)
             seen, counts = self._tree(survey, _merge_surveys)
             counts.check(missing)
             _name_categories(template.table, seen)
@@ -79,8 +95,14 @@ class Partitions:
         return given
 
     def moments(self, missing: str) -> tuple[moments.Moments, Counts]:
+        """Reduce the rows. Any effects are absorbed first, here and in every later pass."""
+        if self.levels is not None:
+            sums = self.reduce(partial(_level_sums, levels=self.levels))
+            self.absorption = Absorption.of(self._projection, sums)
         result, counts = self._tree(self._on_rows(_moments, skip_empty=False), _merge_moments)
         counts.check(missing)
+        if self.absorption is not None:
+            self.absorption = self.absorption.without_noise(result.lengths)
         return result, counts
 
     def reduce(
@@ -103,7 +125,13 @@ class Partitions:
 
     def _on_rows(self, work: Callable[[Rows], Any], *, skip_empty: bool) -> Callable[..., Any]:
         return partial(
-            _apply, recipe=self.recipe, weights=self._weights, work=work, skip_empty=skip_empty
+            _apply,
+            recipe=self.recipe,
+            weights=self._weights,
+            levels=self.levels,
+            absorption=self.absorption,
+            work=work,
+            skip_empty=skip_empty,
         )
 
     def _projected(self, extra: Sequence[str] = ()) -> Any:
@@ -176,13 +204,62 @@ def _call(task: _Task, frame: pd.DataFrame, number: int) -> Any:
 
 
 def _apply(
-    frame: pd.DataFrame, number: int, recipe: Recipe, weights: Any, work: Any, skip_empty: bool
+    frame: pd.DataFrame,
+    number: int,
+    recipe: Recipe,
+    weights: Any,
+    levels: Levels | None,
+    absorption: Absorption | None,
+    work: Any,
+    skip_empty: bool,
 ) -> Any:
     table = Snapshot(frame)
     recipe.check_kinds(table, "one of the partitions")
-    rows = Rows(recipe, Sample(table, recipe.groups, recipe.formula, weights))
+    sample = Sample(table, recipe.groups, recipe.formula, weights)
+    codes = _drop_singletons(sample, levels)
+    rows = Rows(recipe, sample)
     rows.partition = number
+    if absorption is not None:
+        rows = rows.absorbing(absorption, codes)
     return None if skip_empty and not rows.nobs else work(rows)
+
+
+def _drop_singletons(sample: Sample, levels: Levels | None) -> list[Array]:
+    """Leave out the rows whose levels were dropped, and return the others' codes."""
+    if levels is None:
+        return []
+    codes = levels.codes(sample.table, sample.rows)
+    kept = np.flatnonzero(np.min(codes, axis=0) >= 0)
+    sample.drop_singletons(kept)
+    return [factor[kept] for factor in codes]
+
+
+_Cells = tuple[pd.DataFrame, Counts]
+
+
+def _cells(
+    frame: pd.DataFrame, number: int, groups: list[Run | Term], formula: Formula, weights: Any
+) -> _Cells:
+    """Count the rows, and add up the weights, of each combination of the effects' columns."""
+    sample = Sample(Snapshot(frame), groups, formula, weights)
+    columns = effect_columns(sample.table, formula.effects, sample.rows)
+    totals = np.ones(len(frame)) if sample.weights is None else sample.weights
+    totals = totals if sample.rows is None else totals[sample.rows]
+    cells = pd.DataFrame({"rows": 1.0, "weight": totals}, pd.MultiIndex.from_frame(columns))
+    return _merge_cells([(cells, sample.counts)])
+
+
+def _merge_cells(parts: Sequence[_Cells]) -> _Cells:
+    tables = [cells for cells, _ in parts if len(cells)]
+    cells = pd.concat(tables) if tables else parts[0][0]
+    by = list(range(cells.index.nlevels))
+    merged = cells.groupby(level=by, sort=False, observed=True).sum()
+    return merged, add_up([counts for _, counts in parts])
+
+
+def _level_sums(rows: Rows, levels: Levels) -> LevelSums:
+    counts = [len(labels) for labels in levels.labels]
+    return LevelSums.of(rows, levels.codes(rows.table, rows.positions), counts)
 
 
 def _merge_present(merge: Callable[[Any], Any], *parts: Any) -> Any:
@@ -210,9 +287,15 @@ _Survey = tuple[dict[Variable, Seen], Counts]
 
 
 def _survey(
-    frame: pd.DataFrame, number: int, groups: list[Run | Term], formula: Formula, weights: Any
+    frame: pd.DataFrame,
+    number: int,
+    groups: list[Run | Term],
+    formula: Formula,
+    weights: Any,
+    levels: Levels | None,
 ) -> _Survey:
     sample = Sample(Snapshot(frame), groups, formula, weights)
+    _drop_singletons(sample, levels)
     return levels_seen(sample, groups), sample.counts
 
 

@@ -135,6 +135,8 @@ class Recipe:
 
     def _check_names(self) -> None:
         constant = [INTERCEPT] if self.formula.intercept else []
+        if self.formula.effects and not self.names:
+            raise RidgeError("The formula has effects and no regressor. Add one before the '|'.")
         if not constant and not self.names:
             raise RidgeError("The formula leaves nothing to fit. Add a regressor or the intercept.")
         # One name must never mean two things, whether as a column or as a term.

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ridgemodels._errors import RidgeError
+from ridgemodels.core.absorb import Absorption, RowEffects
 from ridgemodels.core.blocks import Array, Selection
 from ridgemodels.design.clusters import cluster_codes
 from ridgemodels.design.coding import Observed
@@ -28,6 +29,9 @@ class Rows:
     exist = True
     lazy = False
     partition = 0
+    effects: RowEffects | None = None
+    # What a prediction adds back to each row.
+    baseline: Array | float = 0.0
 
     def __init__(self, recipe: Recipe, sample: Sample) -> None:
         self.table, self.counts, self.positions = sample.table, sample.counts, sample.rows
@@ -57,9 +61,11 @@ class Rows:
                     )
         table = Snapshot(data)
         recipe.check_kinds(table)
-        return cls(recipe, Sample(table, recipe.groups, None))
+        return cls(recipe, Sample(table, recipe.groups, None, effects=recipe.formula.effects))
 
     def fill(self, out: Array, rows: Selection, shift: Array) -> None:
+        if self.effects is not None:
+            return self.effects.fill(out, rows, shift)
         chosen = rows if self.positions is None else self.positions[rows]
         start = 0
         for columns in self._columns:
@@ -84,6 +90,12 @@ class Rows:
 
     def clustering(self, given: Any) -> Array:
         return cluster_codes(self.cluster_labels(given))
+
+    def absorbing(self, absorption: Absorption, codes: list[Array]) -> "Rows":
+        """Return these rows less their effects; `codes` are their levels."""
+        new = copy.copy(self)
+        new.effects = RowEffects(absorption, codes, self)
+        return new
 
     def reweighted(self, multipliers: Array) -> "Rows":
         """Multiply the weights, and leave out the rows that this brings to 0."""

@@ -1,7 +1,7 @@
 """The variables of a formula, evaluated on one table, and the rows that can be used."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, groupby
 from typing import Any
 
@@ -10,7 +10,7 @@ import numpy as np
 from ridgemodels._errors import RidgeError, listing
 from ridgemodels.core.blocks import Array
 from ridgemodels.design.coding import Observed
-from ridgemodels.formula.evaluation import evaluate
+from ridgemodels.formula.evaluation import evaluate, is_missing
 from ridgemodels.formula.expression import Variable
 from ridgemodels.formula.functions import Basis, Factor
 from ridgemodels.formula.table import Snapshot, as_floats, kind_of
@@ -41,6 +41,7 @@ class Counts:
     missing: int = 0
     weightless: int = 0
     lacking: tuple[str, ...] = ()
+    singletons: int = 0
 
     def __add__(self, other: "Counts") -> "Counts":
         return Counts(
@@ -48,6 +49,7 @@ class Counts:
             self.missing + other.missing,
             self.weightless + other.weightless,
             tuple(dict.fromkeys(self.lacking + other.lacking)),
+            self.singletons + other.singletons,
         )
 
     def check(self, policy: str) -> None:
@@ -76,6 +78,7 @@ class Sample:
         groups: list[Run | Term],
         formula: Formula | None,
         weights: Any = None,
+        effects: Iterable[Term] = (),
     ) -> None:
         """Without a `formula` there is no response: the rows are for prediction."""
         self.table = table
@@ -89,6 +92,10 @@ class Sample:
         if formula is not None:
             self._evaluate([formula.response, *formula.dropped])
             self.response = self._response(formula.response)
+        for name in dict.fromkeys(map(str, chain(*(formula.effects if formula else effects)))):
+            if name not in table:
+                raise table.unknown(name, ", whose effects the model absorbs")
+            self._note(name, is_missing(table.raw(name)), None)
         self.weights = None if weights is None else self._weights(weights)
         usable = ~self._missing if self.weights is None else ~self._missing & (self.weights > 0)
         used, missing = np.count_nonzero(usable), np.count_nonzero(self._missing)
@@ -106,6 +113,12 @@ class Sample:
                     f"{table.labels[where[0]]}. Remove those rows, or change the transform; "
                     "log(0) and division by 0 are the usual causes."
                 )
+
+    def drop_singletons(self, kept: Array) -> None:
+        """Keep these positions among the usable rows, and count the others as singletons."""
+        if dropped := self.counts.used - len(kept):
+            self.rows = kept if self.rows is None else self.rows[kept]
+            self.counts = replace(self.counts, used=len(kept), singletons=dropped)
 
     def _note(self, name: str, missing: Array, values: Array | None) -> None:
         if missing.any():

@@ -11,6 +11,7 @@ from ridgemodels.core.moments import Moments, reduce_rows
 from ridgemodels.core.problem import Penalty, Problem
 from ridgemodels.core.rules import OverRows
 from ridgemodels.design.build import Design
+from ridgemodels.design.effects import Effects
 from ridgemodels.design.recipe import Recipe
 from ridgemodels.design.row_set import RowSet
 from ridgemodels.fitting.options import Options
@@ -86,6 +87,8 @@ class Prepared:
 
 def prepare(design: Design, options: Options) -> Prepared:
     """Decompose a design, and again under robust weights if the options ask for them."""
+    if design.effects is not None:
+        _check_effects(design, design.effects, options)
     problem = _decompose(design, design.moments, options.penalty(design))
     if options.robust is None:
         return Prepared(design, options, design.rows, design.moments, problem)
@@ -102,6 +105,38 @@ def prepare(design: Design, options: Options) -> Prepared:
     return Prepared(design, options, rows, moments, problem, weights)
 
 
+def _check_effects(design: Design, effects: Effects, options: Options) -> None:
+    """Refuse what cannot go with absorbed effects, and name the regressors that they absorb."""
+    if options.penalize_intercept:
+        raise RidgeError(
+            "penalize_intercept does not go with absorbed effects, which take the intercept's "
+            "place and are not shrunk. To shrink them, write onehot(g) among the terms."
+        )
+    if options.robust is not None:
+        raise RidgeError(
+            "robust is not supported with absorbed effects, since the M-estimator would have to "
+            "fit every level anew at each step. Write C(g) among the terms, with "
+            "penalty_factor={'C(g)': 0}."
+        )
+    names, spanned = listing(effects.names), effects.absorption.spanned
+    if len(design.columns) in spanned:
+        raise RidgeError(
+            f"The effects {names} leave no variation in the response {design.response!r}. "
+            "Absorb fewer or coarser effects."
+        )
+    lost = listing(design.columns[at] for at in spanned)
+    if len(spanned) == len(design.columns):
+        raise RidgeError(
+            f"The effects {names} leave no variation in any regressor: they absorb {lost}. "
+            "Absorb fewer effects, or add a regressor that varies within their levels."
+        )
+    if spanned:
+        warn(
+            f"The effects {names} absorb {lost}, so the data say nothing of the coefficient: it "
+            "stays at its prior mean (by default 0), with no test. Remove it from the formula."
+        )
+
+
 def _decompose(design: Design, moments: Moments, penalty: Penalty) -> Problem:
     problem, nobs = Problem(moments, penalty), moments.nobs
     if problem.flat_response:
@@ -109,7 +144,7 @@ def _decompose(design: Design, moments: Moments, penalty: Penalty) -> Problem:
             f"The response {design.response!r} is constant across the {nobs:,} rows used, "
             "so there is nothing to explain. Use a sample in which it varies."
         )
-    if len(problem.constant) and penalty.scaling != "none":
+    if len(problem.constant) and penalty.scaling != "none" and design.effects is None:
         labels = pd.Index([INTERCEPT, *design.columns])
         raise RidgeError(
             f"Cannot scale {listing(labels[problem.constant])}: constant across the "

@@ -51,13 +51,20 @@ class Formula:
         if intercept != self.intercept:
             typed.append("1")
         return Formula(
-            self.text and " - ".join([self.text, *typed]),
+            self.text and _less(self.text, typed),
             self.response,
             intercept,
             [term for term in self.terms if term_name(term) not in names],
             (*self.dropped, *chain.from_iterable(gone)),
             self.effects,
         )
+
+
+def _less(text: str, terms: list[str]) -> str:
+    """Write a formula less some terms, which go before any effects."""
+    parts = _parts(list(_pieces(list(tokens(text)))))
+    main, *others = ("".join(word for piece in part for _, word in piece) for part in parts)
+    return " |".join([" - ".join([main.rstrip() if others else main, *terms]), *others])
 
 
 def _typed(variable: Variable) -> str:
@@ -78,6 +85,7 @@ def parse(text: Any, table: Snapshot, scope: Scope, weights: Any = None) -> Form
         )
     pieces = list(_pieces(list(tokens(text))))
     tildes = [at for at, piece in enumerate(pieces) if piece == [("operator", "~")]]
+    _refuse_instruments(list(chain.from_iterable(pieces)))
     left = list(chain.from_iterable(pieces[: tildes[0]])) if tildes else []
     if len(tildes) != 1 or not "".join(word for _, word in left).strip():
         raise RidgeError(
@@ -86,12 +94,13 @@ def parse(text: Any, table: Snapshot, scope: Scope, weights: Any = None) -> Form
         )
     response = _variable(left, table, scope)
     regressors, *others = _parts(pieces[tildes[0] + 1 :])
-    if others:
+    if len(others) > 1:
         raise RidgeError(
-            "The formula has a '|', but parts for instruments or fixed effects are not "
-            "supported. Add the factor as a term, with penalty_factor 0 to leave it unshrunk."
+            "The formula has more than one '|'. Join the effects with +, as in "
+            "'y ~ x | firm + year', and give clusters to fit(cluster=...)."
         )
-    algebra = _Algebra(regressors, table, scope, response)
+    effects = _effects(others[0], table) if others else ()
+    algebra = _Algebra(regressors, table, scope, response, set(chain(*effects)))
     terms = sorted(algebra.expand().values(), key=len)
     own = set(columns_of(response))
     barred = {response, *own} if len(own) == 1 else {response}
@@ -104,7 +113,52 @@ def parse(text: Any, table: Snapshot, scope: Scope, weights: Any = None) -> Form
             f"'.' makes the weights column {weights!r} a regressor too, as it does in R. "
             f"Write '. - {quote(weights)}' to leave it out, or '. + {quote(weights)}' to keep it."
         )
-    return Formula(text, response, algebra.intercept, terms)
+    if not barred.isdisjoint(chain(*effects)):
+        raise RidgeError(
+            f"The response {str(response)!r} is also among the effects. Remove it there."
+        )
+    # Effects span the constant, so factors among the terms lose a level as beside an intercept.
+    return Formula(text, response, algebra.intercept or bool(effects), terms, (), effects)
+
+
+def _refuse_instruments(words: list[Token]) -> None:
+    marks = "".join(word for _, word in words if word in ("~", "|", "["))
+    if marks.count("~") > 1 and ("|~" in marks or "[~" in marks):
+        raise RidgeError(
+            "The formula has an instruments part, and instruments are not supported. The manual's "
+            "page 'Many instruments' (docs/instruments.md) has a recipe with a ridge first stage."
+        )
+
+
+def _effects(pieces: list[list[Token]], table: Snapshot) -> tuple[Term, ...]:
+    """Read ``firm + state^year``: columns, crossed by '^' or ':' and joined by '+'."""
+    solid = [piece for piece in pieces if piece[0][0] != "space"]
+    typed = "".join(word for piece in pieces for _, word in piece).strip()
+    joints = [piece[0][1] for piece in solid[1::2]]
+    if len(solid) % 2 == 0 or not {*joints} <= {"+", "^", ":"}:
+        raise RidgeError(
+            f"Cannot read the effects {typed[:200]!r}. After '|', name columns, joined by + and "
+            "crossed by ^, as in 'y ~ x | firm + state^year'."
+        )
+    terms: list[list[str]] = []
+    for joint, piece in zip(["+", *joints], solid[::2], strict=True):
+        (kind, word), *rest = (token for token in piece if token[0] != "space")
+        if rest or kind not in ("name", "quoted"):
+            raise RidgeError(
+                f"The effect {''.join(word for _, word in piece).strip()!r} is not a column. After "
+                "'|', give a column's bare name: each of its values is a level. Compute any other "
+                "grouping in the table, and write slopes by level among the terms, as in C(g):x."
+            )
+        name = word if kind == "name" else unquote(word)
+        if name not in table:
+            raise table.unknown(name, " to absorb as an effect")
+        if joint == "+":
+            terms.append([])
+        terms[-1].append(name)
+    distinct: dict[frozenset[str], Term] = {}
+    for term in terms:
+        distinct.setdefault(frozenset(term), tuple(dict.fromkeys(term)))
+    return tuple(distinct.values())
 
 
 def _pieces(words: list[Token]) -> Iterator[list[Token]]:
@@ -160,9 +214,15 @@ class _Algebra:
     """
 
     def __init__(
-        self, pieces: list[list[Token]], table: Snapshot, scope: Scope, response: Variable
+        self,
+        pieces: list[list[Token]],
+        table: Snapshot,
+        scope: Scope,
+        response: Variable,
+        absorbed: set[Variable],
     ) -> None:
-        self.table, self.scope, self.response = table, scope, response
+        self.outside_dot = {*columns_of(response), *absorbed}
+        self.table, self.scope = table, scope
         self.text = "".join(word for piece in pieces for _, word in piece).strip()
         self.pieces = deque(piece for piece in pieces if piece[0][0] != "space")
         self.intercept = True
@@ -232,8 +292,7 @@ class _Algebra:
                 raise self._unreadable()
             return terms
         if word == ".":
-            own = set(columns_of(self.response))
-            return {name: (name,) for name in self.table.names if name not in own}
+            return {name: (name,) for name in self.table.names if name not in self.outside_dot}
         if word in ("0", "1"):
             self.intercept = adding == (word == "1")
             return {}

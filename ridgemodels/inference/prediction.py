@@ -2,6 +2,7 @@
 
 import numbers
 from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -9,20 +10,47 @@ import numpy as np
 import pandas as pd
 
 from ridgemodels._errors import RidgeError
+from ridgemodels.core.absorb import Absorption
 from ridgemodels.core.blocks import Array, blocks, times
-from ridgemodels.design.build import regressor_frame
+from ridgemodels.design.build import Design, regressor_frame
+from ridgemodels.design.effects import Effects
 from ridgemodels.design.recipe import Recipe
 from ridgemodels.design.rows import Rows
 from ridgemodels.fitting.prepared import Prepared
-from ridgemodels.formula.table import as_floats, is_dask, kind_of, schema_of
+from ridgemodels.formula.table import Snapshot, as_floats, is_dask, kind_of, schema_of
 from ridgemodels.formula.terms import INTERCEPT
 from ridgemodels.inference.fit import Fit
 
 
+@dataclass(frozen=True)
+class Predictor:
+    """Coefficients of ``[1, X − origin]``, and each absorbed level's effect beside them.
+
+    `params` may have a column for each of several fits.
+    """
+
+    origin: Array
+    params: Array
+    effects: list[Array]
+
+    @classmethod
+    def of(cls, origin: Array, params: Array, absorption: Absorption | None) -> "Predictor":
+        if absorption is None:
+            return cls(origin, params, [])
+        return cls(absorption.shift, params, absorption.values(params))
+
+    def __call__(self, rows: Rows) -> Array:
+        padded = np.insert(self.params, len(self.params), 0.0, axis=0)
+        source, codes = (rows.effects.raw, rows.effects.codes) if rows.effects else (rows, [])
+        values = times(source, self.origin, padded, weighted=False) + self.origin[-1]
+        for by_level, factor in zip(self.effects, codes, strict=True):
+            values += by_level[factor]
+        return (values.T + rows.baseline).T
+
+
 def fitted(rows: Rows, origin: Array, params: Array) -> Array:
     """Return the fitted values; with a column per column of `params`, if it has columns."""
-    padded = np.insert(params, len(params), 0.0, axis=0)
-    return times(rows, origin, padded, weighted=False) + origin[-1]
+    return Predictor.of(origin, params, rows.effects.absorption if rows.effects else None)(rows)
 
 
 def residuals(rows: Rows, origin: Array, params: Array) -> Array:
@@ -36,31 +64,54 @@ def by_row(fit: Fit, work: Callable[..., Array], what: str) -> Any:
 
 
 def predict(fit: Fit, newdata: Any, discard: Any) -> Any:
-    prepared, recipe = fit.prepared, fit.prepared.recipe_for("predict")
-    design, origin, params = prepared.design, prepared.problem.origin, fit.solution.params
+    return predict_with(fit.prepared, fit.solution.params, newdata, discard)
+
+
+def predict_with(prepared: Prepared, params: Array, newdata: Any, discard: Any = None) -> Any:
+    """Predict from centred coefficients: a Series, or a table if `params` has columns."""
+    design, recipe = prepared.design, prepared.recipe_for("predict")
+    absorption = design.effects.absorption if design.effects else None
+    predictor = Predictor.of(prepared.problem.origin, params, absorption)
     if discard is not None:
-        names = design.names.find_all(discard, "discard")
-        if design.intercept and INTERCEPT in names:
-            raise RidgeError("The intercept cannot be discarded: it is already at its mean.")
-        gone = {column for name in names for column in design.names.columns_of(name)}
-        at_mean = np.array([False, *(column in gone for column in design.columns)])
-        means = np.r_[0.0, (prepared.moments.shift - origin + prepared.moments.offset)[:-1]]
-        level = params[0] + params[at_mean] @ means[at_mean]
-        params = np.r_[level, np.where(at_mean, 0.0, params)[1:]]
+        gone = _discarded(design, discard)
+        predictor = _at_means(predictor, design, gone)
         if newdata is not None:
             # New rows need not have the discarded columns at all.
             recipe = recipe.without(gone)
             kept = np.flatnonzero(prepared.labels[1:].isin(recipe.names))
-            origin, params = origin[np.r_[kept, -1]], params[np.r_[0, kept + 1]]
-    work = partial(fitted, origin=origin, params=params)
+            origin, params = predictor.origin[np.r_[kept, -1]], predictor.params[np.r_[0, kept + 1]]
+            predictor = replace(predictor, origin=origin, params=params)
+    if newdata is None and params.ndim == 1:
+        return design.rows.series(predictor)
     if newdata is None:
-        return design.rows.series(work)
-    if is_dask(newdata):
-        recipe.check_partitioned(schema_of(newdata))
-        return newdata.map_partitions(
-            partial(_on_new_rows, recipe=recipe, work=work), meta=(None, "f8")
-        )
-    return _on_new_rows(as_table(prepared, newdata), recipe, work)
+        rows = design.rows.in_memory("Predicting for several k", "Predict from one fit at a time.")
+        return pd.DataFrame(predictor(rows), rows.labels)
+    work = partial(_on_new_rows, recipe=recipe, effects=design.effects, predictor=predictor)
+    if not is_dask(newdata):
+        return work(as_table(prepared, newdata))
+    recipe.check_partitioned(schema_of(newdata))
+    meta = (None, "f8") if params.ndim == 1 else pd.DataFrame(np.zeros((0, params.shape[1])))
+    return newdata.map_partitions(work, meta=meta)
+
+
+def _discarded(design: Design, discard: Any) -> set[str]:
+    names = design.names.find_all(discard, "discard")
+    if design.intercept and INTERCEPT in names:
+        raise RidgeError("The intercept cannot be discarded: it is already at its mean.")
+    return {column for name in names for column in design.names.columns_of(name)}
+
+
+def _at_means(predictor: Predictor, design: Design, columns: set[str]) -> Predictor:
+    """Hold some columns at their means, by moving what they then add into the constant."""
+    if design.effects is None:
+        means = design.moments.shift - predictor.origin + design.moments.offset
+    else:
+        means = design.effects.absorption.means
+    chosen = np.flatnonzero([column in columns for column in design.columns])
+    params = predictor.params.copy()
+    params[0] += means[chosen] @ params[chosen + 1]
+    params[chosen + 1] = 0.0
+    return replace(predictor, params=params)
 
 
 def as_table(prepared: Prepared, newdata: Any) -> Any:
@@ -74,34 +125,74 @@ def as_table(prepared: Prepared, newdata: Any) -> Any:
     return newdata
 
 
-def _on_new_rows(data: Any, recipe: Recipe, work: Any) -> pd.Series:
+def new_rows(data: Any, recipe: Recipe, effects: Effects | None) -> Rows:
+    """Code other rows as the fitted ones were, less the fitted rows' effects."""
     rows = Rows.for_prediction(recipe, data)
-    return pd.Series(rows.spread(work(rows)), rows.table.labels)
+    if effects is None:
+        return rows
+    return rows.absorbing(effects.absorption, effects.codes_of_new(rows.table, rows.positions))
+
+
+def _on_new_rows(data: Any, recipe: Recipe, effects: Effects | None, predictor: Predictor) -> Any:
+    rows = new_rows(data, recipe, effects)
+    values = rows.spread(predictor(rows))
+    return (pd.Series if values.ndim == 1 else pd.DataFrame)(values, rows.table.labels)
 
 
 def with_errors(fit: Fit, newdata: Any, weights: Any) -> tuple[pd.Index, Array, Array, Any]:
     """Return row labels, predictions, their variances, and the rows' weights."""
-    prepared, covariance = fit.prepared, fit.covariance
-    recipe, remedy = (
-        prepared.recipe_for("get_prediction"),
-        "Give it a pandas table, or use predict.",
-    )
+    prepared, design = fit.prepared, fit.prepared.design
+    recipe = prepared.recipe_for("get_prediction")
+    remedy = "Give it a pandas table, or use predict."
     if is_dask(newdata):
         raise RidgeError(f"get_prediction is not supported on Dask data. {remedy}")
+    if design.effects is not None and fit.cov_type.robust:
+        raise RidgeError(
+            "get_prediction under absorbed effects needs each effect's own variance, which "
+            f"cov_type={fit.cov_type.name!r} does not estimate. Use predict, or "
+            "cov_type='nonrobust'."
+        )
     if newdata is None:
         rows = prepared.rows.in_memory("get_prediction", remedy)
     else:
-        rows = Rows.for_prediction(recipe, as_table(prepared, newdata))
-    solution = covariance.solution
-    origin = solution.problem.origin
-    mean, variance = fitted(rows, origin, solution.params), np.empty(rows.nobs)
+        rows = new_rows(as_table(prepared, newdata), recipe, design.effects)
+    origin = prepared.problem.origin
+    mean, variance = fitted(rows, origin, fit.solution.params), np.empty(rows.nobs)
     for span, block in blocks(rows, origin, weighted=False):
-        variance[span] = covariance.variances(block[:, :-1])
+        variance[span] = fit.covariance.variances(block[:, :-1])
+    if rows.effects is not None:
+        variance += fit.stats.scale * rows.effects.projection.leverage(rows.effects.codes)
     if newdata is None:
         precision = rows.weights if weights is None else _precision(weights, rows, rows.positions)
         return rows.labels, mean, variance, 1.0 if precision is None else precision
-    precision = 1.0 if weights is None else _precision(weights, rows, None)
+    if weights is not None:
+        precision = _precision(weights, rows, None)
+    else:
+        precision = _own_precision(design.weights, rows.table)
     return rows.table.labels, rows.spread(mean), rows.spread(variance), precision
+
+
+def _own_precision(column: Any, table: Snapshot) -> Any:
+    """Return new rows' values of the model's weights column, NaN where one is missing or 0."""
+    if not isinstance(column, str) or column not in table:
+        return 1.0
+    values = table.raw(column)
+    if kind_of(values) not in ("numbers", "nothing") or np.any(as_floats(values) < 0):
+        raise RidgeError(
+            f"The weights column {column!r} must hold numbers of at least 0 in the new rows. "
+            "Correct it, or give weights=."
+        )
+    return np.where(as_floats(values) > 0, as_floats(values), np.nan)
+
+
+def fixef(fit: Fit) -> dict[str, pd.Series]:
+    """Return the absorbed effects' estimates."""
+    effects = fit.prepared.design.effects
+    if effects is None:
+        raise RidgeError(
+            "This model absorbs no effects. Name them after a '|', as in 'y ~ x | firm + year'."
+        )
+    return effects.estimates(fit.solution.params)
 
 
 def _precision(weights: Any, rows: Rows, positions: Array | None) -> Any:

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ridgemodels._errors import listing
+from ridgemodels._errors import counted, listing
+from ridgemodels.design.effects import Effects
 from ridgemodels.fitting.prepared import Prepared
 
 
@@ -10,12 +11,14 @@ def design_notes(prepared: Prepared) -> list[str]:
     """Say which rows were used, how they were weighted, and what is penalized."""
     design, problem, labels = prepared.design, prepared.problem, prepared.labels
     counts = design.counts
-    notes = []
+    notes = [effects_line(design.effects)] if design.effects else []
     if counts.missing:
         lacking = listing(sorted(counts.lacking), 6)
         notes.append(f"{_rows(counts.missing)} dropped for missing values in {lacking}.")
     if counts.weightless:
         notes.append(f"{_rows(counts.weightless)} dropped for having weight 0.")
+    if counts.singletons:
+        notes.append(f"{_rows(counts.singletons)} dropped as singletons, alone in a level.")
     if design.weights is not None:
         notes.append(
             f"Weighted by {design.weights!r}."
@@ -32,7 +35,7 @@ def design_notes(prepared: Prepared) -> list[str]:
         notes.append("Fitted to a correlation matrix: the coefficients are standardized.")
     if prepared.penalize_intercept:
         notes.append("The intercept is penalized, and nothing is centred.")
-    if not design.intercept:
+    if not design.intercept and design.effects is None:
         notes.append("The model has no intercept, so R-squared is measured about 0.")
     if len(problem.free_columns):
         notes.append(f"Not penalized: {listing(labels[problem.free_columns], 6)}.")
@@ -41,6 +44,15 @@ def design_notes(prepared: Prepared) -> list[str]:
     if len(drawn := problem.prior_columns):
         notes.append(f"Shrunk toward a prior mean other than 0: {listing(labels[drawn], 6)}.")
     return notes
+
+
+def effects_line(effects: Effects) -> str:
+    """Name the absorbed effects, with their levels and the degrees of freedom that they take."""
+    levels = zip(effects.names, effects.counts, strict=True)
+    names = ", ".join(f"{name} ({counted(count, 'level')})" for name, count in levels)
+    projection = effects.absorption.projection
+    bound = "" if projection.exact_rank else "at most "
+    return f"Absorbed effects: {names}, of rank {bound}{projection.rank:,}."
 
 
 def rank_notes(prepared: Prepared) -> list[str]:

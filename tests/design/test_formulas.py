@@ -98,7 +98,7 @@ def test_custom_contrasts_without_an_intercept_span_every_level(data, check):
         ("y ~ I(time * x)", "no column 'time'"),
         ("y ~ Log(x)", "Did you mean 'log'"),
         ("y ~ x + offset(z)", "subtract it on the left"),
-        ("y ~ x | g", "instruments or fixed effects"),
+        ("y ~ x | g | x ~ z", "instruments are not supported"),
         ("y + x", "one '~'"),
         ("~ x", "one response"),
         ("y ~ x ~ z", "one '~'"),

@@ -1,0 +1,160 @@
+"""Take fixed effects out of rows: ``[MX, My]``, where M projects off the effects' dummies."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from ridgemodels.core.blocks import Array, DenseSource, Selection, Source, block_rows, blocks
+from ridgemodels.core.moments import SPANNED, Absorbed, typical_row
+from ridgemodels.core.projection import Projection
+
+_MOST_CELLS = 1 << 21
+
+
+@dataclass(frozen=True)
+class LevelSums:
+    """The weighted sums of ``[1, X − shift, y − shift]`` by level, and of its squares overall."""
+
+    shift: Array
+    by_level: list[Array]
+    squares: Array
+
+    @classmethod
+    def of(cls, source: Source, codes: Sequence[Array], counts: Sequence[int]) -> "LevelSums":
+        shift = typical_row(source)
+        sums = [np.zeros((count, source.width + 1)) for count in counts]
+        squares = np.zeros(source.width + 1)
+        # Each block adds a whole table of levels, so many levels call for tall blocks.
+        height = max(block_rows(source), min(max(counts), _MOST_CELLS // source.width))
+        for rows, block in blocks(source, shift, weighted=False, height=height):
+            weights = np.ones(len(block)) if source.weights is None else source.weights[rows]
+            squares += np.einsum("i,ij,ij->j", weights, block, block)
+            values, starts = np.ascontiguousarray(block), np.arange(len(block) + 1)
+            for table, factor in zip(sums, codes, strict=True):
+                dummies = sparse.csc_array(
+                    (weights, factor[rows], starts), (len(table), len(block))
+                )
+                table += dummies @ values
+        return cls(shift, sums, squares)
+
+    def about(self, shift: Array) -> "LevelSums":
+        """Return the sums of the same rows less another shift."""
+        step, overall = np.r_[0.0, self.shift - shift], self.by_level[0].sum(axis=0)
+        squares = self.squares + step * (2 * overall + step * overall[0])
+        return LevelSums(shift, [table + table[:, :1] * step for table in self.by_level], squares)
+
+    def __add__(self, other: "LevelSums") -> "LevelSums":
+        other = other.about(self.shift)
+        tables = [a + b for a, b in zip(self.by_level, other.by_level, strict=True)]
+        return LevelSums(self.shift, tables, self.squares + other.squares)
+
+
+@dataclass(frozen=True)
+class Absorption:
+    """How the effects fit each column of ``[X y] − shift``: a table by level for each factor.
+
+    `means` are those columns' means. `spanned` lists the ones that the effects fit exactly.
+    """
+
+    projection: Projection
+    shift: Array
+    means: Array
+    tables: list[Array]
+    absorbed: Absorbed
+    spanned: tuple[int, ...] = ()
+
+    @classmethod
+    def of(cls, projection: Projection, sums: LevelSums) -> "Absorption":
+        weight, overall = sums.squares[0], sums.by_level[0][:, 1:].sum(axis=0)
+        means = overall / weight
+        tss = max(float(sums.squares[-1] - overall[-1] * means[-1]), 0.0)
+        # A column far from 0 carries rounding error of its own, which must not pass for variation.
+        sizes = np.sqrt(sums.squares[1:]) + 1e-6 * np.sqrt(weight) * np.abs(sums.shift)
+        tables = projection.solve([table[:, 1:] for table in sums.by_level])
+        return cls(projection, sums.shift, means, tables, Absorbed(projection.rank, tss, sizes))
+
+    def without_noise(self, lengths: Array) -> "Absorption":
+        """Mark the columns of which only rounding error is left, given what is left of each."""
+        spanned = np.flatnonzero(lengths <= SPANNED * self.absorbed.sizes)
+        return replace(self, spanned=tuple(spanned.tolist()))
+
+    def values(self, params: Array) -> list[Array]:
+        """Return each level's effect beside coefficients of ``[1, X − shift]``, less y's shift."""
+        return [(table[:, -1] - (table[:, :-1] @ params[1:]).T).T for table in self.tables]
+
+
+@dataclass(frozen=True, eq=False)
+class RowEffects:
+    """An absorption applied to the rows of `raw`, whose levels are `codes`."""
+
+    absorption: Absorption
+    codes: list[Array]
+    raw: Source
+
+    @property
+    def projection(self) -> Projection:
+        return self.absorption.projection
+
+    @property
+    def absorbed(self) -> Absorbed:
+        return self.absorption.absorbed
+
+    @cached_property
+    def leverage(self) -> Array:
+        """The effects' part of the diagonal of the hat matrix."""
+        unit = self.projection.leverage(self.codes)
+        return unit if self.raw.weights is None else unit * self.raw.weights
+
+    def fill(self, out: Array, rows: Selection, shift: Array) -> None:
+        """Write the chosen rows of ``[MX, My] − shift`` into `out`."""
+        absorption = self.absorption
+        self.raw.fill(out, rows, absorption.shift)
+        fitted = absorption.tables[0].take(self.codes[0][rows], axis=0)
+        for table, codes in zip(absorption.tables[1:], self.codes[1:], strict=True):
+            fitted += table.take(codes[rows], axis=0)
+        out -= fitted
+        out[:, list(absorption.spanned)] = 0.0
+        if shift.any():
+            out -= shift
+
+
+def renumber(codes: Array) -> tuple[Array, Array]:
+    """Return codes with no level left out, and the old code of each level."""
+    present = np.bincount(codes) > 0
+    if present.all():
+        return codes, np.arange(len(present))
+    return (np.cumsum(present) - 1).astype(codes.dtype)[codes], np.flatnonzero(present)
+
+
+def not_singletons(codes: Sequence[Array], rows: Array | None = None) -> Array:
+    """Return which rows are left once those alone in a level are dropped, again and again.
+
+    `rows` says how many rows each entry stands for.
+    """
+    kept = np.arange(len(codes[0]))
+    while True:
+        alone = np.zeros(len(kept), dtype=bool)
+        for factor in codes:
+            single = np.bincount(factor, rows) == 1
+            if single.any():
+                alone |= single[factor]
+        if not alone.any():
+            return kept
+        kept, codes = kept[~alone], [factor[~alone] for factor in codes]
+        rows = None if rows is None else rows[~alone]
+
+
+def absorb(source: Source, codes: Sequence[Array]) -> DenseSource:
+    """Absorb effects from rows held whole, as a resample's or a window's are."""
+    levels = [renumber(factor)[0] for factor in codes]
+    projection = Projection(levels, source.weights)
+    absorption = Absorption.of(projection, LevelSums.of(source, levels, projection.counts))
+    values = np.empty((source.nobs, source.width))
+    RowEffects(absorption, levels, source).fill(values, slice(None), np.zeros(source.width))
+    weights = np.ones(source.nobs) if source.weights is None else source.weights
+    absorption = absorption.without_noise(np.sqrt(weights @ values**2))
+    values[:, list(absorption.spanned)] = 0.0
+    return DenseSource(values, source.weights, RowEffects(absorption, levels, source))
