@@ -27,7 +27,8 @@ class Diagnostics:
         The largest index; infinite if the columns are exactly dependent.
     variance_proportions : DataFrame
         Belsley's share of each column's least-squares variance that is due to each component:
-        a row per component, and a column per regressor, which sums to 1.
+        a row per component, and a column per regressor, which sums to 1. Tied components share
+        equally.
     vif : Series
         Least squares' variance inflation factors; infinite for a dependent column.
     expected_squared_distance, variance_squared_distance : float
@@ -85,6 +86,8 @@ def diagnose(problem: Problem, labels: pd.Index) -> Diagnostics:
     spectrum, form = problem.spectrum, canonical(problem, labels)
     indices = np.sqrt(form.eigenvalues.iloc[0] / form.eigenvalues).rename("condition_index")
     parts = (form.eigenvectors**2 / form.eigenvalues).T
+    for tie in spectrum.ties:  # only their sum is free of the basis
+        parts.iloc[tie] = np.tile(parts.iloc[tie].mean(), (tie.stop - tie.start, 1))
     dependent = labels[problem.dependent()] if problem.deficient else labels[:0]
     vif = pd.Series(problem.penalized_vif(np.ones(spectrum.rank)), parts.columns, name="vif")
     vif[dependent] = np.inf

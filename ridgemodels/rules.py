@@ -10,6 +10,7 @@ from ridgemodels.core.problem import Problem
 from ridgemodels.core.rules import RULES, NotApplicableError, OverRows, component_gain, component_k
 from ridgemodels.core.shrinkage import Shrinkage
 from ridgemodels.fitting.canonical import component_index
+from ridgemodels.fitting.cautions import warn_of_ties
 
 
 def k_rules() -> pd.DataFrame:
@@ -73,16 +74,16 @@ def k_for(problem: Problem, targets: dict[str, float | None]) -> float:
         )
 
     start, limit = curve(np.array([0.0, np.inf]))
-    if np.isclose(target, start, rtol=1e-13, atol=0):
+    if np.isclose(target, start, rtol=1e-13, atol=0) or (name == "max_vif" and target > start):
         return 0.0
     if not min(start, limit) <= target <= max(start, limit):
         raise RidgeError(
             f"No k gives {name} = {target:g}. The reachable range is from {start:.6g} at k = 0 "
             f"to {limit:.6g} as k grows without bound."
         )
-    found = search.roots(lambda ks: curve(ks) - target, search.log_grid(problem.spectrum, 0.5))
-    if len(found) and target != limit:
-        return float(found[0])
+    found = search.crossing(lambda ks: curve(ks) - target, search.log_grid(problem.spectrum, 0.5))
+    if found is not None and target != limit:
+        return found
     return 0.0 if abs(target - start) < abs(target - limit) else np.inf
 
 
@@ -93,6 +94,7 @@ def component_table(problem: Problem) -> pd.DataFrame:
             "component_table needs the least-squares σ², and least squares fits these data "
             "exactly. See model.canonical for the eigenvalues."
         )
+    warn_of_ties(spectrum.ties, "Shrinking one at a time")
     columns = {
         "eigenvalue": spectrum.eigenvalues.copy(),
         "k": component_k(spectrum),

@@ -5,7 +5,7 @@ import numpy as np
 from ridgemodels.core.blocks import Array, Source, blocks, effect_leverage
 from ridgemodels.core.parallel import sum_over_spans
 from ridgemodels.core.problem import Problem
-from ridgemodels.core.shrinkage import ridge_factors
+from ridgemodels.core.shrinkage import Shrinkage, ridge_factors
 from ridgemodels.core.solution import Solution
 
 # A row whose leverage is this near 1 is fitted exactly: what is left is rounding error.
@@ -18,6 +18,9 @@ def press_path(source: Source, problem: Problem, ks: Array) -> Array:
     `ks` may also have a column per component.
     Both e and 1 − h are built up from least squares by adding terms in ``1 − f``, so their ratio
     stays accurate for rows that least squares fits exactly, as it does all rows of wide data.
+
+    There a copy would predict its row without error, so copies are left out together: least
+    squares gives each its share of their leverage, and dividing by that share restores the whole.
     """
     offset, count = problem.spectrum.unpenalized, len(ks)
     f, g = ridge_factors(problem.spectrum.eigenvalues, ks.reshape(count, -1))
@@ -33,12 +36,14 @@ def press_path(source: Source, problem: Problem, ks: Array) -> Array:
         for chosen, block in blocks(source, problem.origin, span=span):
             rows = basis @ block.T
             squares = rows * rows
-            gap = 1 - effect_leverage(source, chosen) - squares[:-1].sum(axis=0)
-            inexact = (gap > EXACT_FIT) & (problem.spectrum.df > 0)
-            squares[-1] = gap * inexact
-            rows[-1] *= inexact
+            hat = effect_leverage(source, chosen) + squares[:-1].sum(axis=0)
+            inexact = (1 - hat > EXACT_FIT) & (problem.spectrum.df > 0)
+            squares[-1] = (1 - hat) * inexact
+            rows[-1] *= inexact & (not problem.spectrum.noise_free)
             # A row that the unpenalized columns alone fit exactly has no leave-one-out error.
             squares[-1, squares[offset:].sum(axis=0) < EXACT_FIT**2] = np.nan
+            if problem.spectrum.repeats:
+                squares /= np.maximum(hat, EXACT_FIT**2)
             errors, gaps = to_error @ rows[offset:], to_gap @ squares[offset:]
             with np.errstate(divide="ignore", invalid="ignore"):
                 inverse = np.reciprocal(gaps[:count], out=gaps[:count])
@@ -80,4 +85,7 @@ def press(source: Source, solution: Solution) -> float:
     if solution.common_k is not None and solution.unrestricted:
         return float(press_path(source, solution.problem, np.array([solution.common_k]))[0, 0])
     errors, hat = influence(source, solution)
+    problem = solution.problem
+    if problem.spectrum.repeats:
+        hat /= leverage(source, Solution(problem, Shrinkage.ridge(problem.spectrum, 0.0), 0.0))
     return float(np.sum((errors / one_minus(hat)) ** 2))

@@ -38,6 +38,13 @@ class RightVectors:
             self._parts = base @ turn, None
         return self._parts[0]
 
+    def reflect(self, components: slice, normal: Array, sign: float) -> None:
+        """Multiply these vectors by ``sign · (I − 2nn'/n'n)``."""
+        base, turn = self._parts
+        part = (base if turn is None else turn)[:, components]
+        part -= np.outer(part @ normal, 2 * normal / (normal @ normal))
+        part *= sign
+
     def combine(self, weights: Array) -> Array:
         """Return ``weights @ V'``."""
         base, turn = self._parts

@@ -125,13 +125,9 @@ class RestrictedSolution(Solution):
     def posterior_root(self) -> Array:
         return self._project(self._base.posterior_root())
 
-    def on_scale(self, coefficients: Array) -> Array:
-        """Return the penalized rows of `coefficients`, on the scale of X."""
-        return self.problem.on_scale(coefficients, self.problem.penalized)
-
     @property
-    def bias(self) -> Array:
-        return self._base.bias + self.on_scale(self._gain @ self._biased_gap)
+    def scaled_bias(self) -> Array:
+        return self._base.scaled_bias + self.problem.to_scaled(self._gain @ self._biased_gap)
 
     @property
     def bias_response(self) -> Array:
@@ -208,21 +204,21 @@ class _RestrictedStats(Shrinkage):
     @property
     def variance(self) -> Any:
         fit = self._solution
-        own = self.scale * np.sum(fit.on_scale(fit.response) ** 2)
-        return own + np.sum(fit.on_scale(fit.outside_noise) ** 2)
+        own = self.scale * np.sum(fit.problem.to_scaled(fit.response) ** 2)
+        return own + np.sum(fit.problem.to_scaled(fit.outside_noise) ** 2)
 
     @property
     def squared_distance(self) -> Any:
-        return np.sum(self._solution.on_scale(self._solution.distance) ** 2)
+        return np.sum(self._solution.problem.to_scaled(self._solution.distance) ** 2)
 
     @property
     def bias2(self) -> Any:
-        return np.sum(self._solution.bias**2)
+        return np.sum(self._solution.scaled_bias**2)
 
     @property
     def noise_in_bias2(self) -> Any:
         fit = self._solution
-        return self.scale * np.sum(fit.on_scale(fit.bias_response) ** 2)
+        return self.scale * np.sum(fit.problem.to_scaled(fit.bias_response) ** 2)
 
     @property
     def t_df(self) -> Any:
@@ -234,7 +230,7 @@ class _RestrictedStats(Shrinkage):
     @property
     def squared_length(self) -> Any:
         fit = self._solution
-        return np.sum((fit.on_scale(fit.params) - fit.problem.prior) ** 2)
+        return np.sum((fit.problem.to_scaled(fit.params) - fit.problem.prior) ** 2)
 
     @property
     def penalty(self) -> Any:

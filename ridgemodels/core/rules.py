@@ -62,9 +62,13 @@ class Rule:
 
     def choose(self, problem: Problem, over_rows: OverRows) -> Any:
         """Return a float, or an array by component; ∞ where there is no finite solution."""
+        if not problem.spectrum.rank and len(problem.penalized):
+            return 0.0  # every penalized column is inert, so any k gives the same fit
         obstacle = self.obstacle(problem.spectrum, has_rows=over_rows is not None)
         if obstacle:
             raise NotApplicableError(obstacle)
+        if problem.spectrum.noise_free:
+            return 0.0  # there is no variance to trade for bias
 
         def curve(ks: Array) -> tuple[Array, Array]:
             assert over_rows is not None and self.criterion is not None

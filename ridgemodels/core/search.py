@@ -47,6 +47,22 @@ def roots(curve: Curve, logs: Array) -> Array:
     return _refine(curve, logs, np.flatnonzero(positive[:-1] != positive[1:]))
 
 
+def crossing(curve: Curve, logs: Array) -> float | None:
+    """Return the k at which a monotone curve, which may have kinks, is 0; None if off the grid."""
+    from scipy.optimize import brentq
+
+    ks = np.exp(logs)
+    signs = np.sign(curve(ks))
+    changes = np.flatnonzero(signs[:-1] != signs[1:])
+    if not len(changes):
+        return None
+    # One step wider, since a curve that is 0 on the grid may round either way when asked again.
+    low, high = ks[max(changes[0] - 1, 0)], ks[min(changes[-1] + 2, len(ks) - 1)]
+    if np.sign(curve(np.array([low]))) == np.sign(curve(np.array([high]))):
+        return float(ks[changes[0]])
+    return float(brentq(lambda k: curve(np.array([k]))[0], low, high, xtol=1e-300, maxiter=500))
+
+
 def minimize(curve: CurveAndSlope, logs: Array) -> float:
     """Return the k with the lowest value, which may be 0 or ∞."""
     values, slopes = curve(np.exp(logs))

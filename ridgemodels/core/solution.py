@@ -65,9 +65,15 @@ class Solution:
         return self.problem.loadings * np.sqrt(self.factors)
 
     @property
-    def bias(self) -> Array:
-        """``Γ diag(f − 1) ξ``, on the scale of X."""
+    def scaled_bias(self) -> Array:
+        """``Γ diag(f − 1) ξ``."""
         return -self.problem.vectors @ (self.stats.g * self.problem.spectrum.coef)
+
+    @property
+    def bias(self) -> Array:
+        """`scaled_bias` by penalized column, on the scale of X."""
+        problem = self.problem
+        return problem.on_scale(problem.lift(self.scaled_bias), problem.penalized_columns)
 
     def scaled_covariance(self) -> Array:
         """``σ² Γ diag(f²/λ) Γ'``, on the scale of X."""
@@ -83,7 +89,7 @@ class Solution:
         a, b = self.problem, other.problem
         if a is b:
             return np.ones_like(a.singular)
-        if a.vectors.shape != b.vectors.shape:
+        if a.vectors.shape != b.vectors.shape or len(a.penalty.blocks) != len(b.penalty.blocks):
             return None
         signs = np.einsum("ij,ij->j", a.vectors, b.vectors)
         pairs: list[tuple[Any, Any]] = [

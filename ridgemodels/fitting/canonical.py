@@ -21,12 +21,15 @@ class Canonical:
     eigenvalues : Series
         λ, largest first.
     eigenvectors : DataFrame
-        Γ: a row per penalized column. Each vector's largest entry is positive.
+        Γ: a row per penalized column. Each vector's largest entry is positive. Tied eigenvalues
+        fix only the span of their vectors, which are turned so that their ξ are equal and positive.
     coef : Series
         ``ξ = Γ'β̂``, least squares in that basis, less any prior mean.
     sigma2 : float
         ``RSS / (N − r)`` of least squares; NaN where that fits exactly, as on wide data.
     """
+
+    __module__ = "ridgemodels.diagnostics"  # the documented path, which a pickle then names
 
     eigenvalues: pd.Series
     eigenvectors: pd.DataFrame
@@ -36,11 +39,16 @@ class Canonical:
 
 def canonical(problem: Problem, labels: pd.Index) -> Canonical:
     """Label a problem; `labels` name the columns of ``[1, X]``."""
-    spectrum, vectors = problem.spectrum, problem.vectors
+    spectrum, vectors = problem.spectrum, problem.column_vectors
     index = component_index(spectrum.rank)
     signs = np.ones(spectrum.rank)
     if spectrum.rank:
-        signs = np.sign(vectors[np.abs(vectors).argmax(axis=0), np.arange(spectrum.rank)])
+        # Of entries that are equally large, rounding must not pick one.
+        sizes = np.abs(vectors)
+        largest = (sizes >= (1 - 1e-9) * sizes.max(axis=0)).argmax(axis=0)
+        signs = np.sign(vectors[largest, np.arange(spectrum.rank)])
+    for tie in spectrum.ties:
+        signs[tie] = 1.0
     return Canonical(
         pd.Series(spectrum.eigenvalues.copy(), index, name="eigenvalue"),
         pd.DataFrame(vectors * signs, labels[problem.penalized_columns], index),

@@ -11,6 +11,7 @@ from ridgemodels._errors import RidgeError, check_choice, check_number, listing,
 from ridgemodels.core.blocks import Array
 from ridgemodels.core.problem import SCALINGS, Penalty
 from ridgemodels.design.build import Design
+from ridgemodels.fitting import penalties
 from ridgemodels.fitting.robust import NORMS
 from ridgemodels.formula.terms import INTERCEPT
 
@@ -22,6 +23,8 @@ class Options:
     penalty_factor: Any = None
     prior: Any = None
     robust: str | None = None
+    penalty_matrix: Any = None
+    smooth: Any = None
 
     def __post_init__(self) -> None:
         check_choice(self.scaling, SCALINGS, "scaling")
@@ -43,6 +46,8 @@ class Options:
                 else {key: np.array(value, dtype=object) for key, value in given.items()}
             )
             object.__setattr__(self, name, items)
+        object.__setattr__(self, "penalty_matrix", penalties.checked_matrix(self.penalty_matrix))
+        object.__setattr__(self, "smooth", penalties.checked_smooth(self.smooth))
 
     def penalty(self, design: Design) -> Penalty:
         factors, prior = np.ones(len(design.columns) + 1), np.zeros(len(design.columns) + 1)
@@ -50,11 +55,12 @@ class Options:
         _fill(factors, self.penalty_factor, design, "penalty_factor", 0.0)
         if factors[0] and not self.penalize_intercept:
             raise RidgeError("To give the intercept a penalty_factor, set penalize_intercept=True.")
+        blocks = penalties.penalty_blocks(self.penalty_matrix, self.smooth, design, factors)
         _fill(prior, self.prior, design, "prior", -np.inf)
         if len(idle := np.flatnonzero((prior != 0) & (factors == 0))):
             names = listing([INTERCEPT, *design.columns][at] for at in idle)
             warn(f"The prior mean of {names} has no effect, since only penalized columns shrink.")
-        return Penalty(design.intercept, self.scaling, factors, prior)
+        return Penalty(design.intercept, self.scaling, factors, prior, blocks)
 
     def within(self, old: Design, new: Design) -> "Options":
         """Return the options less the entries for what `new` no longer has."""
@@ -72,7 +78,13 @@ class Options:
                     )
             return {name: value for name, value in names.items() if name in alive}
 
-        return replace(self, penalty_factor=kept(self.penalty_factor), prior=kept(self.prior))
+        return replace(
+            self,
+            penalty_factor=kept(self.penalty_factor),
+            prior=kept(self.prior),
+            penalty_matrix=penalties.matrix_within(self.penalty_matrix, old, new),
+            smooth=penalties.smooth_within(self.smooth, old, new),
+        )
 
 
 def _fill(values: Array, given: Mapping[Any, Any], design: Design, what: str, low: float) -> None:

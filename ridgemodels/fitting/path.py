@@ -11,6 +11,7 @@ from ridgemodels._errors import RidgeError, check_count
 from ridgemodels.core.blocks import Array
 from ridgemodels.core.leave_one_out import press_path
 from ridgemodels.core.shrinkage import Shrinkage, Spectrum
+from ridgemodels.fitting.cautions import warn_of_ties
 from ridgemodels.fitting.choice import check_k
 from ridgemodels.fitting.prepared import Prepared
 
@@ -30,6 +31,8 @@ class Path:
         self.component = component
         if component is not None:
             self.component = check_count(component, "component", 1, spectrum.rank)
+            split = [tie for tie in spectrum.ties if tie.start < self.component <= tie.stop]
+            warn_of_ties(split, f"A trace of component {self.component} alone")
         self.grid = _default_grid(spectrum, self.component) if k is None else _read_grid(k)
         _limits.check_cells(
             len(self.grid), len(prepared.labels), "This trace", "Use fewer values of k."

@@ -1,8 +1,7 @@
 """What the user asked of `fit`; a bootstrap replicate is asked the same."""
 
-import pickle
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
@@ -52,14 +51,6 @@ class Request:
                 "This fit was pickled without its function for k, which could not be pickled. "
                 "Fit the model again to choose k anew."
             )
-
-    def __getstate__(self) -> dict[str, Any]:
-        """A fit pickles even where its function for k does not; only `reselect` needs that."""
-        try:
-            pickle.dumps(self.k)
-        except (pickle.PicklingError, AttributeError, TypeError):
-            return vars(replace(self, k=LostFunction(str(self.rule))))
-        return vars(self)
 
 
 def read_request(k: Any, estimator: Any, restrictions: Restrictions | None) -> Request:

@@ -1,0 +1,207 @@
+"""Read `penalty_matrix` and `smooth` into blocks of the penalty."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ridgemodels._errors import RidgeError, check_count, listing
+from ridgemodels.core.blocks import Array
+from ridgemodels.core.linalg import psd_root
+from ridgemodels.core.rotation import Block
+from ridgemodels.design.build import Design
+from ridgemodels.formula.terms import INTERCEPT
+
+# Of a matrix with a unit diagonal. Inverting a covariance leaves errors well below this.
+_ROUNDING = 1e-8
+
+
+def checked_matrix(given: Any) -> pd.DataFrame | None:
+    """Return a symmetric copy of `penalty_matrix`, with its rows in the order of its columns."""
+    if given is None:
+        return None
+    if not isinstance(given, pd.DataFrame) or not given.size:
+        raise RidgeError(
+            "penalty_matrix must be a DataFrame with the columns' names on both axes, as in "
+            "pd.DataFrame(S, index=names, columns=names)."
+        )
+    rows, names = ([str(label) for label in axis] for axis in given.axes)
+    repeated = [
+        name for axis in (rows, names) for name in pd.Index(axis)[pd.Index(axis).duplicated()]
+    ]
+    if odd := sorted(set(rows) ^ set(names)) or repeated:
+        raise RidgeError(
+            f"penalty_matrix is mislabelled: see {listing(odd)}. Each column of the model that it "
+            "covers must label exactly one of its rows and one of its columns."
+        )
+    ordered = given.iloc[pd.Index(rows).get_indexer(pd.Index(names))]
+    if any(dtype.kind == "c" for dtype in ordered.dtypes):
+        raise RidgeError("penalty_matrix has complex entries. Give real numbers.")
+    values = ordered.apply(pd.to_numeric, errors="coerce").to_numpy(float, na_value=np.nan)
+    _check_entries(values, names)
+    return pd.DataFrame((values + values.T) / 2, names, names)
+
+
+def _check_entries(values: Array, names: list[str]) -> None:
+    def refuse(fault: str, where: Array, *, mirror: bool = False) -> None:
+        if where.any():
+            i, j = np.argwhere(where)[0]
+            other = f", and {values[j, i]:g} the other way round" if mirror else ""
+            raise RidgeError(
+                f"penalty_matrix {fault}: its entry for {names[i]!r} and {names[j]!r} is "
+                f"{values[i, j]:g}{other}. Correct that entry."
+            )
+
+    refuse("has a missing, infinite or non-numeric entry", ~np.isfinite(values))
+    sizes = np.sqrt(np.abs(np.diag(values)))
+    bound = np.outer(sizes, sizes)
+    refuse("is not symmetric", np.abs(values - values.T) > _ROUNDING * bound, mirror=True)
+    indefinite = "is indefinite, not positive semidefinite"
+    refuse(indefinite, np.diag(np.diag(values) < 0))
+    refuse(indefinite, (bound == 0) & (values != 0))
+    sizes[sizes == 0] = 1.0
+    spectrum, vectors = np.linalg.eigh(values / np.outer(sizes, sizes))
+    if spectrum[0] < -1e-10 * spectrum[-1]:
+        suspects = [names[at] for at in np.argsort(-np.abs(vectors[:, 0]))[:3]]
+        raise RidgeError(
+            f"penalty_matrix {indefinite} (with a unit diagonal, an eigenvalue is "
+            f"{spectrum[0]:.3g}), so it would reward some large coefficients. Check the entries of "
+            f"{listing(suspects)}; rounded entries can also cause this."
+        )
+
+
+def checked_smooth(given: Any) -> dict[Any, int]:
+    """Return a copy of `smooth`."""
+    if given is None:
+        return {}
+    if not isinstance(given, Mapping | pd.Series):
+        raise RidgeError(
+            "smooth must be a dict from a term to an order of differences, as in "
+            "{'lag(x, 0:12)': 2}."
+        )
+    return {key: check_count(d, f"smooth for {key!r}", 0) for key, d in given.items()}
+
+
+def matrix_columns(matrix: pd.DataFrame, design: Design) -> list[str]:
+    """Return our spelling of each of a penalty matrix's labels."""
+    columns = []
+    for label in matrix.columns:
+        found = design.names.columns_of(design.names.find(label, "penalty_matrix"))
+        if len(found) > 1:
+            raise RidgeError(
+                f"penalty_matrix is mislabelled: {label!r} is a term with several columns. Give "
+                f"each of {listing(found, 6)} a row and a column."
+            )
+        columns += found
+    return columns
+
+
+def smooth_columns(key: Any, design: Design) -> list[str]:
+    """Return the columns, in order, of a key of `smooth`: a term, or a tuple of columns."""
+    names = key if isinstance(key, tuple) else [key]
+    found = (design.names.find(name, "smooth") for name in names)
+    return [column for name in found for column in design.names.columns_of(name)]
+
+
+def penalty_blocks(
+    matrix: pd.DataFrame | None, smooth: Mapping[Any, int], design: Design, factors: Array
+) -> tuple[Block, ...]:
+    """Return the blocks, and set `factors` to 0 for columns whose row of the matrix is 0."""
+    if matrix is None and not smooth:
+        return ()
+    place = {name: at for at, name in enumerate([INTERCEPT, *design.columns])}
+    taken: set[str] = set()
+
+    def claim(columns: list[str], what: str) -> Array:
+        for column in columns:
+            if column in taken:
+                raise RidgeError(
+                    f"{column!r} is named twice in penalty_matrix and smooth. Give each column "
+                    "one penalty."
+                )
+            taken.add(column)
+        at = np.array([place[column] for column in columns], dtype=int)
+        if 0 in at and not factors[0]:
+            raise RidgeError(
+                f"To give the intercept a place in {what}, set penalize_intercept=True."
+            )
+        if len(set(factors[at])) > 1:
+            raise RidgeError(
+                f"{listing(columns, 6)} share one penalty, from {what}, so their penalty_factor "
+                "must be the same. Give them one factor, or none."
+            )
+        return at
+
+    blocks = []
+    if matrix is not None:
+        at, values = claim(matrix_columns(matrix, design), "penalty_matrix"), matrix.to_numpy()
+        sizes = np.sqrt(np.diag(values))
+        factors[at[sizes == 0]] = 0.0
+        if len(kept := np.flatnonzero(sizes)):
+            unit = values[np.ix_(kept, kept)] / np.outer(sizes[kept], sizes[kept])
+            blocks.append(Block(at[kept], psd_root(unit), sizes[kept]))
+    for key, order in smooth.items():
+        at = claim(smooth_columns(key, design), "smooth")
+        if order >= len(at):
+            raise RidgeError(
+                f"smooth for {key!r} takes differences of order {order}, which needs at least "
+                f"{order + 1} columns, and it has {len(at)}. Use a lower order, a term with more "
+                "columns such as lag(x, 0:12), or a tuple of columns as the key."
+            )
+        blocks.append(Block(at, np.diff(np.eye(len(at)), order, axis=0)))
+    return tuple(block for block in blocks if factors[block.columns[0]])
+
+
+def matrix_within(matrix: pd.DataFrame | None, old: Design, new: Design) -> pd.DataFrame | None:
+    """Return the matrix less the rows and columns of what `new` no longer has."""
+    if matrix is None:
+        return None
+    columns = pd.Index(matrix_columns(matrix, old))
+    _check_coding(set(columns), old, new, "penalty_matrix")
+    kept = np.flatnonzero(columns.isin(new.reported))
+    return matrix.iloc[kept, kept] if len(kept) else None
+
+
+def smooth_within(smooth: Mapping[Any, int], old: Design, new: Design) -> dict[Any, int]:
+    """Return the entries of `smooth` for what `new` still has."""
+    kept: dict[Any, int] = {}
+    for key, order in smooth.items():
+        if not isinstance(key, tuple):
+            if old.names.find(key, "smooth") in {*new.names.terms, *new.reported}:
+                kept[key] = order
+            continue
+        columns = pd.Index(smooth_columns(key, old))
+        _check_coding(set(columns), old, new, "smooth")
+        alive = np.flatnonzero(columns.isin(new.reported))
+        if (np.diff(alive) > 1).any():
+            raise RidgeError(
+                f"Dropping that leaves a gap among the smoothed columns {listing(columns, 6)}. "
+                "Build the smaller model anew, or hold a coefficient at 0 with restrictions."
+            )
+        if len(alive):
+            kept[tuple(columns[alive])] = order
+    return kept
+
+
+def _check_coding(columns: set[str], old: Design, new: Design, what: str) -> None:
+    for term, after in new.names.terms.items():
+        before = old.names.terms.get(term, after)
+        if before != after and not columns.isdisjoint(before):
+            raise RidgeError(
+                f"Dropping that gives {term!r} the columns {listing(after)}, so {what} no longer "
+                "fits. Build the smaller model anew."
+            )
+
+
+def penalty_notes(matrix: pd.DataFrame | None, smooth: Mapping[Any, int]) -> list[str]:
+    """Say, for a summary, which columns have a penalty with structure."""
+    notes = []
+    if matrix is not None:
+        notes.append(f"k multiplies a penalty matrix for {listing(matrix.columns, 6)}.")
+    for key, order in smooth.items():
+        names = listing(key if isinstance(key, tuple) else [key], 6)
+        notes.append(f"k penalizes differences of order {order} in the coefficients of {names}.")
+    if notes:
+        notes.append("MSE, variance and bias measure coefficients as that penalty does.")
+    return notes
