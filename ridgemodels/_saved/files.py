@@ -97,23 +97,24 @@ def load(path: Target) -> Any:
     try:
         if isinstance(path, str | os.PathLike):
             with Path(path).expanduser().open("rb") as file:
-                body = _read(file, name)
-        else:
-            body = _read(path, name)
+                return _unpickle(_checked(file, name), name)
+        return _unpickle(_checked(path, name), name)
     except RidgeError:
         raise
     except (OSError, ValueError, EOFError) as error:
         raise RidgeError(f"Cannot read {name}: {_reason(error)}. Check the path.") from error
-    return _unpickle(body, name)
 
 
-def _read(file: IO[bytes], name: str) -> bytes:
-    """Return the pickle, checked against its header if `save` wrote it."""
+def _checked(file: IO[bytes], name: str) -> IO[bytes]:
+    """Return a file at the start of the pickle, which is checked if `save` wrote it."""
     start = file.read(_HEADER.size)
     if not start:
         raise RidgeError(f"Cannot open {name}: it is empty. Save the fit again.")
     if not start.startswith(_MARK):
-        return start + file.read()
+        if not file.seekable():
+            return io.BytesIO(start + file.read())
+        file.seek(file.tell() - len(start))
+        return file
     if len(start) == _HEADER.size:
         _, number, length, checksum, _ = _HEADER.unpack(start)
         check_format(number)
@@ -122,7 +123,8 @@ def _read(file: IO[bytes], name: str) -> bytes:
         while piece := file.read(min(length - body.tell(), 1 << 24)):
             body.write(piece)
         if body.tell() == length and zlib.crc32(body.getbuffer()) == checksum:
-            return body.getvalue()
+            body.seek(0)
+            return body
     raise RidgeError(
         f"Cannot open {name}: it is damaged or cut short. Copy it again, or save the fit again."
     )
@@ -138,14 +140,16 @@ class _Unpickler(pickle.Unpickler):
         try:
             return super().find_class(module, name)
         except (ImportError, AttributeError) as error:
+            if not self.ours:
+                raise  # Text that begins with c or i reads as a class's name.
             raise RidgeError(
                 f"The file needs {module}.{name}, which cannot be found here. Define it if it is "
                 "your own; if not, install or upgrade its package. Or else the file is damaged."
             ) from error
 
 
-def _unpickle(body: bytes, name: str) -> Any:
-    unpickler = _Unpickler(io.BytesIO(body))
+def _unpickle(file: IO[bytes], name: str) -> Any:
+    unpickler = _Unpickler(file)
     try:
         thing = unpickler.load()
     except RidgeError:
