@@ -30,6 +30,8 @@ class Summary(Table):
         As given, at full precision. Changes to them show in the next output.
     """
 
+    __module__ = "ridgemodels"  # the documented path, which a pickle then names
+
     def __init__(
         self,
         title: str,
