@@ -108,6 +108,11 @@ class RidgeResults(Saveable, Generic[ModelT]):
         return float(self._fit.stats.rsquared_adj)
 
     @property
+    def rsquared_within(self) -> float:
+        """The R² after absorbed effects, which is `gof`."""
+        return float(self._fit.stats.gof)
+
+    @property
     def llf(self) -> float:
         """The Gaussian log-likelihood at `ssr`, as in statsmodels' WLS."""
         return float(self._fit.stats.llf)
@@ -149,8 +154,13 @@ class RidgeResults(Saveable, Generic[ModelT]):
 
     @property
     def mse(self) -> float:
-        """``variance + bias2``: the coefficients' mean squared error, not the residuals'."""
+        """``variance + bias2``: the coefficients' plug-in MSE, which overstates their bias."""
         return float(self._fit.stats.mse)
+
+    @property
+    def mse_unbiased(self) -> float:
+        """`mse` less ``σ² Σ (1 − f)²/λ``, which the noise in ξ adds to `bias2`; it can be < 0."""
+        return float(self._fit.stats.mse_unbiased)
 
     @property
     def bias(self) -> pd.Series:
@@ -224,6 +234,27 @@ class RidgeResults(Saveable, Generic[ModelT]):
         """Two-sided p-values of `tvalues`."""
         return self._fit.pvalues
 
+    @property
+    def fvalue(self) -> float:
+        """F for the hypothesis that every slope is 0; NaN with as many slopes as clusters."""
+        return hypotheses.joint_test(self._fit)[0]
+
+    @property
+    def f_pvalue(self) -> float:
+        """The p-value of `fvalue`."""
+        return hypotheses.joint_test(self._fit)[1]
+
+    def fixef(self) -> dict[str, pd.Series]:
+        """Return the absorbed effects, which are not shrunk.
+
+        Returns
+        -------
+        dict of Series
+            By effect, the value of each level. The first effect takes the constant, and each
+            other is 0 at its first level in each connected set.
+        """
+        return prediction.fixef(self._fit)
+
     def cov_params(self) -> pd.DataFrame:
         """Return the coefficients' covariance in the data's units.
 
@@ -258,25 +289,29 @@ class RidgeResults(Saveable, Generic[ModelT]):
         """
         return intervals.conf_int(self._fit, alpha, bound)
 
-    def tidy(self, alpha: float = 0.05) -> pd.DataFrame:
+    def tidy(self, alpha: float = 0.05, *, bound: float | None = None) -> pd.DataFrame:
         """Return the coefficient table as data.
 
         Parameters
         ----------
-        alpha : float
-            One less the intervals' coverage.
+        alpha, bound : float
+            As in `conf_int`. A bound changes the intervals, and not the tests.
 
         Returns
         -------
         DataFrame
             By term: `estimate`, `std_error`, `statistic`, `p_value`, `conf_low`, `conf_high`.
         """
-        parts = [self.params, self.bse, self.tvalues, self.pvalues, self.conf_int(alpha)]
-        names = ["estimate", "std_error", "statistic", "p_value", "conf_low", "conf_high"]
-        return pd.concat(parts, axis=1).set_axis(names, axis=1).rename_axis("term")
+        return intervals.tidy(self._fit, alpha, bound)
 
     def summary(
-        self, alpha: float = 0.05, *, bound: float | None = None, title: str | None = None
+        self,
+        alpha: float = 0.05,
+        *,
+        bound: float | None = None,
+        title: str | None = None,
+        keep: Any = None,
+        drop: Any = None,
     ) -> Summary:
         """Return the summary, which prints as text and shows as a table in a notebook.
 
@@ -286,13 +321,15 @@ class RidgeResults(Saveable, Generic[ModelT]):
             As in `conf_int`.
         title : str, optional
             Replaces the first line.
+        keep, drop : str or list of str, optional
+            The terms or coefficients to show, in that order, or to leave out.
 
         Returns
         -------
         Summary
             With `as_text`, `as_markdown`, `as_latex`, `as_html`, `as_csv` and `to_excel`.
         """
-        return fit_summary(self._fit, alpha, bound, title)
+        return fit_summary(self._fit, alpha, bound, title, keep, drop)
 
     def t_test(self, r_matrix: Any, use_t: bool | None = None) -> Any:
         """Test each row of ``R E[β(K)] = q`` by itself.
@@ -300,7 +337,8 @@ class RidgeResults(Saveable, Generic[ModelT]):
         Parameters
         ----------
         r_matrix : str, array_like or tuple
-            Text such as ``"x1 = x2, x3 = -1"``, a matrix R, or ``(R, q)``.
+            Text such as ``"x1 = x2, x3 = -1"``, a matrix R, or ``(R, q)``. A term's name, such
+            as ``"C(year)"``, says that each of its coefficients is 0.
         use_t : bool, optional
             Overrides the fit's choice between t and the normal.
 
@@ -379,8 +417,8 @@ class RidgeResults(Saveable, Generic[ModelT]):
         newdata : table, optional
             As in `predict`.
         weights : float, str or array_like, optional
-            The rows' precisions, for the intervals of new observations. By default 1 for new
-            rows, and the model's weights for the fitted ones.
+            The rows' precisions, for the intervals of new observations. By default the model's
+            weights, for the fitted rows and for new ones that hold its column; otherwise 1.
 
         Returns
         -------
@@ -444,13 +482,14 @@ class RidgeResults(Saveable, Generic[ModelT]):
             The number of replicates, at least 2.
         method : {"pairs", "residual", "wild", "block"}
             Resample rows; add resampled, or randomly signed, least-squares residuals to the
-            least-squares fit; or resample moving blocks of rows.
-        groups : str or array_like, optional
-            Cluster labels. "pairs" and "wild" then treat each cluster as one unit.
+            least-squares fit; or resample moving blocks of rows, or of periods if `time` is set.
+        groups : str, array_like or False, optional
+            Cluster labels. "pairs" and "wild" then treat each cluster as one unit. By default a
+            clustered fit's own; False asks for rows.
         block_length : int, optional
-            For "block"; by default the cube root of the number of rows.
+            For "block"; by default the cube root of the number of rows, or of periods.
         reselect : bool
-            Apply the rule for k, and work out robust weights, again in each replicate.
+            Apply the rule or the folds for k, and find robust weights, again in each replicate.
         seed : int or Generator, optional
             One seed gives one set of resamples. Without one, the summary shows the seed drawn.
         indices : array_like of shape (reps, n), optional

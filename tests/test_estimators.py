@@ -86,7 +86,8 @@ def test_exact_restrictions(k):
     posterior = model.fit(k=k, restrictions=(R, Q), cov_type="posterior")
     assert_allclose(posterior.cov_params(), full.sigma2 * inner, rtol=1e-7)
     robust = model.fit(k=k, restrictions=TEXT, cov_type="HC0")
-    assert_allclose(robust.cov_params(), linear * res.resid.to_numpy() ** 2 @ linear.T, rtol=1e-7)
+    noise = data["y"].to_numpy() - full.z @ full.ols
+    assert_allclose(robust.cov_params(), linear * noise**2 @ linear.T, rtol=1e-7)
 
 
 @pytest.mark.parametrize("k", [0, 0.2])

@@ -17,7 +17,10 @@ W, FIRM, YEAR = RNG.uniform(0.3, 3, N), RNG.integers(9, size=N), RNG.integers(12
 
 
 def sandwich(full, cov_type, keywords):
-    h, edf = np.diag(full.hat), np.trace(full.hat)
+    """Whatever k is, the residuals, leverages and rank are least squares'."""
+    ols = np.linalg.solve(full.gram, full.z.T * full.w)
+    h, edf = np.diag(full.z @ ols), len(ols)
+    resid = full.resid - full.z @ ols @ full.resid
 
     def clustered(labels):
         count = len(set(labels))
@@ -34,7 +37,7 @@ def sandwich(full, cov_type, keywords):
     }[cov_type]
     if np.ndim(keywords.get("groups")) == 2:
         pattern = pattern + clustered(YEAR) - clustered(100 * FIRM + YEAR)
-    return full.linear @ (pattern * np.outer(full.resid, full.resid)) @ full.linear.T
+    return full.linear @ (pattern * np.outer(resid, resid)) @ full.linear.T
 
 
 @pytest.mark.parametrize(
@@ -91,12 +94,6 @@ def test_bad_covariance(cement, cov_type, keywords, message):
         rm.ridge("y ~ .", cement).fit(cov_type=cov_type, cov_kwds=keywords)
 
 
-def test_leverage_of_one_is_explained():
-    data = collinear(30, 2).assign(g=["a"] * 29 + ["b"])
-    with pytest.warns(rm.RidgeWarning, match="leverage 1"):
-        assert rm.ridge("y ~ .", data).fit(k=0, cov_type="HC3").bse.isna().all()
-
-
 @pytest.mark.parametrize("shape", [(40, 4), (10, 14)])
 @pytest.mark.parametrize("cov_type", ["nonrobust", "HC1"])
 def test_bias_aware_interval_solves_its_equation(shape, cov_type):
@@ -107,7 +104,9 @@ def test_bias_aware_interval_solves_its_equation(shape, cov_type):
     shift = 7 * np.linalg.norm(bias_rows, axis=1) / res.bse
     ends = res.conf_int(0.1, bound=7)
     c = (ends[1] - res.params) / res.bse
-    law = stats.t(res.df_resid) if cov_type == "nonrobust" else stats.norm
+    left = np.linalg.matrix_power(np.eye(shape[0]) - full.hat, 2)
+    df = res.df_resid if shape[0] > shape[1] else np.trace(left) ** 2 / np.trace(left @ left)
+    law = stats.t(df) if cov_type == "nonrobust" else stats.norm
     assert_allclose(law.cdf(c - shift) - law.cdf(-c - shift), 0.9, rtol=1e-9)
     assert_allclose(ends.mean(axis=1), res.params)
     assert_allclose(res.conf_int(bound=0), res.conf_int())

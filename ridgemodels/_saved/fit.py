@@ -22,7 +22,7 @@ def fit_state(fit: Fit) -> State:
         "request": asked,
         "choice": pick(fit.choice, "k estimator"),
         "restrictions": None if restrictions is None else pick(restrictions, "matrix target root"),
-        "cov_type": pick(fit.cov_type, "name groups lag_weights correct cluster_df"),
+        "cov_type": pick(fit.cov_type, "name groups lag_weights correct cluster_df group_names"),
         "use_t": fit.use_t,
     }
 

@@ -1,54 +1,116 @@
 """The middle of the sandwich ``A Ω A'``, in the problem's orthonormal coordinates."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from ridgemodels.core.blocks import Array, Source, blocks
-from ridgemodels.core.leave_one_out import one_minus
-from ridgemodels.core.solution import Solution
+from ridgemodels.core.blocks import Array, Source
+from ridgemodels.core.parallel import add_up
+from ridgemodels.core.residuals import Chunk, Residuals
 
 # The power of 1 − h that divides each squared residual.
 LEVERAGE_POWER = {"HC0": 0, "HC1": 0, "HC2": 1, "HC3": 2}
 
 
-def _scores(source: Source, solution: Solution, power: int = 0) -> Iterator[tuple[slice, Array]]:
-    """Yield each row's coordinates times its residual."""
-    basis = solution.problem.row_basis(solution.params)
-    for rows, block in blocks(source, solution.problem.origin):
-        values = block @ basis
-        coordinates, errors = values[:, :-1], values[:, -1]
-        if power:
-            errors = errors / np.abs(one_minus(solution.leverage(coordinates))) ** (power / 2)
-        yield rows, coordinates * errors[:, None]
+@dataclass
+class ExactRows:
+    """The rows that least squares fits exactly, gathered during a pass.
+
+    `piloted` counts those that took a pilot residual; `lost` has the others' coordinates.
+    """
+
+    piloted: int
+    lost: Array
+
+    @classmethod
+    def none(cls, residuals: Residuals) -> "ExactRows":
+        return cls(0, np.zeros((0, len(residuals.problem.coordinates))))
+
+    def watch(self, chunks: Iterable[Chunk]) -> Iterator[Chunk]:
+        for chunk in chunks:
+            self.piloted += len(chunk.exact) - len(chunk.lost)
+            self.lost = np.vstack([self.lost, chunk.coordinates[:, chunk.lost].T])
+            yield chunk
+
+    def __add__(self, other: "ExactRows") -> "ExactRows":
+        return ExactRows(self.piloted + other.piloted, np.vstack([self.lost, other.lost]))
 
 
-def heteroskedastic_meat(source: Source, solution: Solution, power: int) -> Array:
-    """Return ``Σ q q' e² / (1 − h)^power``."""
-    return np.asarray(sum(scores.T @ scores for _, scores in _scores(source, solution, power)))
+def add_each(parts: Sequence[tuple[Any, ...]]) -> tuple[Any, ...]:
+    """Merge the tuples that partitions return, by adding up each place."""
+    return tuple(add_up(place) for place in zip(*parts, strict=True))
 
 
-def cluster_sums(source: Source, solution: Solution, codes: Array, count: int) -> Array:
-    """Return the sum of the scores in each of `count` clusters."""
-    from scipy.sparse import csr_array
-
-    sums = np.zeros((count, len(solution.factors)))
-    for rows, scores in _scores(source, solution):
-        present, local = np.unique(codes[rows], return_inverse=True)
-        members = csr_array((np.ones(len(local)), (local, np.arange(len(local)))))
-        sums[present] += members @ scores
-    return sums
+def heteroskedastic_meat(source: Source, residuals: Residuals) -> tuple[Array, ExactRows]:
+    """Return ``Σ s s'``, where a row's score s is its coordinates times its residual."""
+    exact = ExactRows.none(residuals)
+    scores = (chunk.scores for chunk in exact.watch(residuals.chunks(source)))
+    return np.asarray(sum(part @ part.T for part in scores)), exact
 
 
-def autocorrelated_meat(source: Source, solution: Solution, lag_weights: Array) -> Array:
-    """Return Newey and West's ``Σ_i Σ_j w_|i−j| s_i s_j'``, given the weights of lags 1, 2, …"""
-    size, lags = len(solution.factors), len(lag_weights)
-    meat, earlier = np.zeros((size, size)), np.zeros((lags, size))
-    for _, scores in _scores(source, solution):
-        window = np.vstack([earlier, scores])
+def cluster_sums(
+    source: Source, residuals: Residuals, clusterings: Sequence[tuple[Array, int]]
+) -> tuple[list[Array], ExactRows]:
+    """For each clustering's codes and count, sum by cluster the scores, then the leverage."""
+    exact, size = ExactRows.none(residuals), len(residuals.problem.coordinates)
+    totals = [np.zeros((size + 1, count)) for _, count in clusterings]
+    for chunk in exact.watch(residuals.chunks(source)):
+        values = np.empty((size + 1, len(chunk.errors)))
+        np.multiply(chunk.coordinates, chunk.errors, out=values[:-1])
+        values[-1] = chunk.leverage
+        for (codes, _), total in zip(clusterings, totals, strict=True):
+            _add_by_code(total, codes[chunk.rows], values)
+    return [total.T for total in totals], exact
+
+
+def _add_by_code(total: Array, codes: Array, values: Array) -> None:
+    """Add each column of `values` to the column of `total` that its code names."""
+    starts = np.flatnonzero(np.diff(codes, prepend=-1))
+    if 4 * len(starts) < len(codes):  # rows come in runs, as in a sorted panel
+        codes, values = codes[starts], np.add.reduceat(values, starts, axis=1)
+    for into, row in zip(total, values, strict=True):
+        np.add.at(into, codes, row)
+
+
+def row_meat(
+    source: Source, residuals: Residuals, times: Array, lag_weights: Array
+) -> tuple[Array, Array, ExactRows]:
+    """Return `autocorrelated_meat` of the rows' scores, given each row's distinct time."""
+    exact = ExactRows.none(residuals)
+    pieces = ((times[c.rows], c.scores.T) for c in exact.watch(residuals.chunks(source)))
+    if (np.diff(times) > 0).all():
+        return *autocorrelated_meat(pieces, lag_weights), exact
+    order = np.argsort(times)
+    place = np.argsort(order)
+    scores = np.empty((source.nobs, len(residuals.problem.coordinates)))
+    for chunk in exact.watch(residuals.chunks(source)):
+        scores[place[chunk.rows]] = chunk.scores.T
+    parts = 1 + source.nobs // 8192
+    ordered = zip(np.array_split(times[order], parts), np.array_split(scores, parts), strict=True)
+    return *autocorrelated_meat(ordered, lag_weights), exact
+
+
+def autocorrelated_meat(
+    pieces: Iterable[tuple[Array, Array]], lag_weights: Array
+) -> tuple[Array, Array]:
+    """Return Newey and West's ``Σ_i Σ_j w(|t_i − t_j|) s_i s_j'``, and the diagonal of ``Σ s s'``.
+
+    `pieces` has rising whole times t and their scores; `lag_weights` has w(1), w(2), …
+    """
+    lags, weights = len(lag_weights), np.r_[1.0, lag_weights, 0.0]
+    half, squares = np.zeros(()), np.zeros(())
+    times, window = np.zeros(0, dtype=np.int64), None
+    for new_times, scores in pieces:
+        kept = min(lags, len(times))
+        window = scores if window is None else np.vstack([window[len(times) - kept :], scores])
+        times = np.r_[times[len(times) - kept :], new_times]
         smoothed = scores / 2
-        for lag, weight in enumerate(lag_weights, start=1):
-            smoothed += weight * window[lags - lag : len(window) - lag]
-        meat += scores.T @ smoothed
-        earlier = window[len(window) - lags :]
-    return meat + meat.T
+        for back in range(1, min(lags, len(times) - 1) + 1):
+            first = max(back, kept)
+            distance = np.minimum(times[first:] - times[first - back : -back], lags + 1)
+            smoothed[first - kept :] += weights[distance, None] * window[first - back : -back]
+        half = half + scores.T @ smoothed
+        squares = squares + np.einsum("ij,ij->j", scores, scores)
+    return half + half.T, squares

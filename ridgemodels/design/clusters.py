@@ -1,12 +1,38 @@
 """Read `groups`: one or two ways to cluster the rows."""
 
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ridgemodels._errors import RidgeError
 from ridgemodels.core.blocks import Array
+
+
+class Clusters(NamedTuple):
+    """Each row's cluster, numbered from 0, and labels by which partitions can match them."""
+
+    codes: Array
+    labels: pd.Index
+
+
+def clusters_of(ways: Sequence[Any], read: Callable[[str], pd.Series]) -> Clusters:
+    """Return one clustering, or the intersection of two. Each is codes, or a name to `read`."""
+    if isinstance(ways[0], str):
+        columns = [read(way) for way in ways]
+        index = pd.MultiIndex.from_arrays(columns) if len(ways) > 1 else pd.Index(columns[0])
+        return Clusters(*index.factorize())
+    codes = ways[0]
+    if len(ways) > 1:
+        codes = pd.factorize(codes.astype(np.int64) * (ways[1].max() + 1) + ways[1])[0]
+    return Clusters(codes, pd.RangeIndex(codes.max() + 1))
+
+
+def merge_by_label(tables: Sequence[pd.DataFrame]) -> Any:
+    """Stack tables from several partitions, and group their rows by cluster."""
+    stacked = pd.concat(tables)
+    return stacked.groupby(level=list(range(stacked.index.nlevels)), sort=False, observed=True)
 
 
 def check_clusters(count: int) -> None:

@@ -11,13 +11,14 @@ import pandas as pd
 
 from ridgemodels._errors import RidgeError, listing, suggestion
 from ridgemodels.core.blocks import Array
-from ridgemodels.design.names import name_key
+from ridgemodels.design.names import Names, name_key
 from ridgemodels.formula.table import to_frame
 
 _NUMBER = re.compile(r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?(?![\w.])")
 _WORD = re.compile(r"(?:[^-+*/=,()\[\]]+|\[[^\]]*\]|(?<=\w)\([^)]*\))+|.")
 _SYMBOL = re.compile(r"==|[-+*/=,()]")
 _END = re.compile(r"[-+*/=,)]|\Z")
+_EQUALS_ZERO = re.compile(r"==?\s*0(?:\.0*)?\s*\Z")
 _QUOTED = re.compile(r"`([^`]*)`(?=\s*(?:[-+*/=,)]|\Z))")
 
 
@@ -60,6 +61,47 @@ def linear_system(given: Any, columns: list[str]) -> tuple[Array, Array]:
     if not (len(matrix) and np.isfinite(matrix).all() and np.isfinite(target).all()):
         raise RidgeError("The restrictions are empty, NaN or infinite. Give finite numbers.")
     return matrix, np.resize(target, len(matrix))
+
+
+def hypothesis_system(given: Any, names: Names) -> tuple[Array, Array]:
+    """As `linear_system`; a term's name, alone or ``= 0``, says that all its coefficients are 0."""
+    if isinstance(given, list | tuple) and given and all(isinstance(i, str) for i in given):
+        given = ", ".join(given)
+    if not isinstance(given, str):
+        return linear_system(given, names.columns)
+    terms = {name_key(term): own for term, own in names.terms.items() if term not in own}
+    terms |= {key[2:-1]: own for key, own in terms.items() if re.fullmatch(r"C\(\w+\)", key)}
+    place = {name: at for at, name in enumerate(names.columns)}
+    taken = {name_key(name) for name in names.columns}
+    pieces = _split_at_commas(given)
+    keys = [name_key(_EQUALS_ZERO.sub("", piece).strip()) for piece in pieces]
+    if not any(key in terms and key not in taken for key in keys):
+        return linear_system(given, names.columns)
+    systems = []
+    for piece, key in zip(pieces, keys, strict=True):
+        if key in terms and key not in taken:
+            matrix = np.zeros((len(terms[key]), len(place)))
+            matrix[np.arange(len(matrix)), [place[name] for name in terms[key]]] = 1.0
+            systems.append((matrix, np.zeros(len(matrix))))
+        else:
+            systems.append(linear_system(piece, names.columns))
+    matrices, targets = zip(*systems, strict=True)
+    return np.vstack(matrices), np.concatenate(targets)
+
+
+def _split_at_commas(text: str) -> list[str]:
+    """Split at the commas that stand outside all brackets and backticks."""
+    pieces, depth, quoted = [""], 0, False
+    for character in text:
+        if character == "`":
+            quoted = not quoted
+        elif not quoted:
+            depth += (character in "([") - (character in ")]")
+        if character == "," and not depth and not quoted:
+            pieces.append("")
+        else:
+            pieces[-1] += character
+    return [piece for piece in pieces if piece.strip()]
 
 
 def describe(row: Array, target: float, columns: list[str]) -> str:

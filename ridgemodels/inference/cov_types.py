@@ -1,22 +1,17 @@
-"""statsmodels' `cov_type` and `cov_kwds`: read them, and estimate the sandwich they name."""
+"""Read statsmodels' `cov_type` and `cov_kwds`, and the short form `cluster`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ridgemodels._errors import RidgeError, check_choice, check_count, listing
-from ridgemodels.core import sandwich
 from ridgemodels.core.blocks import Array
-from ridgemodels.core.covariance import Covariance
-from ridgemodels.core.shrinkage import ratio
 from ridgemodels.core.solution import Solution
-from ridgemodels.design.clusters import check_clusters, split_ways
-from ridgemodels.design.row_set import RowSet
-from ridgemodels.design.rows import Rows
+from ridgemodels.design.clusters import split_ways
+from ridgemodels.fitting.prepared import Prepared
 
 _KEYWORDS = {
     "nonrobust": (),
@@ -25,123 +20,186 @@ _KEYWORDS = {
     "HC2": (),
     "HC3": (),
     "cluster": ("groups", "use_correction", "df_correction"),
+    "CR3": ("groups", "df_correction"),
     "HAC": ("maxlags", "kernel", "use_correction"),
+    "DK": ("maxlags", "kernel", "use_correction"),
     "posterior": (),
+}
+# What other programs call them, in lower case.
+_OTHER_NAMES = {
+    "robust": "HC1",
+    "hetero": "HC1",
+    "heteroskedastic": "HC1",
+    "iid": "nonrobust",
+    "unadjusted": "nonrobust",
+    "clustered": "cluster",
+    "crv1": "cluster",
+    "cr1": "cluster",
+    "crv3": "CR3",
+    "nw": "HAC",
+    "hac-panel": "HAC",
+    "hac-groupsum": "DK",
+    "driscoll-kraay": "DK",
 }
 
 
 @dataclass(frozen=True)
 class CovType:
-    """`groups` holds one or two clusterings: codes by row, or column names for Dask."""
+    """`groups` holds one or two clusterings: codes by row, or column names for Dask.
+
+    `group_names` has what the user calls each, or None for bare labels.
+    """
 
     name: str = "nonrobust"
     groups: list[Any] = field(default_factory=list)
     lag_weights: Array = field(default_factory=lambda: np.zeros(0))
     correct: bool = False
     cluster_df: bool = True
+    group_names: list[str | None] = field(default_factory=list)
 
     @property
     def robust(self) -> bool:
         return self.name not in ("nonrobust", "posterior")
 
-    def estimate(self, solution: Solution, rows: RowSet) -> tuple[Covariance, list[int]]:
-        """Return the covariance, and the number of clusters in each clustering."""
-        if not self.robust:
-            return Covariance(solution, posterior=self.name == "posterior"), []
-        stats, counts = solution.stats, []
-        nobs = stats.spectrum.nobs
-        if self.name == "cluster":
-            meat = np.zeros(())
-            for sign, (part, count) in zip(
-                (1, 1, -1), self._clustered(solution, rows), strict=False
-            ):
-                check_clusters(count)
-                factor = (
-                    count / (count - 1) * ratio(nobs - 1, stats.residual_edf) if self.correct else 1
-                )
-                meat = meat + sign * factor * part
-                counts.append(count)
-        else:
-            if self.name == "HAC":
-                work = partial(sandwich.autocorrelated_meat, lag_weights=self.lag_weights)
-            else:
-                work = partial(
-                    sandwich.heteroskedastic_meat, power=sandwich.LEVERAGE_POWER[self.name]
-                )
-            meat = rows.reduce(partial(work, solution=solution))
-            meat = meat * (ratio(nobs, stats.residual_edf) if self.correct else 1)
-        # An interpolating fit has residuals of zero, which say nothing about the noise.
-        return Covariance(solution, meat if stats.noise_df else meat * np.nan), counts[:2]
+    @property
+    def clustered(self) -> bool:
+        return self.name in ("cluster", "CR3")
 
-    def _clustered(self, solution: Solution, rows: RowSet) -> list[tuple[Array, int]]:
-        ways = [[way] for way in self.groups]
-        if len(ways) == 2:
-            ways.append(self.groups)  # their intersection
-        work = partial(_sums_by_label, solution=solution, ways=ways)
-        named = [way for way in self.groups if isinstance(way, str)]
-        return rows.reduce(work, _merge_sums, _meats, named)
+    @property
+    def serial(self) -> bool:
+        return self.name in ("HAC", "DK")
 
 
-def _sums_by_label(rows: Rows, solution: Solution, ways: list[list[Any]]) -> list[pd.DataFrame]:
-    tables = []
-    for way in ways:
-        labels = [rows.cluster_labels(by) if isinstance(by, str) else by for by in way]
-        index = pd.MultiIndex.from_arrays(labels) if len(way) > 1 else pd.Index(labels[0])
-        codes, distinct = index.factorize()
-        sums = sandwich.cluster_sums(rows, solution, codes, len(distinct))
-        tables.append(pd.DataFrame(sums, distinct, copy=False))
-    return tables
+def expand_cluster(
+    cluster: Any, name: Any, keywords: Any, use_t: bool | None
+) -> tuple[Any, Any, bool | None]:
+    """Return the `cov_type`, `cov_kwds` and `use_t` that `cluster` is short for."""
+    if cluster is None:
+        return name, keywords, use_t
+    name, keywords = _read_name(name), _read_keywords(keywords)
+    if name not in ("nonrobust", "cluster", "CR3"):
+        raise RidgeError(
+            f"cluster asks for cluster errors, and cov_type for {name!r}. Give only one of them."
+        )
+    if "groups" in keywords:
+        raise RidgeError("Give the clusters once: as cluster, or as groups in cov_kwds.")
+    name = "cluster" if name == "nonrobust" else name
+    return name, {**keywords, "groups": cluster}, True if use_t is None else use_t
 
 
-def _merge_sums(parts: Sequence[list[pd.DataFrame]]) -> list[pd.DataFrame]:
-    stacked = (pd.concat(tables) for tables in zip(*parts, strict=True))
-    return [
-        t.groupby(level=list(range(t.index.nlevels)), sort=False, observed=True).sum()
-        for t in stacked
-    ]
-
-
-def _meats(tables: list[pd.DataFrame]) -> list[tuple[Array, int]]:
-    return [(table.to_numpy().T @ table.to_numpy(), len(table)) for table in tables]
-
-
-def read_cov_type(name: Any, keywords: Any, solution: Solution, rows: RowSet) -> CovType:
-    folded = {known.lower(): known for known in _KEYWORDS}
-    name = check_choice(folded.get(str(name).lower(), name), _KEYWORDS, "cov_type")
-    if keywords is not None and not isinstance(keywords, Mapping):
-        raise RidgeError("cov_kwds must be a dict, as in cov_kwds={'groups': 'firm'}.")
-    keywords = keywords or {}
+def read_cov_type(name: Any, keywords: Any, prepared: Prepared) -> CovType:
+    name, keywords = _read_name(name), _read_keywords(keywords)
     if unknown := [key for key in keywords if key not in _KEYWORDS[name]]:
         takes = listing(_KEYWORDS[name]) or "none"
         raise RidgeError(f"cov_kwds has {listing(unknown)}, but cov_type={name!r} takes {takes}.")
-    if name == "posterior" and solution.k is None:
+    if name in ("nonrobust", "posterior"):
+        return CovType(name)
+    prepared.rows.require(f"cov_type={name!r}")
+    if name.startswith("HC"):
+        return CovType(name, correct=name == "HC1")
+    if name in ("cluster", "CR3"):
+        return _clustered(name, keywords, prepared)
+    if name == "HAC":
+        lags = _needed(name, keywords, "maxlags", "4")
+        most = prepared.rows.in_memory("HAC", "Use 'HC3' or 'cluster'.").nobs - 1
+        most = max(most, _check_hac_keys(prepared))
+    else:
+        periods, most = _periods(prepared)
+        lags = keywords.get("maxlags")
+        lags = int(periods**0.25) if lags is None else lags
+    lags = check_count(lags, "maxlags", 0, most)
+    kernel = check_choice(keywords.get("kernel", "bartlett"), ("bartlett", "uniform"), "kernel")
+    weights = 1 - np.arange(1, lags + 1) / (lags + 1) if kernel == "bartlett" else np.ones(lags)
+    return CovType(name, lag_weights=weights, correct=bool(keywords.get("use_correction")))
+
+
+def _read_name(name: Any) -> str:
+    typed = str(name).lower()
+    if typed in _OTHER_NAMES:
+        raise RidgeError(
+            f"Unknown cov_type {name!r}. What other programs call that is "
+            f"cov_type={_OTHER_NAMES[typed]!r} here."
+        )
+    folded = {known.lower(): known for known in _KEYWORDS}
+    return check_choice(folded.get(typed, name), _KEYWORDS, "cov_type")
+
+
+def _read_keywords(keywords: Any) -> Mapping[str, Any]:
+    if keywords is not None and not isinstance(keywords, Mapping):
+        raise RidgeError("cov_kwds must be a dict, as in cov_kwds={'groups': 'firm'}.")
+    return keywords or {}
+
+
+def _needed(name: str, keywords: Mapping[str, Any], key: str, example: str) -> Any:
+    if keywords.get(key) is None:
+        raise RidgeError(f"cov_type={name!r} needs {key}, as in cov_kwds={{{key!r}: {example}}}.")
+    return keywords[key]
+
+
+def _clustered(name: str, keywords: Mapping[str, Any], prepared: Prepared) -> CovType:
+    ways = split_ways(_needed(name, keywords, "groups", "'firm'"), prepared.nobs)
+    if name == "CR3" and len(ways) > 1:
+        raise RidgeError("CR3 takes one clustering. For two, use cov_type='cluster'.")
+    return CovType(
+        name,
+        [prepared.rows.clustering(way) for way in ways],
+        correct=bool(keywords.get("use_correction", name == "cluster")),
+        cluster_df=keywords.get("df_correction", True),
+        group_names=[_label(way) for way in ways],
+    )
+
+
+def _label(way: Any) -> str | None:
+    if isinstance(way, pd.Series | pd.Index) and way.name is not None:
+        return str(way.name)
+    return way if isinstance(way, str) else None
+
+
+def _check_hac_keys(prepared: Prepared) -> int:
+    """Return the steps from the first period to the last, or 0 without a time."""
+    keys = getattr(prepared.rows.in_memory("HAC", ""), "keys", None)
+    if keys is None or keys.time is None:
+        return 0
+    if keys.unit is None and len(np.unique(keys.time)) < len(keys.time):
+        raise RidgeError(
+            f"HAC needs one row for each period, and {keys.time_name!r} repeats. Name the "
+            "model's unit, or use cov_type='DK'."
+        )
+    return int(np.ptp(keys.time))
+
+
+def _periods(prepared: Prepared) -> tuple[int, int]:
+    """Return the number of periods, and the steps from the first to the last."""
+    keys = getattr(prepared.rows.in_memory("Driscoll-Kraay", "Cluster by period."), "keys", None)
+    if keys is None or keys.time is None:
+        raise RidgeError(
+            "cov_type='DK' needs the period of each row. Name it in the model, as in "
+            "rm.ridge(formula, data, unit='firm', time='year')."
+        )
+    periods = pd.unique(keys.time)
+    if len(periods) < 2:
+        raise RidgeError("cov_type='DK' needs at least two periods. Use 'HC1' for just one.")
+    return len(periods), int(np.ptp(periods))
+
+
+def check_posterior(solution: Solution, labels: pd.Index) -> None:
+    """Refuse a posterior that is flat in some direction, and so has no covariance."""
+    problem = solution.problem
+    if solution.k is None:
         raise RidgeError("Only ridge has a posterior covariance. Give k, or use another cov_type.")
-    if name == "posterior" and not solution.unrestricted and solution.problem.deficient:
+    if problem.deficient and not solution.unrestricted:
         raise RidgeError(
             "The posterior covariance under restrictions needs linearly independent columns. "
             "Remove the redundant ones, or use another cov_type."
         )
-    if name in ("nonrobust", "posterior"):
-        return CovType(name)
-    rows.require(f"cov_type={name!r}")
-    if name.startswith("HC"):
-        return CovType(name, correct=name == "HC1")
-    needed, example = ("groups", "'firm'") if name == "cluster" else ("maxlags", "4")
-    if keywords.get(needed) is None:
-        raise RidgeError(
-            f"cov_type={name!r} needs {needed}, as in cov_kwds={{{needed!r}: {example}}}."
-        )
-    correct = bool(keywords.get("use_correction", name == "cluster"))
-    if name == "cluster":
-        groups = [
-            rows.clustering(way)
-            for way in split_ways(keywords["groups"], solution.problem.spectrum.nobs)
-        ]
-        return CovType(
-            name, groups, correct=correct, cluster_df=keywords.get("df_correction", True)
-        )
-    nobs = rows.in_memory("HAC", "Use 'HC3' or 'cluster'.").nobs
-    lags = check_count(keywords["maxlags"], "maxlags", 0, nobs - 1)
-    kernel = check_choice(keywords.get("kernel", "bartlett"), ("bartlett", "uniform"), "kernel")
-    weights = 1 - np.arange(1, lags + 1) / (lags + 1) if kernel == "bartlett" else np.ones(lags)
-    return CovType(name, lag_weights=weights, correct=correct)
+    if problem.free_deficient:
+        columns, remedy = problem.dependent(free=True), "Remove one or penalize it"
+    elif problem.deficient and not solution.common_k:
+        columns, remedy = problem.dependent(), "Give one positive k for all components"
+    else:
+        return
+    raise RidgeError(
+        f"The posterior covariance does not exist: {listing(labels[columns], 6)} are linearly "
+        f"dependent, and neither the data nor the prior tells them apart. {remedy}, or use "
+        "another cov_type."
+    )

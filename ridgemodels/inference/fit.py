@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ridgemodels._errors import listing, warn
 from ridgemodels.core import inference
 from ridgemodels.core.blocks import Array
-from ridgemodels.core.covariance import Covariance
+from ridgemodels.core.covariance import Covariance, Flaw, Noise
 from ridgemodels.core.shrinkage import Shrinkage, ratio
 from ridgemodels.core.solution import Solution
 from ridgemodels.fitting.canonical import component_index
@@ -18,7 +17,9 @@ from ridgemodels.fitting.cautions import warn_about
 from ridgemodels.fitting.choice import Choice
 from ridgemodels.fitting.prepared import Prepared
 from ridgemodels.fitting.request import Request
-from ridgemodels.inference.cov_types import CovType, read_cov_type
+from ridgemodels.inference.cov_types import CovType, check_posterior, expand_cluster, read_cov_type
+from ridgemodels.inference.flaws import warn_of_flaws
+from ridgemodels.inference.noise import estimate_noise
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,40 +46,53 @@ class Fit:
         return np.nan if k is None else k
 
     @cached_property
-    def _estimated(self) -> tuple[Covariance, list[int]]:
-        return self.cov_type.estimate(self.solution, self.prepared.rows)
+    def noise(self) -> Noise | None:
+        """The meat of the sandwich; None for σ²I."""
+        return estimate_noise(self.prepared, self.cov_type, use_pilot=bool(self.stats.g.any()))
 
-    @property
+    @cached_property
     def covariance(self) -> Covariance:
-        return self._estimated[0]
+        return Covariance(self.solution, self.noise, self.cov_type.name == "posterior")
 
     @property
     def cluster_counts(self) -> list[int]:
-        """The number of clusters in each clustering."""
-        return self._estimated[1]
+        """The number of clusters in each clustering; for Driscoll-Kraay, of periods."""
+        return [] if self.noise is None else list(self.noise.counts)
+
+    @cached_property
+    def _assessed(self) -> tuple[Array, Array]:
+        return self.covariance.assess()
+
+    @property
+    def flaws(self) -> Array:
+        """Why each of ``[1, X]`` has no test, if it has none."""
+        return self._assessed[1]
 
     @cached_property
     def errors(self) -> Array:
         """The standard errors, over ``[1, X]``."""
-        variances, name = self.covariance.variances(), self.cov_type.name
-        if name in ("HC2", "HC3") and np.isnan(variances).any():
-            warn(
-                f"{name} errors are NaN, because a row has leverage 1 (the only row of a "
-                "level, for one). Use 'HC1', or remove that row."
-            )
-        if (negative := variances < 0).any():
-            warn(
-                f"The {name} covariance gives {listing(self.prepared.labels[negative])} a "
-                "negative variance, so the standard error is NaN. Use more clusters, or fewer lags."
-            )
-        return np.sqrt(np.where(negative, np.nan, variances))
+        self._warn_of(Flaw.SILENT, Flaw.NEGATIVE, Flaw.LOST)
+        return np.sqrt(self._assessed[0])
+
+    @cached_property
+    def test_errors(self) -> Array:
+        """`errors`, with NaN for those that can bear no test or interval."""
+        errors = np.where(np.isin(self.flaws, (Flaw.SILENT, Flaw.HIDDEN)), np.nan, self.errors)
+        self._warn_of(Flaw.HIDDEN)
+        return errors
+
+    def _warn_of(self, *kinds: Flaw) -> None:
+        # An interpolating fit has been warned of already.
+        if self.stats.noise_df:
+            flaws = self.flaws[self.prepared.first :]
+            warn_of_flaws(flaws * np.isin(flaws, kinds), self.prepared.names, self.cov_type.name)
 
     @property
     def t_df(self) -> float:
         """The degrees of freedom of t, whether or not the fit uses it."""
-        if self.cov_type.name == "cluster" and self.cov_type.cluster_df:
+        if self.cov_type.cluster_df and (self.cov_type.clustered or self.cov_type.name == "DK"):
             return min(self.cluster_counts) - 1
-        return float(self.stats.df_resid)
+        return float(self.stats.t_df)
 
     @property
     def df(self) -> float | None:
@@ -95,7 +109,7 @@ class Fit:
 
     @property
     def tvalues(self) -> pd.Series:
-        return self.prepared.by_term(ratio(self.solution.reported, self.errors))
+        return self.prepared.by_term(ratio(self.solution.reported, self.test_errors))
 
     @property
     def pvalues(self) -> pd.Series:
@@ -108,11 +122,15 @@ def make_fit(
     cov_type: Any = "nonrobust",
     cov_kwds: Any = None,
     use_t: bool | None = None,
+    cluster: Any = None,
 ) -> Fit:
-    """Choose k, solve, check the covariance's options, and warn of anything odd."""
+    """Check the covariance's options, choose k, solve, and warn of anything odd."""
+    cov_type, cov_kwds, use_t = expand_cluster(cluster, cov_type, cov_kwds, use_t)
+    kind = read_cov_type(cov_type, cov_kwds, prepared)
     choice = request.choose(prepared.problem, prepared.labels, prepared.over_rows)
     solution = choice.solve(prepared.problem)
-    kind = read_cov_type(cov_type, cov_kwds, solution, prepared.rows)
+    if kind.name == "posterior":
+        check_posterior(solution, prepared.labels)
     warn_about(solution, request.rule, prepared.labels)
     use_t = not kind.robust if use_t is None else bool(use_t)
     return Fit(prepared, request, choice, solution, kind, use_t)

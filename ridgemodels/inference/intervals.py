@@ -8,14 +8,22 @@ from ridgemodels.core import inference
 from ridgemodels.inference.fit import Fit
 
 
+def tidy(fit: Fit, alpha: float, bound: float | None) -> pd.DataFrame:
+    """Return the coefficient table as data."""
+    parts = [fit.params, fit.bse, fit.tvalues, fit.pvalues, conf_int(fit, alpha, bound)]
+    names = ["estimate", "std_error", "statistic", "p_value", "conf_low", "conf_high"]
+    return pd.concat(parts, axis=1).set_axis(names, axis=1).rename_axis("term")
+
+
 def conf_int(fit: Fit, alpha: float, bound: float | None = None) -> pd.DataFrame:
     """Return intervals for ``E[β(K)]``, or with a `bound` on the true coefficients for β."""
     alpha = check_alpha(alpha)
+    errors = fit.test_errors
     if bound is None:
-        half = inference.critical(alpha / 2, fit.df) * fit.errors
+        half = inference.critical(alpha / 2, fit.df) * errors
     elif fit.solution.unrestricted:
         bias = check_number(bound, "bound", 0) * inference.worst_bias(fit.solution)
-        half = inference.bias_aware_half_width(fit.errors, bias, alpha, fit.df)
+        half = inference.bias_aware_half_width(errors, bias, alpha, fit.df)
     else:
         raise RidgeError(
             "Bias-aware intervals are not available under restrictions, whose own bias has "

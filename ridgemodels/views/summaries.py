@@ -1,28 +1,76 @@
 """What the summary of a fit says."""
 
+from typing import Any
+
+import numpy as np
 import pandas as pd
 
+from ridgemodels._errors import RidgeError, counted, listing
+from ridgemodels.core.covariance import Flaw
 from ridgemodels.design.constraints import describe
 from ridgemodels.inference.fit import Fit
+from ridgemodels.inference.flaws import flaw_notes
+from ridgemodels.inference.hypotheses import joint_test
 from ridgemodels.inference.intervals import conf_int
+from ridgemodels.inference.shrunken import significant_only_shrunken
 from ridgemodels.report.summary import Summary
+from ridgemodels.report.terms import Terms
 from ridgemodels.views.model_notes import design_notes, rank_notes
 
 Facts = list[tuple[str, str | int | float]]
 
 
-def fit_summary(fit: Fit, alpha: float, bound: float | None, title: str | None) -> Summary:
-    stats, df_resid = fit.stats, float(fit.stats.df_resid)
+def fit_summary(
+    fit: Fit,
+    alpha: float,
+    bound: float | None,
+    title: str | None,
+    keep: Any = None,
+    drop: Any = None,
+) -> Summary:
     letter = "t" if fit.use_t else "z"
     columns = {"coef": fit.params, "std err": fit.bse, letter: fit.tvalues}
     columns[f"P>|{letter}|"] = fit.pvalues
     table = pd.DataFrame(columns | interval_columns(conf_int(fit, alpha, bound), alpha))
-    facts: Facts = [
+    table = table.loc[_shown(fit, keep, drop)]
+    notes = _bias_notes(fit, alpha, bound, table.index)
+    notes += covariance_notes(fit) + _flaw_notes(fit, table.index) + _fold_notes(fit)
+    notes += fit_notes(fit) + _legend(fit)
+    if left_out := len(fit.prepared.names) - len(table):
+        notes.append(f"Not shown: {counted(left_out, 'coefficient')}.")
+    return Summary(title or "Ridge Regression Results", _facts(fit), table, notes)
+
+
+def _shown(fit: Fit, keep: Any, drop: Any) -> Any:
+    """Return the coefficients that `keep` and `drop` leave; either may name a whole term."""
+    if keep is None and drop is None:
+        return slice(None)
+    names = fit.prepared.design.names
+
+    def by_column(given: Any) -> list[Any]:
+        listed = [given] if isinstance(given, str) or not np.iterable(given) else given
+        return [column for name in listed for column in names.terms.get(str(name), [name])]
+
+    kept = None if keep is None else by_column(keep)
+    terms = Terms({"": names.columns}, {})
+    shown = terms.choose((), kept, [] if drop is None else by_column(drop))
+    if not shown:
+        raise RidgeError("keep and drop leave no coefficient to show. Keep at least one.")
+    # `Terms` calls a column named "const" the intercept, where the model has no other.
+    own = dict(zip(terms.by_model[""], names.columns, strict=True))
+    return [own[name] for name in shown]
+
+
+def _facts(fit: Fit) -> Facts:
+    stats, df_resid = fit.stats, float(fit.stats.df_resid)
+    fvalue, f_pvalue = joint_test(fit)
+    return [
         *penalty_facts(fit),
         ("No. Observations", fit.prepared.nobs),
         ("Df Residuals", int(df_resid) if df_resid.is_integer() else df_resid),
         ("Effective df", float(stats.edf)),
         ("Covariance Type", fit.cov_type.name),
+        ("F-statistic", fvalue),
         ("GoF", float(stats.gof)),
         ("R-squared", float(stats.rsquared)),
         ("Adj. R-squared", float(stats.rsquared_adj)),
@@ -31,17 +79,65 @@ def fit_summary(fit: Fit, alpha: float, bound: float | None, title: str | None) 
         ("GCV", float(stats.gcv)),
         ("AIC", float(stats.aic)),
         ("BIC", float(stats.bic)),
+        ("Prob (F-statistic)", f_pvalue),
     ]
+
+
+def _bias_notes(fit: Fit, alpha: float, bound: float | None, shown: pd.Index) -> list[str]:
     notes = ["Tests and intervals ignore shrinkage bias: they are about E[b(k)], not b."]
     if bound is not None:
         notes = [
             "The tests ignore shrinkage bias. The intervals allow for it, if the true scaled "
             f"coefficients lie within {bound:g} of the prior mean."
         ]
-    if df_resid < 2 and not stats.spectrum.df:
+    if only := [name for name in significant_only_shrunken(fit, alpha) if name in shown]:
+        notes.append(
+            f"Significant at {100 * alpha:g}% only after shrinkage, and not by least squares: "
+            f"{listing(only)}. To test a true coefficient, use model.effect."
+        )
+    if not fit.stats.spectrum.df and fit.stats.t_df < 2:
         notes.append("The fit nearly interpolates, so its errors mean little. Use a larger k.")
-    notes += _covariance_notes(fit) + fit_notes(fit)
-    return Summary(title or "Ridge Regression Results", facts, table, notes)
+    return notes
+
+
+def _flaw_notes(fit: Fit, shown: pd.Index) -> list[str]:
+    flaws = fit.prepared.by_term(fit.flaws)[shown].to_numpy()
+    if not fit.stats.noise_df:
+        return []
+    return flaw_notes(flaws * (flaws != Flaw.FIXED), shown, fit.cov_type.name)
+
+
+def _fold_notes(fit: Fit) -> list[str]:
+    rule, cov = fit.request.rule, fit.cov_type
+    if rule not in ("gcv", "loocv") or not (
+        cov.clustered or len(cov.lag_weights) or cov.name == "DK"
+    ):
+        return []
+    scheme = "rm.folds.blocks()"
+    if cov.clustered:
+        name = cov.group_names[0] if cov.group_names else None
+        scheme = f"rm.folds.kfold(groups={'...' if name is None else repr(name)})"
+    return [
+        f"The rule {rule!r} takes the rows to be independent, and tends to choose too small a k "
+        f"where they are not. k={scheme} allows for that."
+    ]
+
+
+def _legend(fit: Fit) -> list[str]:
+    """Say what the facts mean, where their names do not."""
+    stats, parts = fit.stats, ["GoF is goodness of fit."]
+    if stats.spectrum.absorbed:
+        parts = ["GoF (goodness of fit) is partial: it is the within R-squared."]
+    elif not np.isclose(stats.gof, stats.rsquared, rtol=0, atol=1e-9):
+        parts = ["GoF (goodness of fit) is partial: R-squared after the unpenalized columns."]
+        if fit.prepared.penalize_intercept:
+            parts = ["GoF (goodness of fit) is R-squared about 0."]
+    if stats.spectrum.df:
+        parts.append("Sigma-squared and Df Residuals are least squares'.")
+    parts.append("MSE of coefs is the coefficients' plug-in MSE, which overstates their bias.")
+    if isinstance(fit.k, pd.Series):
+        parts.append("Neither it nor GCV allows for a k chosen per component: both look too good.")
+    return [" ".join(parts)]
 
 
 def interval_columns(interval: pd.DataFrame, alpha: float) -> dict[str, pd.Series]:
@@ -68,19 +164,51 @@ def penalty_facts(fit: Fit) -> Facts:
     ]
 
 
-def _covariance_notes(fit: Fit) -> list[str]:
+def covariance_notes(fit: Fit) -> list[str]:
+    """Say what the standard errors allow for, and which rows needed the pilot."""
+    notes, noise = _kind_notes(fit), fit.noise
+    if noise is None or not fit.stats.noise_df:
+        return notes
+    if not fit.stats.spectrum.df:
+        notes.append("They use the residuals of a pilot fit at the reml k.")
+    elif noise.piloted:
+        notes.append(
+            f"For {counted(noise.piloted, 'row')} of leverage 1, they use the residual of a pilot "
+            "fit at the reml k."
+        )
+    if len(noise.lost):
+        rows = counted(len(noise.lost), "row")
+        notes.append(f"They leave out {rows} of leverage 1, whose noise no residual shows.")
+    return notes
+
+
+def _kind_notes(fit: Fit) -> list[str]:
     cov = fit.cov_type
-    if cov.name == "cluster":
-        counts = " and ".join(f"{count:,}" for count in fit.cluster_counts)
-        return [f"Standard errors are robust to correlation within {counts} clusters."]
-    if cov.name == "HAC":
-        lags = len(cov.lag_weights)
-        return [
-            f"Standard errors are robust to heteroskedasticity and autocorrelation ({lags} lags)."
-        ]
     if cov.name == "posterior":
         return ["Standard errors are Holland's posterior standard deviations."]
-    return ["Standard errors are robust to heteroskedasticity."] if cov.robust else []
+    notes = [f"Standard errors are robust to {_robust_to(fit)}."] if cov.robust else []
+    if fit.prepared.robust_weights is not None and fit.noise is not None:
+        notes.append("Standard errors allow for the estimation of the robust weights.")
+    return notes
+
+
+def _robust_to(fit: Fit) -> str:
+    cov, lags = fit.cov_type, counted(len(fit.cov_type.lag_weights), "lag")
+    if cov.clustered:
+        counts = " and ".join(f"{count:,}" for count in fit.cluster_counts)
+        named = cov.group_names and None not in cov.group_names
+        by = f" (by {' and '.join(map(repr, cov.group_names))})" if named else ""
+        return f"correlation within {counts} clusters{by}"
+    if cov.name == "DK":
+        periods = fit.cluster_counts[0]
+        return (
+            f"correlation across units and over time (Driscoll-Kraay: {periods:,} periods, {lags})"
+        )
+    if cov.name == "HAC":
+        keys = getattr(fit.prepared.rows, "keys", None)
+        within = "" if keys is None or keys.unit is None else f" within each {keys.unit_name!r}"
+        return f"heteroskedasticity and autocorrelation{within} ({lags})"
+    return "heteroskedasticity"
 
 
 def fit_notes(fit: Fit) -> list[str]:

@@ -1,0 +1,84 @@
+"""What each cluster's own block of the hat matrix says: CR3, and the noise that it hides.
+
+A cluster is held as rows with the cross-product of its own rows, of which it needs no more than
+it has columns. Such rows merge across partitions by stacking.
+"""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from ridgemodels.core.blocks import Array
+
+_PENDING_CELLS = 1 << 21
+# An eigenvalue of a cluster's block this near 1 is a direction that is fitted exactly.
+_EXACT = 1e-8
+
+
+def condense(pieces: Iterable[tuple[Array, Array]]) -> tuple[Array, Array]:
+    """Stack pieces of cluster codes and rows, and shorten each cluster that is taller than wide."""
+    held: list[tuple[Array, Array]] = []
+    cells, room = 0, _PENDING_CELLS
+    for piece in pieces:
+        held.append(piece)
+        cells += piece[1].size
+        if cells > room:
+            held = [_shortened(held)]
+            cells = held[0][1].size
+            room = 2 * cells + _PENDING_CELLS
+    return _shortened(held)
+
+
+def _shortened(pieces: list[tuple[Array, Array]]) -> tuple[Array, Array]:
+    codes, rows = (np.concatenate(part) for part in zip(*pieces, strict=True))
+    kept_codes, kept = [codes[:0]], [rows[:0]]
+    for clusters, stack in _by_size(codes, rows):
+        if stack.shape[1] > stack.shape[2]:
+            values, vectors = np.linalg.eigh(_turned(stack) @ stack)
+            stack = _turned(vectors) * np.sqrt(np.maximum(values, 0.0))[:, :, None]
+        kept_codes.append(np.repeat(clusters, stack.shape[1]))
+        kept.append(stack.reshape(-1, rows.shape[1]))
+    return np.concatenate(kept_codes), np.concatenate(kept)
+
+
+def _by_size(codes: Array, rows: Array) -> Iterator[tuple[Array, Array]]:
+    """Yield clusters of one size, and their rows as a stack of matrices."""
+    order, sizes = np.argsort(codes, kind="stable"), np.bincount(codes)
+    starts = np.cumsum(sizes) - sizes
+    for size in np.unique(sizes[sizes > 0]):
+        clusters = np.flatnonzero(sizes == size)
+        step = max(1, _PENDING_CELLS // (size * rows.shape[1]))
+        for at in range(0, len(clusters), step):
+            chosen = clusters[at : at + step]
+            yield chosen, rows[order[starts[chosen, None] + np.arange(size)]]
+
+
+def _turned(stack: Array) -> Array:
+    return np.swapaxes(stack, 1, 2)
+
+
+def hidden_share(codes: Array, coordinates: Array) -> Array:
+    """Return ``Σ (Q_g'Q_g)²``: what the fit takes out of the clusters' sums, under one variance."""
+    hidden = np.zeros((coordinates.shape[1],) * 2)
+    for _, stack in _by_size(codes, coordinates):
+        inner = stack @ _turned(stack) @ stack
+        hidden += np.tensordot(stack, inner, axes=([0, 1], [0, 1]))
+    return hidden
+
+
+def jackknife_meat(codes: Array, rows: Array, size: int) -> tuple[Array, Array]:
+    """Return CR3's ``Σ s s'``, with ``s = Q_g'(I − H_gg)⁺ e_g``, and the share that it hides.
+
+    `rows` has `size` coordinates, any further columns of a root of H, and last the residual.
+    """
+    meat, hidden = np.zeros((size, size)), np.zeros((size, size))
+    for _, stack in _by_size(codes, rows):
+        root = stack[:, :, :-1]
+        values, vectors = np.linalg.eigh(root @ _turned(root))
+        turned, exact = _turned(vectors) @ stack, 1 - values < _EXACT
+        errors = np.where(exact, 0.0, turned[:, :, -1] / np.maximum(1 - values, _EXACT))
+        scores = np.einsum("gi,gij->gj", errors, turned[:, :, :size])
+        lost = turned[exact][:, :size]
+        meat += scores.T @ scores
+        hidden += lost.T @ lost
+    return meat, hidden

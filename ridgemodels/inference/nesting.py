@@ -1,0 +1,126 @@
+"""How absorbed effects lie to clusters: each level within one cluster, or across them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from ridgemodels._errors import RidgeError
+from ridgemodels.core.blocks import Array
+from ridgemodels.core.sandwich import add_each
+from ridgemodels.design.clusters import clusters_of
+from ridgemodels.design.rows import Rows
+from ridgemodels.fitting.prepared import Prepared
+
+_CROSSED_LEVELS = 3000
+
+# By clustering and factor: the cluster of each level, or None if some level has two.
+_Homes = dict[tuple[int, int], pd.Series | None]
+
+
+def nested_factors(prepared: Prepared, groups: list[Any]) -> tuple[Array, Array]:
+    """Return each factor's number of levels, and whether it is nested in either clustering."""
+    named = [way for way in groups if isinstance(way, str)]
+    found = prepared.rows.reduce(partial(_homes, groups=groups), _merge_homes, _nested, named)
+    counts = np.array(prepared.design.effects.counts)
+    return counts, np.isin(np.arange(len(counts)), found)
+
+
+def _homes(rows: Rows, groups: list[Any]) -> _Homes:
+    homes: _Homes = {}
+    for way, given in enumerate(groups):
+        clusters = clusters_of([given], rows.cluster_labels)
+        for factor, levels in enumerate(rows.effects.codes):
+            home = np.full(rows.effects.projection.counts[factor], -1)
+            home[levels] = clusters.codes
+            homes[way, factor] = None
+            if (home[levels] == clusters.codes).all():
+                present = np.flatnonzero(home >= 0)
+                homes[way, factor] = pd.Series(clusters.labels[home[present]], present)
+    return homes
+
+
+def _merge_homes(parts: Sequence[_Homes]) -> _Homes:
+    homes: _Homes = dict.fromkeys(parts[0])
+    for key in homes:
+        if all(part[key] is not None for part in parts):
+            by_level = pd.concat([part[key] for part in parts]).groupby(level=0)
+            if by_level.nunique().max() == 1:
+                homes[key] = by_level.first()
+    return homes
+
+
+def _nested(homes: _Homes) -> list[int]:
+    return [factor for (_, factor), home in homes.items() if home is not None]
+
+
+@dataclass(frozen=True)
+class CrossedEffects:
+    """An orthonormal basis of the effects' dummies, less those of the nested factor `anchor`.
+
+    `root` takes the other factors' dummies to that basis, and `means` has the result's mean in
+    each level of the anchor.
+    """
+
+    anchor: int | None
+    root: Array
+    means: Array | None
+
+    def coordinates(self, rows: Rows, span: slice) -> Array:
+        """Return these rows of the basis."""
+        out = _dummies(rows, _others(rows, self.anchor), span) @ self.root
+        if self.means is not None:
+            out -= self.means[rows.effects.codes[self.anchor][span]]
+        return out if rows.weights is None else out * np.sqrt(rows.weights[span, None])
+
+
+def crossed_effects(prepared: Prepared, groups: list[Any]) -> CrossedEffects | None:
+    """Return the effects that count in a cluster's leverage; None if all are nested."""
+    if not prepared.problem.spectrum.absorbed:
+        return None
+    counts, nested = nested_factors(prepared, groups)
+    if nested.all():
+        return None
+    anchor = int(np.argmax(counts * nested)) if nested.any() else None
+    levels = counts.sum() - (counts * nested).max()
+    if levels > _CROSSED_LEVELS:
+        raise RidgeError(
+            f"CR3 needs at most {_CROSSED_LEVELS:,} levels of absorbed effects beside one that is "
+            f"nested in the clusters, and these have {levels:,}. Use cov_type='cluster'."
+        )
+    gram, shared = prepared.rows.reduce(partial(_cross_products, anchor=anchor), add_each)
+    gram, shares = gram.toarray(), None
+    unit = np.sqrt(gram.diagonal())
+    if anchor is not None:
+        totals = shared.sum(axis=1) / (len(counts) - 1)
+        shares = sparse.diags_array(1 / totals) @ shared
+        gram -= (shared.T @ shares).toarray()
+    values, vectors = np.linalg.eigh(gram / np.outer(unit, unit))
+    live = values > 1e-10
+    root = vectors[:, live] / np.sqrt(values[live]) / unit[:, None]
+    return CrossedEffects(anchor, root, None if shares is None else shares @ root)
+
+
+def _others(rows: Rows, anchor: int | None) -> list[int]:
+    return [factor for factor in range(len(rows.effects.codes)) if factor != anchor]
+
+
+def _dummies(rows: Rows, factors: list[int], span: slice) -> Any:
+    parts = []
+    for factor in factors:
+        levels, count = rows.effects.codes[factor][span], rows.effects.projection.counts[factor]
+        entries = (np.ones(len(levels)), levels, np.arange(len(levels) + 1))
+        parts.append(sparse.csr_array(entries, (len(levels), count)))
+    return sparse.hstack(parts, format="csr")
+
+
+def _cross_products(rows: Rows, anchor: int | None) -> tuple[Any, Any]:
+    """Return ``D'WD`` for the other factors, and its block between the anchor and them."""
+    others = _dummies(rows, _others(rows, anchor), slice(None))
+    weighted = others if rows.weights is None else sparse.diags_array(rows.weights) @ others
+    shared = 0 if anchor is None else _dummies(rows, [anchor], slice(None)).T @ weighted
+    return others.T @ weighted, shared

@@ -1,0 +1,82 @@
+"""Estimate the noise, as the meat of the sandwich that a `CovType` names."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from ridgemodels.core import sandwich
+from ridgemodels.core.blocks import Array
+from ridgemodels.core.covariance import Noise
+from ridgemodels.core.residuals import Residuals
+from ridgemodels.design.rows import Rows
+from ridgemodels.fitting.prepared import Prepared
+from ridgemodels.fitting.robust import Influence
+from ridgemodels.inference import clustered
+from ridgemodels.inference.cov_types import CovType
+
+
+def estimate_noise(
+    prepared: Prepared, cov_type: CovType, *, use_pilot: bool = True
+) -> Noise | None:
+    """Return Ω in the problem's coordinates, or None where it is σ²I.
+
+    It does not depend on k, except that least squares itself has no `use_pilot`.
+    """
+    problem, influence = prepared.problem, _influence(prepared, cov_type)
+    if not cov_type.robust:
+        return None
+    residuals = Residuals(problem, use_pilot)
+    if cov_type.name == "cluster":
+        noise = clustered.cluster_noise(prepared, cov_type, residuals)
+    elif cov_type.name == "CR3":
+        noise = clustered.jackknife_noise(prepared, cov_type, residuals)
+    elif cov_type.name == "DK":
+        noise = clustered.period_noise(prepared, cov_type, residuals)
+    else:
+        noise = _row_noise(prepared, cov_type, residuals)
+    if influence is None:
+        return noise
+    bread = influence.bread
+    return replace(noise, meat=bread @ noise.meat @ bread, sizes=np.abs(bread) @ noise.sizes)
+
+
+def _influence(prepared: Prepared, cov_type: CovType) -> Influence | None:
+    """Return how estimated weights move the fit, where there are any and they leave noise."""
+    weights, norm = prepared.robust_weights, prepared.options.robust
+    if weights is None or norm is None or cov_type.name == "posterior":
+        return None
+    if not prepared.problem.spectrum.sigma2 > 0:
+        return None
+    all_rows = prepared.design.rows.in_memory("Robust ridge", "")
+    kept = prepared.rows.in_memory("Robust ridge", "")
+    return Influence(all_rows, kept, prepared.problem, weights, norm)
+
+
+def _row_noise(prepared: Prepared, cov_type: CovType, residuals: Residuals) -> Noise:
+    spectrum = prepared.problem.spectrum
+    if cov_type.correct and spectrum.df:
+        residuals = replace(residuals, factor=spectrum.nobs / spectrum.df)
+    if cov_type.name == "HAC":
+        rows = prepared.rows.in_memory("HAC", "")
+        times = _times_apart(rows, len(cov_type.lag_weights))
+        meat, squares, exact = sandwich.row_meat(rows, residuals, times, cov_type.lag_weights)
+        return Noise(meat, np.sqrt(squares), exact.lost, exact.piloted)
+    residuals = replace(residuals, power=sandwich.LEVERAGE_POWER[cov_type.name])
+    work = partial(sandwich.heteroskedastic_meat, residuals=residuals)
+    meat, exact = prepared.rows.reduce(work, sandwich.add_each)
+    return replace(Noise.of(meat), lost=exact.lost, piloted=exact.piloted)
+
+
+def _times_apart(rows: Rows, lags: int) -> Array:
+    """Return each row's time, on one line that keeps units more than `lags` apart."""
+    keys = getattr(rows, "keys", None)
+    if keys is None:
+        return np.arange(rows.nobs)
+    if keys.unit is None:
+        return keys.time
+    times = keys.time
+    if times is None:
+        times = pd.Series(keys.unit).groupby(keys.unit).cumcount().to_numpy()
+    return keys.unit.astype(np.int64) * (int(times.max()) + lags + 1) + times
