@@ -67,6 +67,37 @@ Columns:
   strength          maximum compressive strength (the response)
 Use: RidgeModel.from_correlation(load("pitprops_correlations"), "strength", 180)
 Terms of use: published figures, free to use; cite the source.""",
+    "grunfeld": """\
+Investment by 11 US firms, 1935 to 1954: a balanced panel (220 rows).
+
+Source: Grunfeld, Y. (1958). The determinants of corporate investment. PhD thesis, University
+  of Chicago; as restored by Kleiber and Zeileis in "The Grunfeld data at 50". The values are
+  those that statsmodels ships. R's plm has the first ten firms, with some other values.
+Columns:
+  firm     the firm's name (the unit)
+  year     calendar year (the time)
+  invest   gross investment, in 1947 dollars (the response)
+  value    market value on 31 December, in 1947 dollars
+  capital  stock of plant and equipment, in 1947 dollars
+Terms of use: public domain.""",
+    "macro": """\
+US macroeconomic series by quarter, 1959 Q1 to 2009 Q3 (203 rows).
+
+Source: FRED, Federal Reserve Bank of St. Louis, and the Bureau of Labor Statistics, as compiled
+  by Skipper Seabold in December 2009 for statsmodels' macrodata. The date is added.
+Columns:
+  date, year, quarter  the quarter's first day, its year, and its number from 1 to 4
+  realgdp, realcons    real GDP and consumption, in billions of chained 2005 dollars a year
+  realinv, realgovt    real private investment and federal spending, likewise
+  realdpi              real disposable income, likewise
+  cpi                  consumer price index at the quarter's end, 1982-84 = 100
+  m1                   M1 money stock at the quarter's end
+  tbilrate             three-month Treasury bill rate, per cent
+  unemp                unemployment rate, per cent
+  pop                  population at the quarter's end
+  infl                 inflation, 400 times the change in log cpi; 0 in the first row
+  realint              tbilrate less infl; 0 in the first row
+Terms of use: public domain.""",
 }
 
 
@@ -95,7 +126,8 @@ def load(name: str) -> pd.DataFrame:
         A fresh table. A correlation matrix is indexed by its variables.
     """
     check_choice(name, _DESCRIPTIONS, "data set")
-    return pd.read_csv(file_of(name), index_col=0 if name in _NOBS else None)
+    dates = ["date"] if name == "macro" else None
+    return pd.read_csv(file_of(name), index_col=0 if name in _NOBS else None, parse_dates=dates)
 
 
 def correlation_nobs(name: str) -> int | None:

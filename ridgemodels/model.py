@@ -45,6 +45,7 @@ def ridge(
     robust: str | None = None,
     missing: str = "drop",
     context: Mapping[str, Any] | None = None,
+    singletons: str = "drop",
 ) -> "RidgeModel":
     """Build a ridge model from a formula, and decompose it once for all later fits.
 
@@ -54,7 +55,8 @@ def ridge(
     Parameters
     ----------
     formula : str
-        As in R: ``"y ~ x1 + log(x2) + g"``. A formula is code, so it must be trusted.
+        As in R: ``"y ~ x1 + log(x2) + g"``, with any effects to absorb after a bar:
+        ``"y ~ x | firm + state^year"``. A formula is code, so it must be trusted.
     data : DataFrame, Polars or Arrow table, dict of columns, or Dask DataFrame
         Never modified. Later edits to an in-memory table do not reach the model.
     scaling : {"correlation", "sd", "none"}
@@ -75,6 +77,9 @@ def ridge(
     context : dict, optional
         Values for names in the formula that are not columns. Functions and modules that are
         visible where you call need not be listed.
+    singletons : {"drop", "keep"}
+        What to do with rows that are alone in a level of an absorbed effect, which fits them
+        exactly. The summary counts those dropped.
 
     Returns
     -------
@@ -88,7 +93,10 @@ def ridge(
     """
     options = Options(scaling, penalize_intercept, penalty_factor, prior, robust)
     return RidgeModel(
-        prepare(build.from_formula(formula, data, weights, missing, context), options)
+        prepare(
+            build.from_formula(formula, data, weights, missing, context, singletons=singletons),
+            options,
+        )
     )
 
 

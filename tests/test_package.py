@@ -20,6 +20,18 @@ def test_longley_is_statsmodels(longley):
     assert_array_equal(longley, sm.datasets.longley.load().data)
 
 
+@pytest.mark.parametrize(("ours", "theirs"), [("grunfeld", "grunfeld"), ("macro", "macrodata")])
+def test_the_panel_and_the_series_are_statsmodels(ours, theirs):
+    expected = getattr(sm.datasets, theirs).load_pandas().data
+    assert_array_equal(rm.datasets.load(ours)[expected.columns], expected)
+
+
+def test_macro_dates_begin_their_quarters():
+    macro = rm.datasets.load("macro")
+    assert_array_equal(macro.date.dt.year, macro.year)
+    assert_array_equal(macro.date.dt.month, 3 * macro.quarter - 2)
+
+
 def test_unknown_data_set():
     with pytest.raises(rm.RidgeError, match="Did you mean 'longley'"):
         rm.datasets.load("longly")

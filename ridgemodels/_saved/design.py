@@ -1,12 +1,15 @@
 """The state of a design: its evaluated columns or its Dask graph, and its moments."""
 
+from dataclasses import replace
 from typing import Any
 
+from ridgemodels._saved.effects import effects_state, restore_effects
 from ridgemodels._saved.plain import State, pick, rebuilt
 from ridgemodels._saved.recipe import recipe_state, restore_recipe
 from ridgemodels.core.moments import Moments
 from ridgemodels.design.build import Design
 from ridgemodels.design.columns import Columns, Contrast, Dummies, Interaction, Numbers
+from ridgemodels.design.effects import Effects
 from ridgemodels.design.recipe import Recipe
 from ridgemodels.design.row_set import NoRows, RowSet
 from ridgemodels.design.rows import Rows
@@ -24,16 +27,17 @@ def design_state(design: Design) -> State:
     return {
         **pick(design, "response columns intercept weights"),
         "moments": moments_state(design.moments),
-        "counts": pick(design.counts, "used missing weightless lacking"),
+        "counts": pick(design.counts, "used missing weightless lacking singletons"),
         "recipe": None if design.recipe is None else recipe_state(design.recipe),
         "rows": _rows_state(design.rows),
+        "effects": None if design.effects is None else effects_state(design.effects),
     }
 
 
 def restore_design(state: State) -> Design:
     counts = Counts(**state["counts"])
     recipe = None if state["recipe"] is None else restore_recipe(state["recipe"])
-    return Design(
+    design = Design(
         response=state["response"],
         columns=state["columns"],
         intercept=state["intercept"],
@@ -43,6 +47,20 @@ def restore_design(state: State) -> Design:
         rows=_restore_rows(state["rows"], recipe, counts),
         weights=state["weights"],
     )
+    if state.get("effects") is None:
+        return design
+    return _with_effects(design, restore_effects(state["effects"]))
+
+
+def _with_effects(design: Design, effects: Effects) -> Design:
+    rows: Any = design.rows
+    absorption = effects.absorption
+    if rows.lazy:
+        rows.levels, rows.absorption = effects.levels, absorption
+    else:
+        rows = rows.absorbing(absorption, absorption.projection.codes)
+    moments = replace(design.moments, absorbed=absorption.absorbed)
+    return replace(design, rows=rows, moments=moments, effects=effects)
 
 
 def moments_state(moments: Moments) -> State:

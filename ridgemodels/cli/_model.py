@@ -1,6 +1,5 @@
 """Build the model that a command line describes, from rows or from a correlation matrix."""
 
-import re
 from argparse import Namespace
 
 import ridgemodels as rm
@@ -19,10 +18,10 @@ def build_model(args: Namespace, data: Data) -> tuple[rm.RidgeModel, list[str]]:
     if args.nobs is not None:
         return _from_correlation(args, data, keywords)
     if not data.partitioned and _correlation.is_matrix(data.table):
-        known = data.bundled and re.search(r"nobs = (\d+)", rm.datasets.describe(data.name))
+        known = data.bundled and rm.datasets.correlation_nobs(data.name)
         raise RidgeError(
             f"{data.name!r} is a correlation matrix, not rows of data. Give the number of "
-            f"observations behind it with --nobs {known[1] if known else 'N'}."
+            f"observations behind it with --nobs {known or 'N'}."
         )
     model = rm.ridge(args.formula, data.table, **keywords)
     if args.penalize_intercept and "Intercept" not in model.terms:

@@ -32,7 +32,7 @@ class Projection:
 
     def __init__(self, codes: Sequence[Array], weights: Array | None) -> None:
         self.counts = [int(factor.max()) + 1 for factor in codes]
-        self._weighted = weights is not None
+        self.codes, self.weights = codes, weights
         weights = np.ones(len(codes[0])) if weights is None else weights
         self.totals = [np.bincount(factor, weights) for factor in codes]
         self._largest, *self._others = np.argsort(np.negative(self.counts), kind="stable").tolist()
@@ -42,7 +42,6 @@ class Projection:
             (a, b): sparse.csr_array((weights, (codes[a], codes[b])))
             for a, b in combinations([self._largest, *self._others], 2)
         }
-        self._codes = codes
 
     @property
     def exact_rank(self) -> bool:
@@ -154,7 +153,7 @@ class Projection:
             sets = self.components(self._largest, self._others[0])[2]
             return np.delete(np.arange(len(sets)), np.unique(sets, return_index=True)[1])
         # Weights do not change the rank, and uneven ones would blur it.
-        plain = Projection(self._codes, None) if self._weighted else self
+        plain = self if self.weights is None else Projection(self.codes, None)
         root = np.sqrt(plain._within.diagonal())
         unit = plain._schur.toarray() / np.outer(root, root)
         if unit.diagonal().max() < 1e-10:
