@@ -6,7 +6,17 @@ import os
 import platform
 from importlib.metadata import version
 
-NAMES = ["fitting", "choosing", "resampling", "growth", "compat", "reading", "cluster", "intervals"]
+NAMES = [
+    "fitting",
+    "choosing",
+    "resampling",
+    "panels",
+    "growth",
+    "compat",
+    "reading",
+    "cluster",
+    "intervals",
+]
 
 
 def main() -> None:

@@ -92,12 +92,8 @@ def ridge(
     0.01308
     """
     options = Options(scaling, penalize_intercept, penalty_factor, prior, robust)
-    return RidgeModel(
-        prepare(
-            build.from_formula(formula, data, weights, missing, context, singletons=singletons),
-            options,
-        )
-    )
+    design = build.from_formula(formula, data, weights, missing, context, singletons=singletons)
+    return RidgeModel(prepare(design, options))
 
 
 class RidgeModel(Saveable):

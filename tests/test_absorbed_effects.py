@@ -29,10 +29,7 @@ def panel(seed=0, n=240, firms=40, split=False):
 
 
 def dummies(data, effects):
-    keys = (
-        data[term.strip().split("^")].astype(str).agg("/".join, axis=1)
-        for term in effects.split("+")
-    )
+    keys = (data.groupby(term.split("^")).ngroup() for term in effects.split(" + "))
     return np.hstack([pd.get_dummies(key).to_numpy(float) for key in keys])
 
 
@@ -117,9 +114,8 @@ def test_a_chain_of_firms_is_solved():
     # A chain has no cycle, so its effects fit the mean of each worker at each firm.
     within = data - data.groupby(["worker", "firm"]).transform("mean")
     fit = rm.ridge("y ~ x | worker + firm", data).fit(k=0)
-    assert_allclose(
-        fit.resid, within.y - within.x * (within.x @ within.y) / (within.x @ within.x), atol=1e-7
-    )
+    slope = (within.x @ within.y) / (within.x @ within.x)
+    assert_allclose(fit.resid, within.y - slope * within.x, atol=1e-7)
 
 
 def test_a_solver_that_does_not_converge_says_so(monkeypatch):

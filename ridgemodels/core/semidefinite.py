@@ -15,7 +15,7 @@ Operator = Callable[[Array], Array]
 
 _TOLERANCE = 1e-12
 # A well-connected system converges in this many steps; a badly connected one is cheap to factor.
-QUICK_STEPS = 200
+QUICK_STEPS = 150
 MOST_STEPS = 20_000
 FACTOR_CELLS = 200_000_000
 _DAMPING = 1e-10
@@ -47,10 +47,7 @@ def solve_iteratively(
     if _descend(times, by_diagonal, unsettled, solved, residual, QUICK_STEPS):
         return solved
     system = matrix().tocsc()
-    precondition = by_diagonal
-    if _envelope(system) <= FACTOR_CELLS:
-        damped = system + sparse.diags_array(_DAMPING * totals)
-        precondition = splu(damped.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0).solve
+    precondition = _factored(system, totals) if _envelope(system) <= FACTOR_CELLS else by_diagonal
     if _descend(system.dot, precondition, unsettled, solved, residual, MOST_STEPS):
         return solved
     raise refusal(
@@ -84,6 +81,13 @@ def _descend(
         residual -= length * moved
         before = np.where(size > 0, size, 1.0)
     return False
+
+
+def _factored(system: Any, totals: Array) -> Operator:
+    """Return nearly a pseudo-inverse of S: the product through S removes its null space."""
+    damped = (system + sparse.diags_array(_DAMPING * totals)).tocsc()
+    solve = splu(damped, "MMD_AT_PLUS_A", diag_pivot_thresh=0).solve
+    return lambda residual: solve(system @ solve(residual))
 
 
 def _envelope(system: Any) -> float:

@@ -76,6 +76,12 @@ def _number(frame: pd.DataFrame, term: Term) -> tuple[Array, pd.Index]:
 
 
 def _number_column(values: pd.Series) -> tuple[Array, pd.Index]:
+    if len(values) and isinstance(values.dtype, np.dtype) and values.dtype.kind == "i":
+        whole = values.to_numpy(dtype=np.int64)
+        low = int(whole.min())
+        if int(whole.max()) - low < 4 * len(whole):  # close enough together to count, not hash
+            codes, present = renumber(whole - low)
+            return codes, pd.Index((present + low).astype(values.dtype), name=values.name)
     try:
         codes, distinct = pd.factorize(values)
     except (TypeError, NotImplementedError) as error:
