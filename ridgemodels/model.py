@@ -46,6 +46,8 @@ def ridge(
     missing: str = "drop",
     context: Mapping[str, Any] | None = None,
     singletons: str = "drop",
+    penalty_matrix: pd.DataFrame | None = None,
+    smooth: Mapping[str, int] | None = None,
 ) -> "RidgeModel":
     """Build a ridge model from a formula, and decompose it once for all later fits.
 
@@ -80,6 +82,12 @@ def ridge(
     singletons : {"drop", "keep"}
         What to do with rows that are alone in a level of an absorbed effect, which fits them
         exactly. The summary counts those dropped.
+    penalty_matrix : DataFrame, optional
+        S, labelled by coefficient on both axes. Those columns' penalty is ``k (β − δ)' S (β − δ)``
+        in the data's units. With ``S = σ²Σ⁻¹`` and k = 1 the fit is Holland's Theorem 1.
+    smooth : dict, optional
+        ``{term: d}`` penalizes the squared d-th differences of that term's coefficients, in
+        place of their squares: Shiller's smooth lags.
 
     Returns
     -------
@@ -91,7 +99,9 @@ def ridge(
     >>> round(rm.ridge("y ~ .", rm.datasets.load("cement")).fit(k="hkb").k, 5)
     0.01308
     """
-    options = Options(scaling, penalize_intercept, penalty_factor, prior, robust)
+    options = Options(
+        scaling, penalize_intercept, penalty_factor, prior, robust, penalty_matrix, smooth
+    )
     design = build.from_formula(formula, data, weights, missing, context, singletons=singletons)
     return RidgeModel(prepare(design, options))
 
@@ -120,6 +130,7 @@ class RidgeModel(Saveable):
         prior: Mapping[str, Any] | None = None,
         robust: str | None = None,
         missing: str = "drop",
+        penalty_matrix: pd.DataFrame | None = None,
     ) -> Self:
         """Build a model without a formula. The other options are those of `ridge`.
 
@@ -136,7 +147,9 @@ class RidgeModel(Saveable):
         -------
         RidgeModel
         """
-        options = Options(scaling, penalize_intercept, penalty_factor, prior, robust)
+        options = Options(
+            scaling, penalize_intercept, penalty_factor, prior, robust, penalty_matrix
+        )
         return cls(prepare(build.from_arrays(y, X, intercept, weights, missing), options))
 
     @classmethod
@@ -148,6 +161,7 @@ class RidgeModel(Saveable):
         *,
         penalty_factor: Mapping[str, Any] | None = None,
         prior: Mapping[str, Any] | None = None,
+        penalty_matrix: pd.DataFrame | None = None,
     ) -> Self:
         """Build a model from correlations, as Hoerl and Kennard did: ``y'y = 1``, ``N = n − 1``.
 
@@ -162,14 +176,14 @@ class RidgeModel(Saveable):
             The response's label.
         nobs : int
             The number of rows behind the matrix.
-        penalty_factor, prior : dict, optional
+        penalty_factor, prior, penalty_matrix : optional
             As in `ridge`, for standardized coefficients.
 
         Returns
         -------
         RidgeModel
         """
-        options = Options(penalty_factor=penalty_factor, prior=prior)
+        options = Options(penalty_factor=penalty_factor, prior=prior, penalty_matrix=penalty_matrix)
         return cls(prepare(correlation_design(corr, response, nobs), options))
 
     @property

@@ -84,10 +84,9 @@ def _descend(
 
 
 def _factored(system: Any, totals: Array) -> Operator:
-    """Return nearly a pseudo-inverse of S: the product through S removes its null space."""
+    """Return nearly an inverse of S, which is singular, so its diagonal is raised a little."""
     damped = (system + sparse.diags_array(_DAMPING * totals)).tocsc()
-    solve = splu(damped, "MMD_AT_PLUS_A", diag_pivot_thresh=0).solve
-    return lambda residual: solve(system @ solve(residual))
+    return splu(damped, "MMD_AT_PLUS_A", diag_pivot_thresh=0).solve
 
 
 def _envelope(system: Any) -> float:
