@@ -253,6 +253,7 @@ class RidgeModel(Saveable):
         estimator: Estimator | None = None,
         restrictions: Any = None,
         restriction_cov: Any = None,
+        cluster: Any = None,
     ) -> RidgeResults[Self]:
         """Fit ``β(K) = (X'X + ΓKΓ')⁻¹X'y`` (Salmerón, García and Hortal 2024, eq. 3).
 
@@ -262,11 +263,12 @@ class RidgeModel(Saveable):
             A penalty for all components; the name of one of `k_rules`; ``{component: k}``,
             numbered from 1, with 0 for the rest; or a function of `canonical` that returns a
             number or one per component.
-        cov_type : {"nonrobust", "HC0", "HC1", "HC2", "HC3", "cluster", "HAC", "posterior"}
-            statsmodels' covariances, or Holland's posterior covariance (eq. 3-6).
+        cov_type : {"nonrobust", "HC0" to "HC3", "cluster", "CR3", "HAC", "DK", "posterior"}
+            statsmodels' covariances, the cluster jackknife, Driscoll and Kraay's, or Holland's
+            posterior covariance (eq. 3-6).
         cov_kwds : dict, optional
-            For "cluster", `groups`: a column name or labels, or two of them. For "HAC",
-            `maxlags`, and optionally `kernel`. Both take `use_correction`.
+            For "cluster" and "CR3", `groups`: a column name or labels; "cluster" takes two too.
+            For "HAC" and "DK", `maxlags` and `kernel`. All four take `use_correction`.
         use_t : bool, optional
             Test against t rather than the normal. By default, unless the covariance is robust.
         estimator : Estimator, optional
@@ -276,6 +278,8 @@ class RidgeModel(Saveable):
             come from the unrestricted model.
         restriction_cov : float or array_like, optional
             The restrictions' variances or covariance matrix, which makes them stochastic.
+        cluster : str, array_like, or a list of two, optional
+            Short for ``cov_type="cluster"`` with these `groups`, and ``use_t=True``.
 
         Returns
         -------
@@ -288,7 +292,7 @@ class RidgeModel(Saveable):
             restrictions, restriction_cov, prepared.design.reported, len(prepared.labels)
         )
         request = read_request(k, estimator, restrictions)
-        return RidgeResults(self, make_fit(prepared, request, cov_type, cov_kwds, use_t))
+        return RidgeResults(self, make_fit(prepared, request, cov_type, cov_kwds, use_t, cluster))
 
     def component_table(self) -> pd.DataFrame:
         """Shrink one component at a time (Salmerón, García and Hortal 2024, Table 1).
