@@ -268,7 +268,7 @@ class RidgeModel(Saveable):
             posterior covariance (eq. 3-6).
         cov_kwds : dict, optional
             For "cluster" and "CR3", `groups`: a column name or labels; "cluster" takes two too.
-            For "HAC" and "DK", `maxlags` and `kernel`. All four take `use_correction`.
+            For "HAC" and "DK", `maxlags` and `kernel`. All but "CR3" take `use_correction`.
         use_t : bool, optional
             Test against t rather than the normal. By default, unless the covariance is robust.
         estimator : Estimator, optional

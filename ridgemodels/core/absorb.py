@@ -27,17 +27,19 @@ class LevelSums:
         shift = typical_row(source)
         sums = [np.zeros((count, source.width + 1)) for count in counts]
         squares = np.zeros(source.width + 1)
-        # Each block adds a whole table of levels, so many levels call for tall blocks.
-        height = max(block_rows(source), min(max(counts), _MOST_CELLS // source.width))
+        # Each block adds a table of the levels that it spans, so unsorted rows call for tall ones.
+        height = block_rows(source)
+        spread = max(int(np.ptp(factor[:height])) for factor in codes)
+        height = max(height, min(spread, _MOST_CELLS // source.width))
         for rows, block in blocks(source, shift, weighted=False, height=height):
             weights = np.ones(len(block)) if source.weights is None else source.weights[rows]
-            squares += np.einsum("i,ij,ij->j", weights, block, block)
+            squares += weights @ block**2
             values, starts = np.ascontiguousarray(block), np.arange(len(block) + 1)
             for table, factor in zip(sums, codes, strict=True):
-                dummies = sparse.csc_array(
-                    (weights, factor[rows], starts), (len(table), len(block))
-                )
-                table += dummies @ values
+                low = factor[rows].min()
+                spanned = table[low : factor[rows].max() + 1]
+                shape = (len(spanned), len(block))
+                spanned += sparse.csc_array((weights, factor[rows] - low, starts), shape) @ values
         return cls(shift, sums, squares)
 
     def about(self, shift: Array) -> "LevelSums":

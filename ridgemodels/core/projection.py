@@ -144,6 +144,8 @@ class Projection:
 
     @cached_property
     def _schur(self) -> Any:
+        if self._cross.nnz * 4 > np.prod(self._cross.shape):  # as with years: dense is faster
+            return sparse.csr_array(self._within - self._cross.toarray().T @ self._shares.toarray())
         return self._within - self._cross.T.tocsr() @ self._shares
 
     @cached_property
