@@ -1,0 +1,90 @@
+"""The scikit-learn estimator, against scikit-learn's own checks and its Ridge."""
+
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from sklearn.compose import TransformedTargetRegressor
+from sklearn.linear_model import Ridge
+from sklearn.model_selection import GridSearchCV, KFold, cross_val_score
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
+from sklearn.utils.estimator_checks import check_estimator
+
+import ridgemodels as rm
+from ridgemodels.sklearn import RidgeRegressor
+
+
+@pytest.fixture
+def table():
+    rng = np.random.default_rng(0)
+    table = pd.DataFrame({"a": rng.normal(size=60), "b": rng.uniform(1, 5, 60)})
+    table["g"] = np.tile(list("pqr"), 20)
+    table["wage"] = np.exp(0.3 * table.a + 0.2 * table.b + rng.normal(size=60) / 4)
+    return table.set_axis(rng.integers(20, size=60))  # labels that repeat, out of order
+
+
+def by_hand(table):
+    return np.c_[table.a, np.log(table.b), table.g == "q", table.g == "r"]
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_scikit_learns_checks_pass():
+    outcomes = check_estimator(RidgeRegressor(), on_fail=None)
+    assert len(outcomes) > 40
+    assert [each["check_name"] for each in outcomes if each["status"] == "failed"] == []
+
+
+@pytest.mark.parametrize("intercept", [True, False])
+def test_unscaled_it_is_scikit_learns_ridge(table, intercept):
+    x, weights = table[["a", "b"]], table.b.to_numpy()
+    ours = RidgeRegressor(k=3.0, scaling="none", fit_intercept=intercept)
+    theirs = Ridge(3.0, fit_intercept=intercept).fit(x, table.wage, weights)
+    ours.fit(x, table.wage, weights)
+    assert_allclose([*ours.coef_, ours.intercept_], [*theirs.coef_, theirs.intercept_], atol=1e-12)
+    assert list(ours.results_.params.index[-2:]) == ["a", "b"]
+
+
+@pytest.mark.parametrize("left", ["", "~", "wage ~", "`the wage` ~"])
+def test_a_formula_scores_as_its_columns_do(table, left):
+    ours = RidgeRegressor(f"{left} a + log(b) + g", k=2.0, scaling="none")
+    scores = cross_val_score(ours, table.drop(columns="wage"), table.wage, error_score="raise")
+    assert_allclose(scores, cross_val_score(Ridge(2.0), by_hand(table), table.wage))
+
+
+def test_the_response_can_come_from_the_table(table):
+    ours = RidgeRegressor("log(wage) ~ a + log(b) + g", k=2.0, scaling="none")
+    expected = Ridge(2.0).fit(by_hand(table), np.log(table.wage)).predict(by_hand(table))
+    assert_allclose(ours.fit(table).predict(table.drop(columns="wage")), expected)
+    ours = pickle.loads(pickle.dumps(ours.fit(table, np.log(table.wage))))
+    assert_allclose(ours.predict(table), expected)
+    with pytest.raises(rm.RidgeError, match="y differs from the formula's response, 'log"):
+        ours.fit(table, table.wage)
+
+
+def test_it_works_inside_other_estimators(table):
+    x, grid = table[["a", "b"]], [0.1, 10.0, 1000.0]
+
+    def search(last, name):
+        inner = TransformedTargetRegressor(last, func=np.log, inverse_func=np.exp)
+        options = {f"transformedtargetregressor__regressor__{name}": grid}
+        found = GridSearchCV(make_pipeline(StandardScaler(), inner), options, cv=KFold(3))
+        return found.fit(x, table.wage).cv_results_["mean_test_score"]
+
+    assert_allclose(search(RidgeRegressor(scaling="none"), "k"), search(Ridge(), "alpha"))
+
+
+@pytest.mark.parametrize(
+    ("options", "y", "message"),
+    [
+        ({"formula": "pay ~ a"}, None, "'pay' is not a column of X"),
+        ({"formula": "a + b"}, [1.0, 2.0], "y has 2 values for 60 rows"),
+        ({"formula": "wage ~ a", "fit_intercept": False}, None, "Write '- 1'"),
+        ({"smooth": {"a": 2}}, None, "smooth names a term"),
+    ],
+)
+def test_bad_input_is_named(table, options, y, message):
+    with pytest.raises(rm.RidgeError, match=message):
+        RidgeRegressor(**options).fit(table, y)
