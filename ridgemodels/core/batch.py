@@ -6,18 +6,24 @@ along the last axis, which turns each step of a small factorization into one vec
 """
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
+from ridgemodels.core.batch_rules import Spectra
 from ridgemodels.core.blocks import Array
-from ridgemodels.core.shrinkage import Shrinkage, Spectrum, goodness
+from ridgemodels.core.problem import Problem
+from ridgemodels.core.shrinkage import goodness
 from ridgemodels.core.solution import Solution
 
 # A resample with a pivot below this is nearly singular, and is left to an exact refit.
-_WEAK = 1e-6
+WEAK = 1e-6
 _PRODUCT_CELLS = 1 << 19
 _WIDEST = 120
+# Down to this ratio of singular values, the eigenvalues of a cross-product keep ten digits.
+_GRAM_RATIO = 2e-3
+
+# Each resample's shrinkage factors, or NaN for one that is left to an exact refit.
+Shrink = Callable[[Spectra], Array]
 
 
 def cross_products(rows: Array, counts: Array) -> Array:
@@ -38,26 +44,28 @@ def cross_products(rows: Array, counts: Array) -> Array:
     return packed[place]
 
 
-def can_batch(solution: Solution) -> bool:
-    """Whether `refit_counts` can stand in for exact refits."""
+def can_batch(solution: Solution, common: bool) -> bool:
+    """Whether `refit_counts` can stand in for exact refits, at a `common` k or otherwise."""
     problem = solution.problem
     regular = solution.unrestricted and not (problem.deficient or problem.free_deficient)
     if not (regular and problem.spectrum.df and 0 < problem.spectrum.rank <= _WIDEST):
         return False
     # Other estimators take a plain SVD of each resample, which needs fair conditioning.
-    return _solvable(solution) or problem.singular[-1] > 1e-6 * problem.singular[0]
+    return common or problem.singular[-1] > 1e-6 * problem.singular[0]
 
 
-def _solvable(solution: Solution) -> bool:
+def solvable(solution: Solution) -> bool:
+    """Whether the fit has one finite k, which needs no decomposition."""
     return solution.common_k is not None and solution.common_k < 1e100
 
 
 def refit_counts(
-    solution: Solution, shrink: Callable[[Spectrum], Shrinkage], rows: Array, counts: Array
+    solution: Solution, shrink: Shrink | None, rows: Array, counts: Array
 ) -> tuple[Array, Array, Array]:
     """Centre, scale and fit each resample. `rows` holds coordinates, then the OLS residual.
 
-    Returns the reported coefficients, the GoF, and which replicates need an exact refit instead.
+    With no `shrink`, each gets the fit's common k. Returns the reported coefficients, the GoF, and
+    which replicates need an exact refit instead.
     """
     problem = solution.problem
     offset, skip = problem.spectrum.unpenalized, int(problem.penalty.centred)
@@ -66,7 +74,7 @@ def refit_counts(
     _eliminate(gram, range(skip), weak)
     columns = problem.column_coordinates()
     squares = _quadratic_forms(columns.T, gram[skip:-1, skip:-1])
-    floor = _WEAK * np.sum(columns**2, axis=0)[:, None]
+    floor = WEAK * np.sum(columns**2, axis=0)[:, None]
     weak |= (squares < floor).any(axis=0)
     lengths = np.sqrt(np.maximum(squares, floor)).T * problem.scales[problem.scaled]
     scales = problem.penalty.scales(lengths, nobs[:, None])
@@ -75,10 +83,12 @@ def refit_counts(
     ]
     _eliminate(gram, range(skip, offset), weak)
     reduced = gram[offset:, offset:]
-    if _solvable(solution):
+    total = _quadratic_forms(np.r_[problem.response_coordinates, 1.0][None], reduced)[0]
+    weak |= total < WEAK * problem.spectrum.total
+    if shrink is None:
         kept = _solve(solution, reduced, stretch, weak)
     else:
-        kept = _decompose(solution, shrink, reduced, stretch, weak)
+        kept = _decompose(problem, shrink, reduced, stretch, total, weak)
 
     # The residual in the basis: what the fit leaves of each coordinate, then the OLS residual.
     left = np.ones(gram.shape[1:])
@@ -86,8 +96,6 @@ def refit_counts(
     for j in reversed(range(offset)):
         left[j] = -np.einsum("ib,ib->b", gram[j, j + 1 :], left[j + 1 :]) / gram[j, j]
     ssr = np.einsum("ib,ib->b", np.einsum("ijb,jb->ib", reduced, left[offset:]), left[offset:])
-    total = _quadratic_forms(np.r_[problem.response_coordinates, 1.0][None], reduced)[0]
-    weak |= total < _WEAK * problem.spectrum.total
     fitted = np.vstack([problem.coordinates[:offset, None] - left[:offset], kept])
     params = problem.lift(problem.prior)[:, None] + problem.loadings @ fitted
     return problem.report_params(params).T, goodness(ssr, total), weak
@@ -104,7 +112,7 @@ def _quadratic_forms(vectors: Array, gram: Array) -> Array:
 def _eliminate(gram: Array, pivots: range, weak: Array) -> None:
     """Partial out leading coordinates in place, leaving their rows for back substitution."""
     for j in pivots:
-        weak |= gram[j, j] < _WEAK
+        weak |= gram[j, j] < WEAK
         gram[j, j, weak] = np.inf
         gram[j + 1 :, j + 1 :] -= gram[j + 1 :, j, None] * (gram[j, j + 1 :] / gram[j, j])
 
@@ -112,7 +120,7 @@ def _eliminate(gram: Array, pivots: range, weak: Array) -> None:
 def _cholesky(matrix: Array, weak: Array) -> Array:
     """Factor in place into the lower triangle; an extra last row comes out forward-solved."""
     for j in range(matrix.shape[1]):
-        floor = _WEAK * np.maximum(matrix[j, j], 1.0)
+        floor = WEAK * np.maximum(matrix[j, j], 1.0)
         matrix[j:, j] -= np.einsum("ikb,kb->ib", matrix[j:, :j], matrix[j, :j])
         weak |= matrix[j, j] < floor
         matrix[j:, j, weak] = np.eye(len(matrix) - j, 1)
@@ -139,35 +147,63 @@ def _solve(solution: Solution, reduced: Array, stretch: Array, weak: Array) -> A
 
 
 def _decompose(
-    solution: Solution,
-    shrink: Callable[[Spectrum], Shrinkage],
-    reduced: Array,
-    stretch: Array,
-    weak: Array,
+    problem: Problem, shrink: Shrink, reduced: Array, stretch: Array, total: Array, weak: Array
 ) -> Array:
-    """Factors that differ by component need each resample's own eigenvectors."""
-    problem = solution.problem
-    rank, offset = problem.spectrum.rank, problem.spectrum.unpenalized
+    """Factors that differ by component or by resample need each resample's own eigenvectors."""
+    spectrum = problem.spectrum
+    rank, offset = spectrum.rank, spectrum.unpenalized
     lower = _cholesky(reduced[:, :rank].copy(), weak)
+    rss = reduced[-1, -1] - np.sum(lower[rank] ** 2, axis=0)
+    weak |= rss < WEAK * spectrum.rss
     upper = np.triu(lower[:rank].T)
     design = (problem.vectors * problem.singular).T
     response = upper @ problem.coordinates[offset:] + lower[rank].T
     upper[weak] = np.eye(rank)
-    left, singular, right = np.linalg.svd(upper @ design / stretch[:, None, :])
-    coef = np.einsum("bij,bi->bj", left, response) / singular
-    # A fixed estimator's factors depend on the eigenvalues alone.
-    factors = shrink(replace(problem.spectrum, eigenvalues=singular**2, coef=coef)).f
+    scaled = upper @ design / stretch[:, None, :]
+    if problem.singular[-1] > _GRAM_RATIO * problem.singular[0]:
+        values, vectors = np.linalg.eigh(scaled.transpose(0, 2, 1) @ scaled)
+        values, right = values[:, ::-1], vectors.transpose(0, 2, 1)[:, ::-1]
+        weak |= values[:, -1] < (_GRAM_RATIO / 5) ** 2 * values[:, 0]
+        values[weak] = spectrum.eigenvalues
+        coef = np.einsum("bji,bi->bj", right, np.einsum("bij,bi->bj", scaled, response)) / values
+    else:
+        left, singular, right = np.linalg.svd(scaled)
+        values, coef = singular**2, np.einsum("bij,bi->bj", left, response) / singular
+    rss = np.where(weak, spectrum.rss, rss)
+    factors = shrink(Spectra.like(spectrum, coef, eigenvalues=values, rss=rss, total=total))
+    weak |= np.isnan(factors).any(axis=1)
     return design @ (np.einsum("bj,bji->bi", factors * coef, right) / stretch).T
+
+
+def _moved(problem: Problem, coordinates: Array, errors: Array) -> tuple[Array, Array, Array]:
+    """Return how each row of `errors` moves y's coordinates, then the new RSS and total."""
+    change = errors @ coordinates
+    rss = np.maximum(np.einsum("bi,bi->b", errors, errors) - np.sum(change**2, axis=1), 0)
+    moved = problem.response_coordinates + change[:, problem.spectrum.unpenalized :]
+    return change, rss, rss + np.sum(moved**2, axis=1)
 
 
 def refit_errors(solution: Solution, coordinates: Array, errors: Array) -> tuple[Array, Array]:
     """Fit the least-squares values plus each row of `errors`; X, and so the map, is unchanged."""
     problem = solution.problem
-    change = errors @ coordinates
-    rss = np.maximum(np.einsum("bi,bi->b", errors, errors) - np.sum(change**2, axis=1), 0)
+    change, rss, total = _moved(problem, coordinates, errors)
     ssr = rss + np.sum(solution.unfitted(change) ** 2, axis=1)
-    moved = problem.response_coordinates + change[:, problem.spectrum.unpenalized :]
     params = (
         solution.reported + problem.report(solution.response @ change.T).T * ~solution.determined
     )
-    return params, goodness(ssr, rss + np.sum(moved**2, axis=1))
+    return params, goodness(ssr, total)
+
+
+def reselect_errors(
+    problem: Problem, shrink: Shrink, coordinates: Array, errors: Array
+) -> tuple[Array, Array, Array]:
+    """As `refit_errors`, with each resample's own factors. Returns what `refit_counts` does."""
+    change, rss, total = _moved(problem, coordinates, errors)
+    moved = problem.coordinates + change
+    coef = moved[:, problem.spectrum.unpenalized :] / problem.singular
+    weak = rss < WEAK * problem.spectrum.rss
+    spectra = Spectra.like(problem.spectrum, coef, rss=np.where(weak, 1.0, rss), total=total)
+    kept = problem.pad(shrink(spectra)) * moved
+    params = problem.lift(problem.prior)[:, None] + problem.loadings @ kept.T
+    gof = goodness(rss + np.sum((moved - kept) ** 2, axis=1), total)
+    return problem.report_params(params).T, gof, weak | np.isnan(kept).any(axis=1)

@@ -8,6 +8,11 @@ from ridgemodels.core.inference import critical
 from ridgemodels.core.shrinkage import ratio
 
 
+def means(replicates: Array) -> Array:
+    """Return each column's mean, or NaN where it has no values."""
+    return ratio(np.nansum(replicates, axis=0), np.sum(~np.isnan(replicates), axis=0))
+
+
 def standard_errors(replicates: Array) -> Array:
     return np.nanstd(replicates, axis=0, ddof=1)
 
@@ -30,7 +35,7 @@ def bca(replicates: Array, estimate: Array, jackknife: Array, alpha: float) -> A
     fitted = np.sum(~np.isnan(replicates), axis=0)
     below = np.sum(replicates < estimate, axis=0) + np.sum(replicates <= estimate, axis=0)
     bias = special.ndtri(below / (2 * fitted))
-    pull = np.nanmean(jackknife, axis=0) - jackknife
+    pull = means(jackknife) - jackknife
     skew = ratio(np.nansum(pull**3, axis=0), 6 * np.nansum(pull**2, axis=0) ** 1.5)
     with np.errstate(invalid="ignore"):
         z = bias + np.array([[-1], [1]]) * critical(alpha / 2, None)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ridgemodels._errors import RidgeError, warn
+from ridgemodels._errors import RidgeError, listing, warn
 from ridgemodels.core.blocks import Array
 from ridgemodels.inference.fit import Fit
 from ridgemodels.resampling.batches import drain, in_batches
@@ -20,19 +20,20 @@ def jackknife(fit: Fit, units: Array | None, reselect: bool) -> Refits:
     if count > MOST_UNITS:
         count = MOST_UNITS // 5
         units = np.random.default_rng(0).permutation(units.max() + 1)[units] % count
-    refitter = Refitter(fit, reselect, count)
+    refitter = Refitter(fit, reselect, count, units if count < len(units) else None)
+    numbers = units if refitter.units is None else np.arange(count)
 
     def leave_out(start: int, size: int) -> Array:
-        return (units != np.arange(start, start + size)[:, None]).view(np.uint8)
+        return (numbers != np.arange(start, start + size)[:, None]).view(np.uint8)
 
     drain(in_batches(refitter, refitter.by_counts, leave_out, count, 64), count, None)
-    if failed := refitter.out.failures.total():
-        if failed > count - 2:
-            raise RidgeError(
-                "BCa needs fits that each omit one unit, and these fail. Use 'percentile'."
-            )
+    out = refitter.out
+    if out.failures.total() > count - 2:
+        raise RidgeError("BCa needs fits that each omit one unit, and these fail. Use 'percentile'.")
+    if (lost := np.isnan(out.params[:, fit.prepared.first :])).any():
         warn(
-            f"{failed:,} of BCa's {count:,} jackknife fits failed, as when a level has one row. "
-            "Its acceleration rests on the others."
+            f"{lost.any(axis=1).sum():,} of BCa's {count:,} jackknife fits leave some of "
+            f"{listing(fit.prepared.names[lost.any(axis=0)], 6)} undetermined, as when a level "
+            "has one row. The acceleration rests on the other fits."
         )
-    return refitter.out
+    return out

@@ -1,32 +1,51 @@
 """The one-pass bootstrap of partitioned data, with independent Poisson weights."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ridgemodels import _limits
+from ridgemodels._errors import RidgeError, refusal
 from ridgemodels.core import batch
 from ridgemodels.core.blocks import Array, blocks
 from ridgemodels.core.linalg import column_lengths, psd_root, ranked_svd
-from ridgemodels.core.moments import from_factor
+from ridgemodels.core.moments import after_absorbing, from_factor
 from ridgemodels.core.parallel import add_up
 from ridgemodels.core.resampling import poisson_counts
 from ridgemodels.design.clusters import check_clusters
 from ridgemodels.design.rows import Rows
+from ridgemodels.resampling.exact import Resample
+from ridgemodels.resampling.ownership import find_ownership
 from ridgemodels.resampling.refit import Refitter
+from ridgemodels.resampling.reliability import FEWEST_UNITS
 
 _REPLICATES_AT_ONCE = 128
-# Cross-products, rows drawn, and up to two distinct cluster keys.
+# Cross-products; rows drawn, above distinct rows drawn; and the first few distinct keys.
 _Sums = tuple[Array, Array, Array]
 
 
-def poisson_bootstrap(refitter: Refitter, seed: int, reps: int, groups: Any) -> Iterator[int]:
-    """Sum each replicate's cross-product over the partitions, then fit it here."""
-    moments, rows = refitter.prepared.moments, refitter.rows
-    groups = groups if groups is None else rows.clustering(groups)
+def poisson_bootstrap(
+    refitter: Refitter, seed: int, reps: int, groups: str | None
+) -> tuple[Iterator[int], int]:
+    """Sum each replicate's cross-product over the partitions, to be fitted here.
+
+    Returns the steps of that fitting, and the number of units, counted up to `FEWEST_UNITS`.
+    """
+    prepared, rows = refitter.prepared, refitter.rows
+    moments, reads = prepared.moments, [groups] if groups else []
+    keys_of = partial(_keys, groups=groups)
+    if groups:
+        refitter.ownership = find_ownership(prepared, rows, keys_of, reads)
+    if refitter.ownership.crossed:
+        raise RidgeError(
+            "On Dask data the bootstrap needs every absorbed effect to lie within the clusters "
+            "that it draws, since others take passes over the data for each replicate. Give such "
+            "groups, and write an effect that crosses them as C(year), with "
+            "penalty_factor={'C(year)': 0}; or use cluster errors."
+        )
     # In an orthonormal basis of [1, X, y], a cross-product loses no accuracy.
     lengths = column_lengths(moments.factor)
     units = np.where(lengths > 0, lengths, 1.0)
@@ -34,36 +53,58 @@ def poisson_bootstrap(refitter: Refitter, seed: int, reps: int, groups: Any) -> 
     right = vectors.matrix
     _limits.check_cells(reps, len(singular) ** 2, "This bootstrap", "Use fewer replicates.")
     basis, back = right / singular / units[:, None], (right * singular).T * units
-    work = partial(_sums, shift=moments.shift, basis=basis, seed=seed, reps=reps, groups=groups)
-    grams, drawn, keys = rows.reduce(work, _merge, columns=[groups] if groups else [])
-    check_clusters(len(keys) if groups else 2)
-    for at in range(reps):
-        if drawn[at]:
-            resample = from_factor(psd_root(grams[:, :, at]) @ back, int(drawn[at]), moments.shift)
-            # A column that the resample holds constant comes back as rounding error.
-            resample.factor[1:, column_lengths(resample.factor[1:]) < 1e-7 * lengths] = 0.0
-            refitter.one(at, resample)
-        else:
-            refitter.out.failures["no row was drawn"] += 1
-        yield 1
+    work = partial(_sums, shift=moments.shift, basis=basis, seed=seed, reps=reps, keys_of=keys_of)
+    grams, drawn, keys = rows.reduce(work, _merge, columns=reads)
+    check_clusters(len(keys))
+
+    def counts_of(at: int, keys: Array) -> Array:
+        return poisson_counts(keys.astype(np.uint64), seed, np.array([at]))[0]
+
+    def draw(at: int) -> Resample:
+        nobs, distinct = drawn[:, at].tolist()
+        if not nobs:
+            raise refusal("no row was drawn")
+        resample = from_factor(psd_root(grams[:, :, at]) @ back, nobs, moments.shift)
+        # A column that the resample holds constant, or at 0, comes back as rounding error.
+        factor = resample.factor
+        factor[1:, column_lengths(factor[1:]) < 1e-7 * lengths] = 0.0
+        zero = column_lengths(resample.about(0 * moments.shift))[1:] < 1e-7 * lengths[1:]
+        factor[:, 1:][:, zero] = 0.0
+        resample = replace(resample, shift=np.where(zero, 0.0, moments.shift))
+        if moments.absorbed is not None:
+            absent = int(np.sum(counts_of(at, refitter.ownership.holders) == 0))
+            left = replace(moments.absorbed, rank=moments.absorbed.rank - absent)
+            resample = after_absorbing(resample, left)
+        return Resample(resample, distinct)
+
+    def steps() -> Iterator[int]:
+        for at in range(reps):
+            refitter.one(at, partial(draw, at), partial(counts_of, at))
+            yield 1
+
+    return steps(), len(keys)
+
+
+def _keys(rows: Rows, groups: str | None) -> Array:
+    if groups is None:
+        return np.arange(rows.nobs, dtype=np.uint64) + np.uint64(rows.partition << 40)
+    return _hash(rows.cluster_labels(groups))
 
 
 def _sums(
-    rows: Rows, shift: Array, basis: Array, seed: int, reps: int, groups: str | None
+    rows: Rows, shift: Array, basis: Array, seed: int, reps: int, keys_of: Callable[[Rows], Array]
 ) -> _Sums:
-    if groups is None:
-        keys = np.arange(rows.nobs, dtype=np.uint64) + np.uint64(rows.partition << 40)
-    else:
-        keys = _hash(rows.cluster_labels(groups))
-    grams, drawn = np.zeros((basis.shape[1], basis.shape[1], reps)), np.zeros(reps, dtype=np.int64)
+    keys, size = keys_of(rows), basis.shape[1]
+    grams, drawn = np.zeros((size, size, reps)), np.zeros((2, reps), dtype=np.int64)
     for span, block in blocks(rows, shift):
         coordinates = block @ basis
         for start in range(0, reps, _REPLICATES_AT_ONCE):
             some = np.arange(start, min(start + _REPLICATES_AT_ONCE, reps))
             counts = poisson_counts(keys[span], seed, some)
             grams[:, :, some] += batch.cross_products(coordinates, counts)
-            drawn[some] += counts.sum(axis=1, dtype=np.int64)
-    return grams, drawn, np.unique(keys)[:2]
+            drawn[0, some] += counts.sum(axis=1, dtype=np.int64)
+            drawn[1, some] += [np.count_nonzero(row) for row in counts]
+    return grams, drawn, np.unique(keys)[:FEWEST_UNITS]
 
 
 def _hash(labels: pd.Series) -> Array:
@@ -75,4 +116,4 @@ def _hash(labels: pd.Series) -> Array:
 
 def _merge(parts: Sequence[_Sums]) -> _Sums:
     grams, drawn, keys = zip(*parts, strict=True)
-    return add_up(grams), add_up(drawn), np.unique(np.concatenate(keys))[:2]
+    return add_up(grams), add_up(drawn), np.unique(np.concatenate(keys))[:FEWEST_UNITS]

@@ -1,30 +1,33 @@
 """Fit resamples as the original was fitted: in a batch where possible, else one at a time."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
-from ridgemodels._errors import RidgeError, reason_of, refusal
-from ridgemodels.core import batch
+from ridgemodels._errors import RidgeError, reason_of
+from ridgemodels.core import batch, batch_rules
+from ridgemodels.core.absorb import absorb
+from ridgemodels.core.batch_rules import Spectra
 from ridgemodels.core.blocks import Array, DenseSource, gather, times
-from ridgemodels.core.moments import Moments, reduce_rows
 from ridgemodels.core.parallel import one_thread
-from ridgemodels.core.problem import Problem
-from ridgemodels.design.rows import Rows
-from ridgemodels.fitting.robust import robust_weights
+from ridgemodels.core.rules import RULES
+from ridgemodels.core.shrinkage import ridge_factors
 from ridgemodels.inference.fit import Fit
+from ridgemodels.resampling import exact
+from ridgemodels.resampling.ownership import CountsOf, Ownership, find_ownership
 
 
 @dataclass
 class Refits:
-    """A row per resample, NaN where one failed. `params` runs over ``[1, X]``.
+    """A row per resample, with NaN for what it did not determine. `params` runs over ``[1, X]``.
 
-    `failures` counts resamples by reason, and `constant` by the column that they held constant.
+    `failures` counts those that gave nothing, by reason; `constant` counts resamples by the
+    penalized column that they held constant.
     """
 
     params: Array
@@ -34,16 +37,25 @@ class Refits:
     constant: Counter[int] = field(default_factory=Counter)
 
 
-class Refitter:
-    """Fills in `out`. With `reselect`, k and robust weights are worked out for each resample."""
+def rows_drawn(fit: Fit, reselect: bool) -> Any:
+    """Robust weights are chosen anew from all rows, those that the first fit rejected too."""
+    return fit.prepared.design.rows if reselect else fit.prepared.rows
 
-    def __init__(self, fit: Fit, reselect: bool, reps: int) -> None:
-        self.prepared, self.request, self.choice = fit.prepared, fit.request, fit.choice
-        self.solution, self.reselect = fit.solution, reselect
-        self.problem = self.solution.problem
-        # Robust weights are chosen anew from all rows, those that the first fit rejected too.
-        self.rows: Any = self.prepared.design.rows if reselect else self.prepared.rows
-        k = np.nan if self.choice.k is None else self.choice.k
+
+class Refitter:
+    """Fills in `out`. With `reselect`, k and robust weights are worked out for each resample.
+
+    `units` numbers, by row, the clusters or periods that are drawn whole; None stands for rows.
+    """
+
+    def __init__(self, fit: Fit, reselect: bool, reps: int, units: Array | None = None) -> None:
+        self.fit, self.reselect, self.units = fit, reselect, units
+        self.prepared, self.solution, self.problem = fit.prepared, fit.solution, fit.solution.problem
+        self.rows = rows_drawn(fit, reselect)
+        self.ownership = Ownership(crossed=self.prepared.design.effects is not None)
+        if units is not None:
+            self.ownership = find_ownership(self.prepared, self.rows, lambda _: units)
+        k = np.nan if fit.choice.k is None else fit.choice.k
         shape = (reps, *np.shape(k))
         ks = np.full(shape, np.nan) if reselect else np.broadcast_to(k, shape)
         params = np.full((reps, len(self.prepared.labels)), np.nan)
@@ -57,89 +69,111 @@ class Refitter:
         )
 
     @cached_property
-    def _dense(self) -> Array:
-        rows: Rows = self.rows
-        return np.ascontiguousarray(gather(rows, np.arange(rows.nobs)))
+    def _sampler(self) -> exact.Sampler:
+        rows = self.rows.effects.raw if self.rows.effects else self.rows
+        values = np.ascontiguousarray(gather(rows, np.arange(rows.nobs)))
+        return exact.Sampler(self.fit, self.rows, values, self.reselect)
 
-    def by_counts(self, start: int, counts: Array) -> Iterable[int]:
-        """Fit resamples given as counts of rows, yielding how many more are done."""
-        left = np.arange(len(counts))
-        if not self.reselect and batch.can_batch(self.solution):
-            params, gof, weak = batch.refit_counts(
-                self.solution, self.choice.shrink, self.coordinates, counts
+    @cached_property
+    def _batches_rule(self) -> bool:
+        """Whether k is chosen anew by a rule that needs only a resample's spectrum."""
+        rule, spectrum = self.fit.request.k, self.problem.spectrum
+        plain = self.solution.unrestricted and not self.prepared.options.robust
+        named = isinstance(rule, str) and RULES[rule].criterion is None
+        return plain and named and bool(spectrum.df and spectrum.rss > batch.WEAK**3 * spectrum.total)
+
+    def by_counts(self, start: int, drawn: Array) -> Iterable[int]:
+        """Fit resamples given as counts of units, yielding how many more are done."""
+        counts = drawn if self.units is None else drawn[:, self.units]
+        left, ownership = np.arange(len(counts)), self.ownership
+        unchanged = not (ownership.crossed or self.problem.penalty.factors[ownership.columns].any())
+        common = batch.solvable(self.solution) and not self.reselect
+        if unchanged and batch.can_batch(self.solution, common) and self._batches_choice:
+            shrink = None if common else partial(self._shrink_drawn, start, drawn, counts)
+            left = self._keep(
+                start, *batch.refit_counts(self.solution, shrink, self.coordinates, counts)
             )
-            done = start + left[~weak]
-            self.out.params[done], self.out.gof[done] = params[~weak], gof[~weak]
-            left = left[weak]
             yield len(counts) - len(left)
         with self._threads():
             for at in left.tolist():
-                self.one(start + at, self._resample(counts[at]))
+                self.one(start + at, partial(self._sampler.draw, counts[at]), drawn[at].take)
                 yield 1
+
+    @property
+    def _batches_choice(self) -> bool:
+        return not self.reselect or self._batches_rule
+
+    def _shrink_drawn(self, start: int, drawn: Array, counts: Array, spectra: Spectra) -> Array:
+        if not self.reselect:
+            factors = self.fit.choice.shrink(spectra).f
+            return np.where(spectra.tied[:, None], np.nan, factors)
+        once = self.fit.request.rule in exact.ONCE_EACH
+        if once:
+            drawn, counts = drawn > 0, counts > 0
+        # A nested effect comes and goes with its cluster; dummies are counted already.
+        holders = self.ownership.holders
+        change = drawn[:, holders].sum(axis=1, dtype=np.int64) - len(holders)
+        nobs = counts.sum(axis=1, dtype=np.int64)
+        return self._shrink(start, replace(spectra, nobs=nobs, absorbed=spectra.absorbed + change))
+
+    def _shrink(self, start: int, spectra: Spectra) -> Array:
+        """Choose and record each resample's k. Return its factors; NaN asks for an exact refit."""
+        by_component = self.out.k.ndim == 2
+        ks = batch_rules.choose(RULES[self.fit.request.k], spectra, by_component)
+        self.out.k[start : start + len(ks)] = ks if by_component else ks[:, 0]
+        return ridge_factors(spectra.eigenvalues, ks)[0]
+
+    def _keep(self, start: int, params: Array, gof: Array, weak: Array) -> Array:
+        """Record a batch, and return the resamples in it that need an exact refit."""
+        done, left = start + np.flatnonzero(~weak), np.flatnonzero(weak)
+        self.out.params[done], self.out.gof[done] = params[~weak], gof[~weak]
+        if self.reselect:
+            self.out.k[start + left] = np.nan
+        return left
 
     def _threads(self) -> AbstractContextManager[Any]:
         small = min(self.rows.nobs, self.rows.width) < 500
         return one_thread() if small else nullcontext()
 
-    def _resample(self, counts: Array) -> DenseSource | Moments:
-        weights = np.ones(len(counts)) if self.rows.weights is None else self.rows.weights
-        if self.reselect:
-            # Leave-one-out and M-estimators tell a repeated row from a heavier one.
-            chosen = np.repeat(np.arange(len(counts)), counts)
-            return DenseSource(self._dense[chosen], weights[chosen])
-        drawn = counts > 0
-        moments = reduce_rows(DenseSource(self._dense[drawn], (weights * counts)[drawn]))
-        return replace(moments, nobs=int(counts.sum()))
-
     def by_errors(self, start: int, errors: Array) -> Iterable[int]:
         """Fit the least-squares values plus each row of weighted `errors`."""
+        root = 1.0 if self.rows.weights is None else np.sqrt(self.rows.weights)
+        if self.ownership.crossed:  # signs by cluster leave nested effects at 0
+            source = DenseSource((errors / root).T, self.rows.weights)
+            errors = absorb(source, self.rows.effects.codes).values.T * root
+        basis, left = self.coordinates[:, :-1], np.arange(len(errors))
         if not self.reselect:
-            fits = batch.refit_errors(self.solution, self.coordinates[:, :-1], errors)
             done = slice(start, start + len(errors))
-            self.out.params[done], self.out.gof[done] = fits
+            self.out.params[done], self.out.gof[done] = batch.refit_errors(
+                self.solution, basis, errors
+            )
             yield len(errors)
             return
-        values, weights = self._dense.copy(), self.rows.weights
-        root = 1.0 if weights is None else np.sqrt(weights)
+        if self._batches_rule:
+            shrink = partial(self._shrink, start)
+            left = self._keep(start, *batch.reselect_errors(self.problem, shrink, basis, errors))
+            yield len(errors) - len(left)
+        once = np.ones(self.rows.nobs, dtype=int)
         with self._threads():
-            for at, row in enumerate(errors, start):
-                values[:, -1] = self._dense[:, -1] + (row - self.coordinates[:, -1]) / root
-                self.one(at, DenseSource(values, weights))
+            for at in left.tolist():
+                moved = (errors[at] - self.coordinates[:, -1]) / root
+                self.one(start + at, partial(self._sampler.moved(moved).draw, once), once.take)
                 yield 1
 
-    def one(self, at: int, resample: DenseSource | Moments) -> None:
+    def one(self, at: int, draw: Callable[[], exact.Resample], counts_of: CountsOf) -> None:
         """Fit one resample exactly, or record why it cannot be fitted."""
         try:
-            self._fit(at, resample)
+            solution, lost = exact.refit(self.fit, draw(), self.ownership, counts_of, self.reselect)
         except (RidgeError, np.linalg.LinAlgError) as error:
             self.out.failures[reason_of(error)] += 1
-
-    def _fit(self, at: int, resample: DenseSource | Moments) -> None:
-        penalty, choice = self.problem.penalty, self.choice
-        source = resample if isinstance(resample, DenseSource) else None
-        problem = Problem(
-            resample if isinstance(resample, Moments) else reduce_rows(resample), penalty
-        )
-        if source is not None and self.prepared.options.robust:  # rows are passed only to reselect
-            weights, converged = robust_weights(source, problem, self.prepared.options.robust)
-            if not converged:
-                raise refusal("the M-estimator did not converge")
-            weights = weights if source.weights is None else weights * source.weights
-            source = DenseSource(source.values[weights > 0], weights[weights > 0])
-            problem = Problem(reduce_rows(source), penalty)
-        if problem.spectrum.unpenalized < self.problem.spectrum.unpenalized:
-            raise refusal("an unpenalized column was constant, or depended on the others")
-        if self.reselect:
-            over_rows = None if source is None else lambda work: work(source)
-            choice = self.request.choose(problem, self.prepared.labels, over_rows)
-        solution = choice.solve(problem)
-        if not solution.identified and problem.spectrum.rank < self.problem.spectrum.rank:
-            raise refusal("at k = 0 a column was constant, or depended on the others")
-        self.out.params[at], self.out.gof[at] = solution.reported, solution.stats.gof
-        self.out.constant.update(problem.constant.tolist())
-        if self.reselect and choice.k is not None:
-            if self.out.k.ndim == 1:
-                self.out.k[at] = np.nan if np.ndim(choice.k) else choice.k
+            return
+        problem, out = solution.problem, self.out
+        out.params[at] = np.where(lost, np.nan, solution.reported)
+        out.gof[at] = np.nan if problem.flat_response else solution.stats.gof
+        out.constant.update(problem.constant[~lost[problem.constant]].tolist())
+        if self.reselect and solution.k is not None:
+            if out.k.ndim == 1:
+                out.k[at] = np.nan if np.ndim(solution.k) else solution.k
             else:
-                shared = min(self.out.k.shape[1], problem.spectrum.rank)
-                self.out.k[at, :shared] = np.resize(choice.k, shared)
+                shared = min(out.k.shape[1], problem.spectrum.rank)
+                out.k[at, :shared] = np.resize(solution.k, shared)

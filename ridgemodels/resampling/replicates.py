@@ -10,15 +10,21 @@ from ridgemodels._errors import check_alpha, check_choice, listing, warn
 from ridgemodels.core import intervals
 from ridgemodels.core.blocks import Array
 from ridgemodels.inference.fit import Fit
+from ridgemodels.resampling import reliability
 from ridgemodels.resampling.jackknife import jackknife
 from ridgemodels.resampling.refit import Refits
 
 GOF = "GoF"
+_MOST_LOST = 0.05
 
 
 @dataclass(frozen=True, eq=False)
 class Replicates:
-    """`units` numbers what the jackknife deletes, by row; None rules it out."""
+    """`units` numbers what the jackknife deletes, by row; None rules it out.
+
+    `cautions` name dependence that the scheme ignores. `few_units` says that there were too few
+    clusters to draw from, and `own_columns` are the clusters' own dummies, by place in ``[1, X]``.
+    """
 
     fit: Fit
     refits: Refits
@@ -27,6 +33,9 @@ class Replicates:
     reselect: bool
     seed: int | None
     units: Array | None
+    cautions: tuple[str, ...] = ()
+    few_units: bool = False
+    own_columns: tuple[int, ...] = ()
 
     @property
     def reps(self) -> int:
@@ -52,7 +61,7 @@ class Replicates:
 
     @property
     def bse(self) -> pd.Series:
-        return self.fit.prepared.by_term(intervals.standard_errors(self.refits.params))
+        return pd.Series(self.errors[:-1], self.fit.prepared.names)
 
     @property
     def constant(self) -> pd.Series:
@@ -75,23 +84,105 @@ class Replicates:
         """Each replicate's value of each of `quantities`."""
         return self._side_by_side(self.refits)
 
+    @property
+    def errors(self) -> Array:
+        """The standard error of each of `quantities`: 0 if it is held, and NaN if unreliable."""
+        held, usable = self._warned
+        errors = np.where(held, 0.0, np.nan)
+        errors[usable] = intervals.standard_errors(self.values[:, usable])
+        return errors
+
     def conf_int(self, alpha: float, method: str) -> pd.DataFrame:
         """Return an interval for each of `quantities`."""
         alpha = check_alpha(alpha)
         check_choice(method, ("percentile", "basic", "normal", "bca"), "interval method")
-        if method == "percentile":
-            ends = intervals.percentile(self.values, alpha)
-        elif method == "bca":
-            ends = intervals.bca(self.values, self.estimates, self._jackknife, alpha)
-            if (absent := np.isnan(ends[0])).any():
-                warn(
-                    f"The BCa interval of {listing(self.quantities[absent])} is NaN, because every "
-                    "replicate lies on one side of the estimate. Use more replicates, or "
-                    "'percentile'."
-                )
-        else:
-            ends = getattr(intervals, method)(self.values, self.estimates, alpha)
+        held, usable = self._warned
+        ends = np.tile(np.where(held, self.estimates, np.nan), (2, 1))
+        if usable.any():
+            ends[:, usable] = self._ends(usable, alpha, method)
         return pd.DataFrame(ends.T, self.quantities)
+
+    def _ends(self, usable: Array, alpha: float, method: str) -> Array:
+        values, estimates = self.values[:, usable], self.estimates[usable]
+        if method == "percentile":
+            return intervals.percentile(values, alpha)
+        if method != "bca":
+            return getattr(intervals, method)(values, estimates, alpha)
+        ends = intervals.bca(values, estimates, self._jackknife[:, usable], alpha)
+        if (absent := np.isnan(ends[0])).any():
+            warn(
+                f"The BCa interval of {listing(self.quantities[usable][absent])} is NaN, because "
+                "every replicate lies on one side of the estimate. Use more replicates, or "
+                "'percentile'."
+            )
+        return ends
+
+    @property
+    def tested(self) -> Array:
+        """Which coefficients get a test."""
+        tested = self._warned[1][:-1].copy()
+        tested[np.array(self.own_columns, dtype=int) - self.fit.prepared.first] = False
+        return tested
+
+    def significant(self, alpha: float, method: str) -> Array:
+        """Return 1 where a coefficient's interval excludes 0, 0 where not, and NaN for no test."""
+        lower, upper = self.params_conf_int(alpha, method).to_numpy().T
+        return np.where(self.tested & ~np.isnan(lower), (lower > 0) | (upper < 0), np.nan)
+
+    def losses(self) -> list[str]:
+        """Name the coefficients that more than 5% of the replicates lack."""
+        prepared = self.fit.prepared
+        if not np.isnan(self.refits.params).any():
+            return []
+        shares = np.isnan(self.refits.params[:, prepared.first :]).mean(axis=0)
+        if not (often := shares > _MOST_LOST).any():
+            return []
+        low, high = (f"{share:.0%}" for share in (shares[often].min(), shares[often].max()))
+        cause = "the rows drawn did not determine them"
+        if self.failed > _MOST_LOST * self.reps:
+            cause = self.refits.failures.most_common(1)[0][0]
+        return [
+            f"{high if low == high else f'{low} to {high}'} of the replicates failed for "
+            f"{listing(prepared.names[often], 6)}: {cause}. Their errors and intervals rest on the "
+            "other replicates, which are not a random share. method='wild' keeps every row."
+        ]
+
+    def withheld(self) -> list[str]:
+        """Say which quantities get no error, interval or test, and why."""
+        _, scarce, flat = self._doubts
+        notes = []
+        if scarce.any():
+            notes.append(
+                f"The bootstrap has too few distinct resamples for {listing(self.quantities[scarce], 6)}, "
+                "so errors and intervals are NaN. It needs more rows or clusters, or shorter blocks."
+            )
+        if flat.any():
+            notes.append(
+                f"The replicates of {listing(self.quantities[flat], 6)} differ by rounding error "
+                "alone, so errors and intervals are NaN. Either the fit is exact, or what is drawn "
+                "whole (a cluster, for one) settles the coefficient by itself."
+            )
+        return notes
+
+    @cached_property
+    def _doubts(self) -> tuple[Array, Array, Array]:
+        """Which quantities are held, rest on too few resamples, or vary by rounding alone."""
+        values, noise = self.values, reliability.rounding_error(self.fit)
+        still = ~(np.fmax.reduce(values) - np.fmin.reduce(values) > 4 * noise)
+        held = reliability.held(self.fit) & still & ~np.isnan(values).all(axis=0)
+        if self.few_units or not still.all():
+            scarce = (reliability.scarce(values, noise) | self.few_units) & ~held
+        else:
+            scarce = np.zeros_like(still)
+        return held, scarce, still & ~held & ~scarce
+
+    @cached_property
+    def _warned(self) -> tuple[Array, Array]:
+        """Which quantities are held, and which are usable; the others are warned of, once."""
+        for message in self.withheld():
+            warn(message)
+        held, scarce, flat = self._doubts
+        return held, ~(held | scarce | flat)
 
     def params_conf_int(self, alpha: float, method: str) -> pd.DataFrame:
         """Return the coefficients' intervals alone."""

@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 
 from ridgemodels import _limits
-from ridgemodels._errors import RidgeError, check_choice, check_count, warn
+from ridgemodels._errors import RidgeError, check_choice, check_count, counted, warn
 from ridgemodels.core import resampling
 from ridgemodels.core.blocks import Array
 from ridgemodels.inference.fit import Fit
+from ridgemodels.resampling import units
 from ridgemodels.resampling.batches import drain, in_batches
-from ridgemodels.resampling.refit import Refitter
+from ridgemodels.resampling.refit import Refitter, rows_drawn
+from ridgemodels.resampling.reliability import FEWEST_UNITS
 from ridgemodels.resampling.replicates import Replicates
 
 
@@ -57,17 +59,21 @@ def resample(
     reps = check_count(reps, "reps", 2, _limits.REPLICATES)
     _limits.check_cells(reps, len(prepared.labels), "This bootstrap", "Use fewer replicates.")
     rng, seed = _generator(seed)
-    refitter = Refitter(fit, reselect, reps)
-    units: Array | None = None
+    rows = rows_drawn(fit, reselect)
+    drawn = None if indices is not None else units.clusters(fit, rows, method, groups)
+    if method == "block":
+        drawn = units.periods(rows)
     if in_memory:
-        steps, description, units = _in_memory(
-            refitter, rng, reps, method, groups, block_length, indices
-        )
+        refitter = Refitter(fit, reselect, reps, drawn)
+        plan = _Plan(refitter, method, block_length, indices)
+        steps, description, length = plan.steps(rng, reps), plan.description, plan.length
+        deleted, count = plan.deleted, plan.count
     else:
         from ridgemodels.resampling.partitioned import poisson_bootstrap
 
-        steps = poisson_bootstrap(refitter, int(rng.integers(1 << 63)), reps, groups)
-        description = "Poisson" if groups is None else "Poisson, by cluster"
+        refitter, deleted, length = Refitter(fit, reselect, reps), None, 1
+        steps, count = poisson_bootstrap(refitter, int(rng.integers(1 << 63)), reps, drawn)
+        description = "Poisson" if drawn is None else "Poisson, by cluster"
     drain(steps, reps, progress)
     out = refitter.out
     if reps - out.failures.total() < 2:
@@ -76,51 +82,69 @@ def resample(
             f"{out.failures.most_common(1)[0][0]}. Use a positive k without reselect, "
             "or method='wild'."
         )
-    seed = seed if indices is None else None
-    return Replicates(fit, out, method, description, reselect, seed, units)
+    cautions = []
+    if indices is None:
+        cautions = units.ignored_dependence(fit, rows, drawn, length, groups is not None)
+    replicates = Replicates(
+        fit,
+        out,
+        method,
+        description,
+        reselect,
+        seed if indices is None else None,
+        deleted,
+        cautions=tuple(cautions),
+        few_units=count < FEWEST_UNITS,
+        own_columns=tuple(refitter.ownership.columns.tolist()),
+    )
+    for message in [*cautions, *replicates.losses()]:
+        warn(message)
+    return replicates
 
 
-def _in_memory(
-    refitter: Refitter,
-    rng: np.random.Generator,
-    reps: int,
-    method: str,
-    groups: Any,
-    block_length: int | None,
-    indices: Array | None,
-) -> tuple[Iterable[int], str, Array]:
-    n = refitter.rows.nobs
-    units, description, length = np.arange(n), method, 1
-    if groups is not None:
-        units = refitter.rows.clustering(groups)
-        description = f"{method}, {units.max() + 1:,} clusters"
-    count = int(units.max()) + 1
-    if method == "block":
-        length = round(n ** (1 / 3)) if block_length is None else block_length
-        length = check_count(length, "block_length", 1, n - 1)
-        units, description = units // length, f"blocks of {length:,}"
+class _Plan:
+    """The draws of one method from rows in memory: `count` units, in blocks of `length`."""
 
-    def by_row(drawn: Array) -> Array:
-        return drawn if groups is None else drawn[:, units]
+    def __init__(
+        self, refitter: Refitter, method: str, block_length: int | None, indices: Array | None
+    ) -> None:
+        self._refitter, self._method, self._indices = refitter, method, indices
+        whole = refitter.units is not None
+        by_row = np.arange(refitter.rows.nobs) if refitter.units is None else refitter.units
+        self.count, self.length, self.description = int(by_row.max()) + 1, 1, method
+        if method == "block":
+            if self.count < 2:
+                raise RidgeError("Blocks need at least 2 periods. Use method='pairs' or 'wild'.")
+            length = round(self.count ** (1 / 3)) if block_length is None else block_length
+            self.length = check_count(length, "block_length", 1, self.count - 1)
+            size = counted(self.length, "period") if whole else f"{self.length:,}"
+            self.description = f"blocks of {size}"
+        elif whole:
+            self.description = f"{method}, {self.count:,} clusters"
+        self.deleted = by_row // self.length
 
-    def counts(start: int, size: int) -> Array:
-        if indices is not None:
-            return resampling.to_counts(indices[start : start + size], n)
-        return by_row(resampling.draw_counts(rng, size, count, length))
+    def steps(self, rng: np.random.Generator, reps: int) -> Iterable[int]:
+        refitter, indices, count = self._refitter, self._indices, self.count
 
-    if method in ("pairs", "block"):
-        return in_batches(refitter, refitter.by_counts, counts, reps, 64), description, units
-    # Outliers drag the mean, so centring would shift what a new M-estimate takes for the centre.
-    outliers = refitter.reselect and refitter.prepared.options.robust
-    residuals = _residuals(refitter, centred=method == "residual" and not outliers)
+        def counts(start: int, size: int) -> Array:
+            if indices is not None:
+                return resampling.to_counts(indices[start : start + size], count)
+            return resampling.draw_counts(rng, size, count, self.length)
 
-    def errors(start: int, size: int) -> Array:
-        if method == "wild":
-            return by_row(resampling.draw_signs(rng, size, count)) * residuals
-        given = None if indices is None else indices[start : start + size]
-        return residuals[resampling.draw_indices(rng, size, n) if given is None else given]
+        if self._method in ("pairs", "block"):
+            return in_batches(refitter, refitter.by_counts, counts, reps, 64)
+        # Outliers drag the mean, so centring would shift what a new M-estimate takes for the centre.
+        outliers = refitter.reselect and refitter.prepared.options.robust
+        residuals = _residuals(refitter, centred=self._method == "residual" and not outliers)
 
-    return in_batches(refitter, refitter.by_errors, errors, reps, 8), description, units
+        def errors(start: int, size: int) -> Array:
+            if self._method == "wild":
+                signs = resampling.draw_signs(rng, size, count)
+                return (signs if refitter.units is None else signs[:, refitter.units]) * residuals
+            given = None if indices is None else indices[start : start + size]
+            return residuals[resampling.draw_indices(rng, size, count) if given is None else given]
+
+        return in_batches(refitter, refitter.by_errors, errors, reps, 8)
 
 
 def _residuals(refitter: Refitter, *, centred: bool) -> Array:
@@ -135,17 +159,24 @@ def _residuals(refitter: Refitter, *, centred: bool) -> Array:
         residuals = rows[:, :-1] @ solution.unfitted(np.zeros(rows.shape[1] - 1))
     if centred:
         residuals = residuals - residuals.mean()
-    stretch = np.sqrt(refitter.prepared.nobs / solution.stats.df_resid)
-    return residuals * stretch
+    # Effects within a cluster take nothing from its sum of scores, so they call for no stretch.
+    nested = max(len(refitter.ownership.holders) - 1, 0)
+    return residuals * np.sqrt((refitter.prepared.nobs - nested) / solution.stats.df_resid)
 
 
 def _check_options(method: str, groups: Any, block_length: Any, indices: Any) -> None:
     check_choice(method, ("pairs", "residual", "wild", "block"), "bootstrap method")
-    if groups is not None and method not in ("pairs", "wild"):
+    if groups is True:
+        raise RidgeError(
+            "groups=True names no clusters. Give a column's name or labels, or leave it out for a "
+            "clustered fit's own."
+        )
+    grouped = groups is not None and groups is not False
+    if grouped and method not in ("pairs", "wild"):
         raise RidgeError(f"groups does not apply to method={method!r}. Use 'pairs' or 'wild'.")
     if block_length is not None and method != "block":
         raise RidgeError(f"block_length does not apply to method={method!r}. Use method='block'.")
-    if indices is not None and (groups is not None or method in ("wild", "block")):
+    if indices is not None and (grouped or method in ("wild", "block")):
         raise RidgeError(
             "indices already fixes which rows are drawn. Use it with method='pairs' or "
             "'residual', and without groups."

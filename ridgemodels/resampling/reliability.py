@@ -1,0 +1,53 @@
+"""Which quantities' replicates can bear a standard error."""
+
+import numpy as np
+
+from ridgemodels.core.blocks import Array
+from ridgemodels.inference.fit import Fit
+
+# With fewer distinct resamples, not even the most extreme is as rare as 1 in 20.
+FEWEST_RESAMPLES = 20
+# Three clusters give only 10 resamples, or 8 sets of signs.
+FEWEST_UNITS = 4
+_ROUNDING = 1e-11
+_EPS = np.finfo(float).eps
+
+
+def rounding_error(fit: Fit) -> Array:
+    """Return the spread that rounding alone may give each reported coefficient, then GoF."""
+    problem, params = fit.solution.problem, fit.solution.reported
+    moments = fit.prepared.moments
+    levels = np.abs(moments.shift) @ np.abs(np.r_[params[1:], 1.0])
+    spectrum = problem.spectrum
+    in_response = _ROUNDING * np.sqrt(max(spectrum.tss, spectrum.total))
+    in_response += 4 * _EPS * levels * moments.root_weight / np.sqrt(moments.nobs)
+    reach = np.sqrt(problem.per_coefficient(fit.solution.factors**2))
+    return np.r_[(reach * in_response + 16 * _EPS * np.abs(params))[fit.prepared.first :], _ROUNDING]
+
+
+def held(fit: Fit) -> Array:
+    """Say which reported coefficients, then GoF, the model holds still whatever the data."""
+    solution = fit.solution
+    problem, still = solution.problem, solution.determined.copy()
+    still[problem.inert] = True
+    still |= problem.per_coefficient(solution.factors**2) == 0  # as at k = ∞
+    return np.r_[still[fit.prepared.first :], True]
+
+
+def scarce(values: Array, noise: Array) -> Array:
+    """Say which columns rest on too few distinct resamples, given each one's rounding error.
+
+    A run that is short by the user's choice is not scarce while most of its replicates differ.
+    """
+    needed = min(FEWEST_RESAMPLES, max(len(values) / 2, 2))
+    known = ~np.isnan(values)
+    # Resamples that differ give some quantity another value.
+    labels = np.zeros(len(values), dtype=np.int64)
+    for column, step in zip(values.T, noise, strict=True):
+        order = np.lexsort((column, labels))
+        ranked = column[order]
+        new = (np.diff(labels[order]) > 0) | (np.diff(ranked) > step) | np.diff(np.isnan(ranked))
+        labels[order] = np.r_[0, np.cumsum(new)]
+        if labels.max() + 1 == len(values) or (known.all() and labels.max() + 1 >= needed):
+            return known.sum(axis=0) < needed
+    return np.array([len(np.unique(labels[rows])) < needed for rows in known.T])
