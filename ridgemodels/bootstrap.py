@@ -25,8 +25,9 @@ ResultsT = TypeVar("ResultsT")
 class BootstrapResults(Saveable, Generic[ResultsT]):
     """The results of `RidgeResults.bootstrap` (Salmerón, García and Hortal 2024, §7).
 
-    The intervals are about ``E[β(K)]``, not β. A replicate that could not be fitted is a row of
-    NaN, is counted in `failed`, and is left out of the errors and intervals.
+    The intervals are about ``E[β(K)]``, not β. A coefficient that a resample does not determine
+    is NaN in that replicate, and its error and interval rest on the others. Both are NaN where the
+    replicates differ by rounding error alone, or come from too few distinct resamples.
     """
 
     def __init__(self, results: ResultsT, replicates: Replicates) -> None:
@@ -54,7 +55,7 @@ class BootstrapResults(Saveable, Generic[ResultsT]):
 
     @property
     def failed(self) -> int:
-        """The number of replicates that could not be fitted."""
+        """The number of replicates that gave no coefficient at all."""
         return self._replicates.failed
 
     @property
@@ -64,7 +65,7 @@ class BootstrapResults(Saveable, Generic[ResultsT]):
 
     @property
     def params(self) -> pd.DataFrame:
-        """The coefficients, a row per replicate."""
+        """The coefficients, a row per replicate; NaN where a resample does not determine one."""
         return self._replicates.params
 
     @property
@@ -114,9 +115,10 @@ class BootstrapResults(Saveable, Generic[ResultsT]):
         Returns
         -------
         Series of bool
+            False for a coefficient with no test, such as one that the model holds fixed.
         """
-        ends = self._replicates.params_conf_int(alpha, method)
-        return (ends[0] > 0) | (ends[1] < 0)
+        replicates = self._replicates
+        return pd.Series(replicates.significant(alpha, method) == 1, replicates.fit.prepared.names)
 
     def summary(self, alpha: float = 0.05, method: str = "percentile") -> Summary:
         """Return the estimates, errors and intervals, with a count of failed replicates.

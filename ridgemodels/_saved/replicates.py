@@ -12,6 +12,7 @@ def replicates_state(replicates: Replicates) -> State:
     refits = replicates.refits
     return {
         **pick(replicates, "method description reselect seed units"),
+        **pick(replicates, "cautions few_units own_columns"),
         **pick(refits, "params gof k"),
         "failures": dict(refits.failures),
         "constant": dict(refits.constant),
@@ -34,4 +35,7 @@ def restore_replicates(state: State, fit: Fit) -> Replicates:
         reselect=state["reselect"],
         seed=state["seed"],
         units=state["units"],
+        cautions=tuple(state.get("cautions", ())),
+        few_units=state.get("few_units", False),
+        own_columns=tuple(state.get("own_columns", ())),
     )

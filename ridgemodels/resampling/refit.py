@@ -110,7 +110,7 @@ class Refitter:
         once = self.fit.request.rule in exact.ONCE_EACH
         if once:
             drawn, counts = drawn > 0, counts > 0
-        # A nested effect comes and goes with its cluster; dummies are counted already.
+        # Each copy of a cluster brings the effects within it, and an absent one takes them away.
         holders = self.ownership.holders
         change = drawn[:, holders].sum(axis=1, dtype=np.int64) - len(holders)
         nobs = counts.sum(axis=1, dtype=np.int64)
