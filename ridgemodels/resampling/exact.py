@@ -95,7 +95,11 @@ def refit(
     fit: Fit, resample: Resample, ownership: Ownership, counts_of: CountsOf, reselect: bool
 ) -> tuple[Solution, Array]:
     """Return a resample's solution, and which coefficients of ``[1, X]`` it leaves undetermined."""
-    original, moments, restrictions = fit.prepared.problem, resample.moments, fit.choice.restrictions
+    original, moments, restrictions = (
+        fit.prepared.problem,
+        resample.moments,
+        fit.choice.restrictions,
+    )
     penalty = ownership.penalty(original.penalty, moments, counts_of)
     copied = int(ownership.copied_effects(counts_of))
     problem = _problem(resample, penalty, copied)

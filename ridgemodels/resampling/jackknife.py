@@ -29,7 +29,9 @@ def jackknife(fit: Fit, units: Array | None, reselect: bool) -> Refits:
     drain(in_batches(refitter, refitter.by_counts, leave_out, count, 64), count, None)
     out = refitter.out
     if out.failures.total() > count - 2:
-        raise RidgeError("BCa needs fits that each omit one unit, and these fail. Use 'percentile'.")
+        raise RidgeError(
+            "BCa needs fits that each omit one unit, and these fail. Use 'percentile'."
+        )
     if (lost := np.isnan(out.params[:, fit.prepared.first :])).any():
         warn(
             f"{lost.any(axis=1).sum():,} of BCa's {count:,} jackknife fits leave some of "

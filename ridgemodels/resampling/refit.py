@@ -50,7 +50,11 @@ class Refitter:
 
     def __init__(self, fit: Fit, reselect: bool, reps: int, units: Array | None = None) -> None:
         self.fit, self.reselect, self.units = fit, reselect, units
-        self.prepared, self.solution, self.problem = fit.prepared, fit.solution, fit.solution.problem
+        self.prepared, self.solution, self.problem = (
+            fit.prepared,
+            fit.solution,
+            fit.solution.problem,
+        )
         self.rows = rows_drawn(fit, reselect)
         self.ownership = Ownership(crossed=self.prepared.design.effects is not None)
         if units is not None:
@@ -80,7 +84,9 @@ class Refitter:
         rule, spectrum = self.fit.request.k, self.problem.spectrum
         plain = self.solution.unrestricted and not self.prepared.options.robust
         named = isinstance(rule, str) and RULES[rule].criterion is None
-        return plain and named and bool(spectrum.df and spectrum.rss > batch.WEAK**3 * spectrum.total)
+        return (
+            plain and named and bool(spectrum.df and spectrum.rss > batch.WEAK**3 * spectrum.total)
+        )
 
     def by_counts(self, start: int, drawn: Array) -> Iterable[int]:
         """Fit resamples given as counts of units, yielding how many more are done."""

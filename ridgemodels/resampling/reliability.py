@@ -22,7 +22,9 @@ def rounding_error(fit: Fit) -> Array:
     in_response = _ROUNDING * np.sqrt(max(spectrum.tss, spectrum.total))
     in_response += 4 * _EPS * levels * moments.root_weight / np.sqrt(moments.nobs)
     reach = np.sqrt(problem.per_coefficient(fit.solution.factors**2))
-    return np.r_[(reach * in_response + 16 * _EPS * np.abs(params))[fit.prepared.first :], _ROUNDING]
+    return np.r_[
+        (reach * in_response + 16 * _EPS * np.abs(params))[fit.prepared.first :], _ROUNDING
+    ]
 
 
 def held(fit: Fit) -> Array:
