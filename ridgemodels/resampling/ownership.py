@@ -109,7 +109,7 @@ def _independent(projection: Projection, nested: dict[int, Array]) -> list[Array
 
 
 def _key_ranges(rows: Rows, keys_of: Callable[[Rows], Array], terms: list[Array]) -> list[Array]:
-    """Return the lowest and highest key by level: each term's (its base last), then each effect's."""
+    """Return the lowest and highest key by level: each term's (its base last), each effect's."""
     keys, effects = keys_of(rows).astype(np.int64), rows.effects
     sizes = [len(term) + 1 for term in terms] + (effects.projection.counts if effects else [])
     ranges = [np.tile([[_NONE.max], [_NONE.min]], size) for size in sizes]

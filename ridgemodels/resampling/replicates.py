@@ -153,8 +153,9 @@ class Replicates:
         notes = []
         if scarce.any():
             notes.append(
-                f"The bootstrap has too few distinct resamples for {listing(self.quantities[scarce], 6)}, "
-                "so errors and intervals are NaN. It needs more rows or clusters, or shorter blocks."
+                "The bootstrap has too few distinct resamples for "
+                f"{listing(self.quantities[scarce], 6)}, so errors and intervals are NaN. It needs "
+                "more rows or clusters, or shorter blocks."
             )
         if flat.any():
             notes.append(

@@ -133,7 +133,7 @@ class _Plan:
 
         if self._method in ("pairs", "block"):
             return in_batches(refitter, refitter.by_counts, counts, reps, 64)
-        # Outliers drag the mean, so centring would shift what a new M-estimate takes for the centre.
+        # Outliers drag the mean, so centring would shift a new M-estimate's centre.
         outliers = refitter.reselect and refitter.prepared.options.robust
         residuals = _residuals(refitter, centred=self._method == "residual" and not outliers)
 
