@@ -55,7 +55,7 @@ def test_replicates_equal_the_matrix_formula(scaling, centre, k):
         ("y ~ .", {}, {"estimator": rm.estimators.PrincipalComponents(2)}, False),
         ("y ~ .", {}, {"k": 0.1, "restrictions": "x1 = x2"}, False),
         ("y ~ . + I(x1 + x2)", {}, {"k": 0.1}, False),
-        ("y ~ .", {}, {"k": "loocv"}, True),
+        ("y ~ .", {}, {"k": "min_mse"}, True),
         ("y ~ .", {}, {"k": "generalized"}, True),
         ("y ~ .", {}, {"estimator": rm.estimators.Stein()}, True),
         ("y ~ .", {"robust": "huber"}, {"k": "hkb"}, True),
@@ -201,13 +201,15 @@ def test_a_rare_level(scaling):
     assert ((boot.params["g[T.b]"] == 0) == lacking).all()
     assert f"g[T.b] in {lacking.sum()}" in " ".join(boot.summary().as_text().split())
     for options, k in (({"penalty_factor": {"g": 0}}, 0.1), ({}, 0)):
-        boot = (
-            rm.ridge("y ~ .", data, scaling=scaling, **options).fit(k=k).bootstrap(indices=INDICES)
-        )
-        assert boot.failed == lacking.sum() > 0
-        assert (boot.params.isna().all(axis=1) == lacking).all()
-        assert boot.conf_int().notna().all(axis=None)
-        assert f"{boot.failed} replicates could not be fitted" in boot.summary().as_text()
+        res = rm.ridge("y ~ .", data, scaling=scaling, **options).fit(k=k)
+        with pytest.warns(rm.RidgeWarning, match=r"of the replicates failed for 'g\[T.b\]'"):
+            boot = res.bootstrap(indices=INDICES)
+        assert boot.failed == 0
+        assert (boot.params["g[T.b]"].isna() == lacking).all()
+        for at in np.flatnonzero(lacking):
+            without = rm.ridge("y ~ x1 + x2", data.iloc[INDICES[at]], scaling=scaling).fit(k=k)
+            assert_allclose(boot.params.iloc[at].dropna(), without.params)
+        assert f"g[T.b] in {lacking.sum()}" in " ".join(boot.summary().as_text().split())
 
 
 def test_wide_data():
@@ -227,7 +229,8 @@ def test_an_interpolating_fit_is_refused_at_once():
 
 def test_bca_reports_a_jackknife_fit_that_fails():
     data = collinear(N, 2).assign(g=["b"] + ["a"] * (N - 1))
-    boot = rm.ridge("y ~ .", data).fit(k=0).bootstrap(200, seed=0)
+    with pytest.warns(rm.RidgeWarning, match="replicates failed"):
+        boot = rm.ridge("y ~ .", data).fit(k=0).bootstrap(200, seed=0)
     with pytest.warns(rm.RidgeWarning, match="1 of BCa's 40"):
         assert boot.conf_int(method="bca").notna().all(axis=None)
 
