@@ -5,6 +5,10 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 import pandas as pd
 
 from ridgemodels._errors import check_alpha
+from ridgemodels._saved.effect import effect_state, restore_effect
+from ridgemodels._saved.model import prepared_of
+from ridgemodels._saved.plain import State
+from ridgemodels._saved.saveable import Saveable
 from ridgemodels.inference.effect import Effect
 from ridgemodels.report.summary import Summary
 from ridgemodels.views.compared import Entry
@@ -18,7 +22,7 @@ if TYPE_CHECKING:
 ModelT = TypeVar("ModelT")
 
 
-class EffectResults(Generic[ModelT]):
+class EffectResults(Saveable, Generic[ModelT]):
     """The results of `RidgeModel.effect`, after Armstrong, Kolesár and Kwon (arXiv 2012.14823).
 
     Each coefficient comes from its own fit, in which it is unpenalized, so together they are no
@@ -199,6 +203,13 @@ class EffectResults(Generic[ModelT]):
             The first panel's.
         """
         return plot_sensitivity(self._effect, term, ax)
+
+    def _state(self) -> State:
+        return {"model": self._model, "effect": effect_state(self._effect)}
+
+    def _restore(self, state: State) -> None:
+        self._model = state["model"]
+        self._effect = restore_effect(state["effect"], prepared_of(self._model))
 
     def __repr__(self) -> str:
         effect = self._effect

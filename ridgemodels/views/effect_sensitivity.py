@@ -24,7 +24,7 @@ def sensitivity(effect: Effect, bounds: Any = None) -> pd.DataFrame:
             raise RidgeError("bounds is empty. Give numbers such as [0.1, 0.5, 1], or none.")
     return pd.concat(
         _follow(effect, at, _grid(effect, at, _TABLE_STEPS) if bounds is None else bounds)
-        for at in range(len(effect.names))
+        for at in np.flatnonzero(effect.estimable)
     )
 
 
@@ -44,7 +44,7 @@ def _grid(effect: Effect, at: int, steps: int) -> Array:
 
 
 def _follow(effect: Effect, at: int, bounds: Array) -> pd.DataFrame:
-    table = effect.intervals(np.full(len(bounds), at), bounds, effect.alpha)
+    table = effect.follow(at, bounds)
     table.insert(0, effect.bound_name, bounds)
     marks = _marks(effect, at).items()
     table["allowed"] = ~(bounds < effect.smallest[at])
