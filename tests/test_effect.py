@@ -37,7 +37,9 @@ class Refit:
         return np.linalg.solve(self.x.T @ self.x + k * np.diag(self.scales**2), self.x.T)[self.at]
 
     def estimate(self, k, y=None):
-        return self.prior[self.at] + self.row(k) @ ((self.y if y is None else y) - self.x @ self.prior)
+        return self.prior[self.at] + self.row(k) @ (
+            (self.y if y is None else y) - self.x @ self.prior
+        )
 
     def bias(self, k, bound):
         others = self.scales > 0
@@ -54,11 +56,6 @@ def half_length(se, bias, df, alpha=0.05):
         return stdtr(df, (bias - c) / se) + stdtr(df, (-bias - c) / se) - alpha
 
     return optimize.brentq(missed, 0, bias + 100 * se, xtol=1e-15)
-
-
-def excludes_zero(effect):
-    ends = effect.conf_int()
-    return bool(((ends[0] > 0) | (ends[1] < 0)).iloc[0])
 
 
 @pytest.fixture(scope="module")
@@ -94,7 +91,12 @@ def test_it_is_the_refit_at_the_best_k(data, case, name):
     bound = {"sd": 0.5, "none": 0.1}.get(case, 4.0)
     effect, pilot = model.effect(name, bound=bound), model.fit(k="reml")
     renamed = {key.replace("penalty_factor", "factors"): value for key, value in options.items()}
-    refit, k, sigma, df = Refit(data, name, **renamed), effect.k[name], pilot.scale**0.5, pilot.df_resid
+    refit, k, sigma, df = (
+        Refit(data, name, **renamed),
+        effect.k[name],
+        pilot.scale**0.5,
+        pilot.df_resid,
+    )
     if case.startswith("wide"):
         g = pilot.k / (model.canonical.eigenvalues + pilot.k)
         df = np.sum(g**2) ** 2 / np.sum(g**4)
@@ -214,7 +216,7 @@ def test_it_is_never_wider_than_least_squares_in_any_order(seed, p, size):
     ends, ols = model.effect(bound=bound).conf_int(), model.fit(k=0).conf_int()[1:]
     assert (ends[1] - ends[0] <= (ols[1] - ols[0]) * (1 + 1e-12)).all()
     turned = rm.ridge("y ~ .", data.iloc[::-1, ::-1]).effect(bound=bound).conf_int()
-    assert ((turned - ends).abs().max(axis=1) <= 1e-6 * (ends[1] - ends[0])).all()
+    assert ((turned.loc[ends.index] - ends).abs().max(axis=1) <= 1e-6 * (ends[1] - ends[0])).all()
 
 
 def test_breakdown_is_the_last_bound_that_excludes_zero():
@@ -261,20 +263,16 @@ def test_the_smallest_bound_is_the_shortest_vector_that_an_f_test_accepts(data, 
     assert_allclose(effect.smallest_bound["x1"], found.fun, rtol=1e-6)
 
 
-def test_a_true_bound_covers_where_the_plain_t_test_fails():
-    rng = np.random.default_rng(0)
-    z = rng.normal(size=(60, 30))
-    x = np.column_stack([z.mean(axis=1) * 30**0.5 + 0.5 * rng.normal(size=60), z])
-    bound = 0.1 * np.linalg.norm(z - z.mean(axis=0))
-    honest = plain = 0
-    for _ in range(60):
-        y = z.sum(axis=1) * 0.1 + rng.normal(size=60)
-        model = rm.RidgeModel.from_arrays(y, x, penalty_factor={"x1": 0})
-        effect = model.effect("x1", bound=bound)
-        honest += excludes_zero(effect)
-        plain += model.fit(k=effect.k["x1"]).pvalues["x1"] < 0.05
-    assert honest <= 6
-    assert plain >= 30
+def test_the_worst_coefficients_within_the_bound_are_covered_95_times_in_100(data):
+    effect, refit = rm.ridge(FORMULA, data).effect("x1", bound=4), Refit(data, "x1")
+    row, others = refit.row(effect.k["x1"]), refit.scales > 0
+    worst = (row @ refit.x)[others] / refit.scales[others]
+    mean = refit.x[:, others] @ (4 * worst / np.linalg.norm(worst) / refit.scales[others])
+    sigma = effect.bse["x1"] / np.linalg.norm(row)
+    draws = mean + sigma * np.random.default_rng(0).normal(size=(20_000, 60))
+    half = rm.ridge(FORMULA, data).effect("x1", bound=4, use_t=False).conf_int().diff(axis=1)[1] / 2
+    assert np.mean(np.abs(draws @ row) < half["x1"]) == pytest.approx(0.95, abs=0.005)
+    assert np.mean(np.abs(draws @ row) < 1.96 * effect.bse["x1"]) < 0.94
 
 
 @pytest.mark.filterwarnings("ignore::ridgemodels.RidgeWarning")
