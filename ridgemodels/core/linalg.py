@@ -8,8 +8,10 @@ RANK_TOLERANCE = 1e-11
 _NEGLIGIBLE = RANK_TOLERANCE / 10
 # A plain SVD has absolute error eps × the largest value: below this ratio, small ones suffer.
 _PLAIN_SVD_RATIO = 1e-5
-# The eigenvalues of XX' keep ten digits down to this share of the largest.
-_WIDE_GRAM_RATIO = 2e-6
+# The eigenvalues of XX' or X'X keep ten digits down to this share of the largest.
+_GRAM_RATIO = 2e-6
+# Up to this many columns an SVD costs nothing that matters.
+_LARGE = 500
 
 
 def column_lengths(matrix: Array) -> Array:
@@ -62,17 +64,42 @@ def ranked_svd(matrix: Array, lengths: Array) -> tuple[Array, Array, RightVector
         return np.zeros((rows, 0)), np.zeros(0), RightVectors(np.zeros((columns, 0)))
     if columns > 2 * rows and rows > 100:
         values, left = np.linalg.eigh(matrix @ matrix.T)
-        if values[0] > _WIDE_GRAM_RATIO * max(values[-1], lengths.max() ** 2):
+        if values[0] > _GRAM_RATIO * max(values[-1], lengths.max() ** 2):
             left, singular = np.ascontiguousarray(left[:, ::-1]), np.sqrt(values[::-1])
             return left, singular, RightVectors(matrix.T, left / singular)
+    if not lengths.all():
+        live = np.flatnonzero(lengths)
+        left, singular, vectors = ranked_svd(matrix[:, live], lengths[live])
+        padded = np.zeros((columns, len(singular)))
+        padded[live] = vectors.matrix
+        return left, singular, RightVectors(padded)
+    found = _gram_svd(matrix, lengths) if 2 * rows >= columns > _LARGE else None
+    left, singular, right = found or _plain_svd(matrix, lengths) or _careful_svd(matrix, lengths)
+    return left, singular, RightVectors(right)
+
+
+def _gram_svd(matrix: Array, lengths: Array) -> tuple[Array, Array, Array] | None:
+    """Decompose X'X, at a third of an SVD's cost, if each value is either accurate or nil."""
+    values, right = np.linalg.eigh(matrix.T @ matrix)
+    weak = int(np.sum(values <= _GRAM_RATIO * max(values[-1], lengths.max() ** 2)))
+    if weak == len(values) or not _nil(column_lengths(matrix @ right[:, :weak]), lengths):
+        return None
+    singular, right = np.sqrt(values[weak:][::-1]), np.ascontiguousarray(right[:, weak:][:, ::-1])
+    return matrix @ (right / singular), singular, right
+
+
+def _plain_svd(matrix: Array, lengths: Array) -> tuple[Array, Array, Array] | None:
+    """Take a plain SVD, if each value is either accurate or nil."""
     left, singular, right = np.linalg.svd(matrix, full_matrices=False)
-    if singular[-1] > _PLAIN_SVD_RATIO * max(singular[0], lengths.max()) and lengths.all():
-        return left, singular, RightVectors(right.T)
-    live = np.flatnonzero(lengths)
-    left, singular, right = _careful_svd(matrix[:, live], lengths[live])
-    padded = np.zeros((columns, len(singular)))
-    padded[live] = right
-    return left, singular, RightVectors(padded)
+    rank = int(np.sum(singular > _PLAIN_SVD_RATIO * max(singular[0], lengths.max())))
+    if not _nil(singular[rank:], lengths):
+        return None
+    return left[:, :rank], singular[:rank], right[:rank].T
+
+
+def _nil(singular: Array, lengths: Array) -> bool:
+    """Whether these singular values would lie beyond the rank on unit-length columns too."""
+    return bool((singular <= RANK_TOLERANCE * lengths.min()).all())
 
 
 def _careful_svd(matrix: Array, lengths: Array) -> tuple[Array, Array, Array]:

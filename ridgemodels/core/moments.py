@@ -7,6 +7,7 @@ import numpy as np
 
 from ridgemodels._errors import RidgeError
 from ridgemodels.core.blocks import Array, Source, blocks, gather
+from ridgemodels.core.levels import rows_by_level, split_of
 from ridgemodels.core.linalg import column_lengths, psd_root
 from ridgemodels.core.parallel import sum_over_spans
 
@@ -120,14 +121,14 @@ def from_correlation(corr: Array, nobs: int) -> Moments:
 
 def reduce_rows(source: Source) -> Moments:
     """Read the rows once, or twice where their conditioning calls for it."""
-    factor = None
     with np.errstate(over="ignore", invalid="ignore"):
         # Absorbing has centred the rows already.
         shift = typical_row(source) if source.effects is None else np.zeros(source.width)
-        if source.nobs > source.width + 1 and source.nobs * source.width > _ALWAYS_QR:
-            factor = _by_cross_product(source, shift)
-        if factor is None:
-            factor = _by_householder(source, shift)
+        split = split_of(source)
+        if split is None:
+            factor = _factor(source, shift)
+        else:
+            factor = _centre(rows_by_level(split, shift, _factor))
     log_weights = 0.0 if source.weights is None else float(np.log(source.weights).sum())
     absorbed = None if source.effects is None else source.effects.absorbed
     return after_absorbing(Moments(source.nobs, log_weights, shift, factor), absorbed)
@@ -141,6 +142,13 @@ def typical_row(source: Source) -> Array:
     else:
         rows = np.argpartition(source.weights, -count)[-count:]
     return np.sort(gather(source, rows), axis=0)[count // 2]
+
+
+def _factor(source: Source, shift: Array) -> Array:
+    factor = None
+    if source.nobs > source.width + 1 and source.nobs * source.width > _ALWAYS_QR:
+        factor = _by_cross_product(source, shift)
+    return _by_householder(source, shift) if factor is None else factor
 
 
 def _cross_product(source: Source, shift: Array, whiten: Array | None = None) -> Array:
@@ -188,7 +196,11 @@ def _compress(rows: Array) -> Array:
     """Rotate `rows`, which it may overwrite, into the form of `Moments.factor`."""
     if len(rows) >= rows.shape[1]:
         return np.asarray(np.linalg.qr(rows, mode="r"))
-    # Wide rows are already as few as they can be: one reflection centres them.
+    return _centre(rows)  # wide rows are already as few as they can be
+
+
+def _centre(rows: Array) -> Array:
+    """Reflect `rows` in place, so that the first column is 0 below the first row."""
     normal = rows[:, 0].copy()
     length = np.copysign(column_lengths(normal[:, None])[0], normal[0])
     normal[0] += length

@@ -10,6 +10,7 @@ import pandas as pd
 from ridgemodels._errors import RidgeError
 from ridgemodels.core.absorb import Absorption, RowEffects
 from ridgemodels.core.blocks import Array, Selection
+from ridgemodels.core.levels import FEWEST_DUMMIES, Split
 from ridgemodels.design.clusters import cluster_codes
 from ridgemodels.design.coding import Observed
 from ridgemodels.design.columns import Columns, Contrast, Dummies, Interaction, Numbers
@@ -72,6 +73,23 @@ class Rows:
             stop = start + columns.width
             columns.fill(out[:, start:stop], chosen, shift[start:stop])
             start = stop
+
+    def split_factor(self) -> Split | None:
+        """Set apart the widest factor's dummies, if they are many and much of the design."""
+        factors = [columns for columns in self._columns if isinstance(columns, Dummies)]
+        if not factors or self.effects is not None:
+            return None
+        widest = max(factors, key=lambda columns: columns.width)
+        if widest.width < max(FEWEST_DUMMIES, self.width / 3):
+            return None
+        rest = copy.copy(self)
+        rest._columns = [columns for columns in self._columns if columns is not widest]
+        rest.width -= widest.width
+        widths = [columns.width for columns in self._columns]
+        inside = np.repeat([columns is widest for columns in self._columns], widths)
+        codes = widest.codes if self.positions is None else widest.codes[self.positions]
+        levels = widest.column[codes] + 1
+        return Split(np.flatnonzero(inside), np.flatnonzero(~inside), levels, rest)
 
     @property
     def labels(self) -> pd.Index:

@@ -8,12 +8,13 @@ import pandas as pd
 from ridgemodels._errors import RidgeError, listing, warn
 from ridgemodels.core.blocks import Array
 from ridgemodels.core.moments import Moments, reduce_rows
-from ridgemodels.core.problem import Penalty, Problem
+from ridgemodels.core.problem import Problem
 from ridgemodels.core.rules import OverRows
 from ridgemodels.design.build import Design
 from ridgemodels.design.effects import Effects
 from ridgemodels.design.recipe import Recipe
 from ridgemodels.design.row_set import RowSet
+from ridgemodels.fitting.degenerate import check_columns, problem_of
 from ridgemodels.fitting.options import Options
 from ridgemodels.fitting.robust import robust_weights
 from ridgemodels.formula.terms import INTERCEPT
@@ -89,7 +90,8 @@ def prepare(design: Design, options: Options) -> Prepared:
     """Decompose a design, and again under robust weights if the options ask for them."""
     if design.effects is not None:
         _check_effects(design, design.effects, options)
-    problem = _decompose(design, design.moments, options.penalty(design))
+    problem = problem_of(design.rows, design.moments, options.penalty(design))
+    check_columns(design, problem)
     if options.robust is None:
         return Prepared(design, options, design.rows, design.moments, problem)
     rows = design.rows.in_memory("Robust ridge", "Leave out robust.")
@@ -101,8 +103,10 @@ def prepare(design: Design, options: Options) -> Prepared:
         )
     rows = rows.reweighted(weights)
     moments = reduce_rows(rows)
-    problem = _decompose(design, moments, problem.penalty)
-    return Prepared(design, options, rows, moments, problem, weights)
+    robust = problem_of(rows, moments, problem.penalty)
+    if robust.flat_response or len(robust.inert) > len(problem.inert):
+        check_columns(design, robust)
+    return Prepared(design, options, rows, moments, robust, weights)
 
 
 def _check_effects(design: Design, effects: Effects, options: Options) -> None:
@@ -135,19 +139,3 @@ def _check_effects(design: Design, effects: Effects, options: Options) -> None:
             f"The effects {names} absorb {lost}, so the data say nothing of the coefficient: it "
             "stays at its prior mean (by default 0), with no test. Remove it from the formula."
         )
-
-
-def _decompose(design: Design, moments: Moments, penalty: Penalty) -> Problem:
-    problem, nobs = Problem(moments, penalty), moments.nobs
-    if problem.flat_response:
-        raise RidgeError(
-            f"The response {design.response!r} is constant across the {nobs:,} rows used, "
-            "so there is nothing to explain. Use a sample in which it varies."
-        )
-    if len(problem.constant) and penalty.scaling != "none" and design.effects is None:
-        labels = pd.Index([INTERCEPT, *design.columns])
-        raise RidgeError(
-            f"Cannot scale {listing(labels[problem.constant])}: constant across the "
-            f"{nobs:,} rows used. Remove it from the model, or use a sample in which it varies."
-        )
-    return problem

@@ -4,6 +4,7 @@ import numpy as np
 
 from ridgemodels._errors import counted, listing
 from ridgemodels.design.effects import Effects
+from ridgemodels.fitting.penalties import penalty_notes
 from ridgemodels.fitting.prepared import Prepared
 
 
@@ -43,7 +44,7 @@ def design_notes(prepared: Prepared) -> list[str]:
         notes.append(f"k is multiplied by a penalty factor for {listing(labels[other], 6)}.")
     if len(drawn := problem.prior_columns):
         notes.append(f"Shrunk toward a prior mean other than 0: {listing(labels[drawn], 6)}.")
-    return notes
+    return notes + penalty_notes(prepared.options.penalty_matrix, prepared.options.smooth)
 
 
 def effects_line(effects: Effects) -> str:
