@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from ridgemodels.bootstrap import BootstrapResults
     from ridgemodels.comparison import Comparison, compare
     from ridgemodels.diagnostics import Canonical, Diagnostics
+    from ridgemodels.effect import EffectResults
     from ridgemodels.io import read
     from ridgemodels.model import RidgeModel, ridge
     from ridgemodels.report.summary import Summary
@@ -26,6 +27,7 @@ __all__ = [
     "Canonical",
     "Comparison",
     "Diagnostics",
+    "EffectResults",
     "RidgeError",
     "RidgeModel",
     "RidgeResults",
@@ -48,6 +50,7 @@ _HOMES = {
     "Canonical": "diagnostics",
     "Comparison": "comparison",
     "Diagnostics": "diagnostics",
+    "EffectResults": "effect",
     "RidgeModel": "model",
     "RidgeResults": "results",
     "Summary": "report.summary",

@@ -14,6 +14,7 @@ from ridgemodels._saved.saveable import Saveable
 from ridgemodels.design import build
 from ridgemodels.design.correlation import correlation_design
 from ridgemodels.design.rows import Rows
+from ridgemodels.effect import EffectResults
 from ridgemodels.estimators import Estimator
 from ridgemodels.fitting.canonical import Canonical, canonical
 from ridgemodels.fitting.options import Options
@@ -21,6 +22,7 @@ from ridgemodels.fitting.path import Path
 from ridgemodels.fitting.prepared import Prepared, prepare
 from ridgemodels.fitting.request import read_request
 from ridgemodels.fitting.restrictions import read_restrictions
+from ridgemodels.inference.effect import make_effect
 from ridgemodels.inference.fit import make_fit
 from ridgemodels.results import RidgeResults
 from ridgemodels.trace import Trace
@@ -293,6 +295,45 @@ class RidgeModel(Saveable):
         )
         request = read_request(k, estimator, restrictions)
         return RidgeResults(self, make_fit(prepared, request, cov_type, cov_kwds, use_t, cluster))
+
+    def effect(
+        self,
+        terms: str | Iterable[str] | None = None,
+        *,
+        bound: float | None = None,
+        standardized_bound: float | None = None,
+        alpha: float = 0.05,
+        cov_type: str = "nonrobust",
+        cov_kwds: Mapping[str, Any] | None = None,
+        use_t: bool | None = None,
+        cluster: Any = None,
+    ) -> EffectResults[Self]:
+        """Test true coefficients, allowing for bias (Armstrong, Kolesár and Kwon 2020).
+
+        Each is left unpenalized for its own interval, and the other penalized coefficients are
+        shrunk by the k that makes that interval shortest. With no bound it is least squares'.
+
+        Parameters
+        ----------
+        terms : str or list of str, optional
+            Terms or coefficients; by default every slope.
+        bound : float, optional
+            C, your bound on the length of the other penalized coefficients, less any prior
+            mean, on the scale of `params_scaled`.
+        standardized_bound : float, optional
+            The same bound as beta weights: ``C = standardized_bound · √TSS``.
+        alpha : float
+            One less the coverage.
+        cov_type, cov_kwds, use_t, cluster : optional
+            As in `fit`. A robust covariance is applied at the k that is best under one variance.
+
+        Returns
+        -------
+        EffectResults
+        """
+        covariance = (cov_type, cov_kwds, use_t, cluster)
+        effect = make_effect(self._prepared, terms, bound, standardized_bound, alpha, *covariance)
+        return EffectResults(self, effect)
 
     def component_table(self) -> pd.DataFrame:
         """Shrink one component at a time (Salmerón, García and Hortal 2024, Table 1).
