@@ -30,16 +30,45 @@ def test_weights_prior_and_robust_together(name):
     data, w = contaminated(), np.linspace(0.5, 2, 80)
     x, y = brute.split(data)
     rlm = sm.RLM(y * np.sqrt(w), sm.add_constant(x) * np.sqrt(w)[:, None], NORMS[name])
-    expected = rlm.fit(conv="coefs", tol=1e-12, maxiter=500).weights
+    rlm = rlm.fit(conv="coefs", tol=1e-12, maxiter=500)
+    expected = rlm.weights
     model = rm.ridge("y ~ .", data, weights=w, robust=name, prior={"x1": 1})
     assert_allclose(model.robust_weights, expected, atol=1e-8)
     kept, res = expected > 0, model.fit(k=0.05)
     full = brute.ridge(x[kept], y[kept], 0.05, w=(w * expected)[kept], prior=[0, 1, 0, 0])
     assert_allclose(res.params, full.params, rtol=1e-7)
-    assert_allclose(res.cov_params(), full.sigma2 * full.unit_cov, rtol=1e-6)
+    # The ridge fit is this linear map of the M-estimate.
+    shrink = full.inverse @ full.gram
+    assert_allclose(res.cov_params(), shrink @ rlm.cov_params() @ shrink.T, rtol=1e-6)
     assert (res.nobs, len(res.resid)) == (kept.sum(), 80)
     huge = rm.ridge("y ~ .", data, weights=w * 1e12, robust=name)
     assert_allclose(huge.robust_weights, expected, atol=1e-8)
+
+
+@pytest.mark.parametrize("name", NORMS)
+def test_errors_at_k_0_are_those_of_rlm(name):
+    x, y = brute.split(contaminated())
+    rlm = sm.RLM(y, sm.add_constant(x), NORMS[name]).fit(conv="coefs", tol=1e-12, maxiter=500)
+    res = rm.ridge("y ~ .", contaminated(), robust=name).fit(k=0, use_t=False)
+    assert_allclose(res.bse, rlm.bse, rtol=1e-7)
+    assert_allclose(res.conf_int(), rlm.conf_int(), rtol=1e-6)
+    assert "estimation of the robust weights" in " ".join(res.summary().notes)
+
+
+@pytest.mark.parametrize("name", NORMS)
+@pytest.mark.parametrize("groups", [None, np.arange(80) // 4])
+def test_a_sandwich_has_the_m_estimators_own_bread(name, groups):
+    x, y = brute.split(contaminated())
+    z, norm = sm.add_constant(x), NORMS[name]
+    rlm = sm.RLM(y, z, norm).fit(conv="coefs", tol=1e-12, maxiter=500)
+    bread = np.linalg.inv(z.T * norm.psi_deriv(rlm.sresid) @ z)
+    scores = z.T * norm.psi(rlm.sresid) * rlm.scale
+    how = {"cov_type": "HC0"}
+    if groups is not None:
+        scores = scores @ np.eye(20)[groups]
+        how = {"cluster": groups, "cov_kwds": {"use_correction": False}}
+    res = rm.ridge("y ~ .", contaminated(), robust=name).fit(k=0, **how)
+    assert_allclose(res.cov_params(), bread @ scores @ scores.T @ bread, rtol=1e-6)
 
 
 @pytest.mark.parametrize("name", NORMS)

@@ -26,7 +26,7 @@ def estimate_noise(
     """
     problem, influence = prepared.problem, _influence(prepared, cov_type)
     if not cov_type.robust:
-        return None
+        return None if influence is None else Noise.of(influence.covariance)
     residuals = Residuals(problem, use_pilot)
     if cov_type.name == "cluster":
         noise = clustered.cluster_noise(prepared, cov_type, residuals)

@@ -185,7 +185,8 @@ def covariance_notes(fit: Fit) -> list[str]:
 def _kind_notes(fit: Fit) -> list[str]:
     cov = fit.cov_type
     if cov.name == "posterior":
-        return ["Standard errors are Holland's posterior standard deviations."]
+        known = "" if fit.prepared.robust_weights is None else ", given the robust weights"
+        return [f"Standard errors are Holland's posterior standard deviations{known}."]
     notes = [f"Standard errors are robust to {_robust_to(fit)}."] if cov.robust else []
     if fit.prepared.robust_weights is not None and fit.noise is not None:
         notes.append("Standard errors allow for the estimation of the robust weights.")
