@@ -18,6 +18,21 @@ def listed(folder, name):
     return json.loads((FOLDER / folder / f"{name}.json").read_text())
 
 
+# Readings that were wrong when they were stored. Copies of a row pulled a reselected k toward 0,
+# and BCa's jackknife lost a whole fit with one of its coefficients.
+CORRECTED = {
+    "fits: gcv": "bootstrap",
+    "fits: gcv, used": "bootstrap",
+    "fits: loocv": "bootstrap",
+    "bootstraps: failures": "bca",
+}
+
+
+def right_numbers(folder, case):
+    stored = listed(folder, "numbers")[case]
+    return {name: value for name, value in stored.items() if name != CORRECTED.get(case)}
+
+
 def need_libraries(folder, group=""):
     """Skip where another library makes no promise to open its own part of the pickle."""
     written = {name: Version(text) for name, text in listed(folder, "versions").items()}

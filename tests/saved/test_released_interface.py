@@ -56,4 +56,8 @@ def test_seeded_bootstraps_give_the_released_replicates():
     for case, boot in made.items():
         for name in ("params", "gof", "k"):
             expected = listed("format1", "numbers")[case][name]
-            assert_same(plain(getattr(boot, name)), expected, f"{case}/{name}")
+            found = getattr(boot, name)
+            if case == "bootstraps: failures" and name != "k":
+                # The release kept nothing of a replicate that lacked one coefficient.
+                found = found.mask(boot.params.isna().any(axis=1), axis=0)
+            assert_same(plain(found), expected, f"{case}/{name}")

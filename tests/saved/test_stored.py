@@ -6,7 +6,7 @@ import sys
 
 import pytest
 from saved.readings import read
-from saved.stored import FOLDER, FORMATS, assert_same, listed, need_libraries, opened
+from saved.stored import FOLDER, FORMATS, assert_same, listed, need_libraries, opened, right_numbers
 
 import ridgemodels as rm
 
@@ -16,14 +16,14 @@ CASES = [(folder, case) for folder in FORMATS for case in listed(folder, "number
 @pytest.mark.parametrize(("folder", "case"), CASES)
 def test_same_numbers(folder, case):
     group, name = case.split(": ")
-    assert_same(read(opened(folder, group)[name]), listed(folder, "numbers")[case])
+    assert_same(read(opened(folder, group)[name]), right_numbers(folder, case))
 
 
 @pytest.mark.parametrize("folder", FORMATS)
 def test_load_opens_a_fit_which_saves_again(folder):
     need_libraries(folder)
     fit = pickle.loads(pickle.dumps(rm.load(FOLDER / folder / "one_fit.pickle")))
-    assert_same(read(fit), listed(folder, "numbers")["fits: gcv"])
+    assert_same(read(fit), right_numbers(folder, "fits: gcv"))
     assert f"{fit.params['a']:.4f}" in str(fit.summary())
 
 
