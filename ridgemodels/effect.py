@@ -13,7 +13,7 @@ from ridgemodels.inference.effect import Effect
 from ridgemodels.report.summary import Summary
 from ridgemodels.views.compared import Entry
 from ridgemodels.views.effect_sensitivity import plot_sensitivity, sensitivity
-from ridgemodels.views.effect_summary import effect_summary
+from ridgemodels.views.effect_summary import assumption, cautions, effect_summary
 from ridgemodels.views.provenance import Provenance
 
 if TYPE_CHECKING:
@@ -63,6 +63,11 @@ class EffectResults(Saveable, Generic[ModelT]):
     def standardized_bound(self) -> float | None:
         """C as beta weights, if it was given so."""
         return self._effect.bound if self._effect.standardized else None
+
+    @property
+    def assumption(self) -> str:
+        """What the tests and intervals rest on, in words, and whether the data reject it."""
+        return " ".join([assumption(self._effect), *cautions(self._effect)])
 
     @property
     def cov_type(self) -> str:

@@ -91,7 +91,11 @@ def _describe(problem: Problem, columns: Array) -> tuple[Array, Array, Array]:
     lengths = np.sqrt(problem.vectors**2 @ problem.spectrum.eigenvalues)
     lengths = np.where(lengths > 0, lengths, problem.singular.max(initial=1.0))
     real = unseen @ lengths**-2.0 > _ROUNDING**2 * np.sum(loads**2, axis=1)
-    return loads[:, :split], loads[:, split:] * problem.singular, unseen.sum(axis=1) * real
+    # A penalty matrix's null space leaks rounding error into the columns outside it.
+    free = loads[:, :split]
+    leaked = np.sum(free**2, axis=1) <= _ROUNDING**2 * np.sum(loads**2, axis=1)
+    free[leaked & np.isin(columns, problem.penalized_columns)] = 0.0
+    return free, loads[:, split:] * problem.singular, unseen.sum(axis=1) * real
 
 
 class Estimators:

@@ -70,13 +70,9 @@ class Effect:
     def estimable(self) -> Array:
         """Which coefficients some bound identifies: those that no unpenalized columns span."""
         problem, targets = self.prepared.problem, self._all_targets
-        spanned = [problem.inert]
-        if problem.free_deficient:
-            spanned.append(problem.dependent(free=True))
-            if problem.penalty.centred:
-                spanned.append(np.array([0]))
+        spanned = np.union1d(problem.inert, problem.unidentified)
         informed = targets.free.any(axis=1) | targets.seen.any(axis=1)
-        return informed & ~np.isin(self.columns, np.concatenate(spanned))
+        return informed & ~np.isin(self.columns, spanned)
 
     @cached_property
     def identified(self) -> Array:
@@ -259,6 +255,11 @@ def _read_bound(prepared: Prepared, bound: Any, standardized_bound: Any) -> floa
         raise RidgeError(
             "standardized_bound needs centred columns, and a penalized intercept centres nothing. "
             "Give bound, on the scale of params_scaled, or leave the intercept unpenalized."
+        )
+    if prepared.options.penalty_matrix is not None:
+        raise RidgeError(
+            "standardized_bound does not go with penalty_matrix, which measures coefficients in "
+            "its own units and not as beta weights. Give bound, on the root of the penalty."
         )
     return check_number(standardized_bound, "standardized_bound", 0)
 

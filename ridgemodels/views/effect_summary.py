@@ -49,17 +49,24 @@ def assumption(effect: Effect) -> str:
     """Say what the tests and intervals rest on."""
     if effect.bound is None:
         return "With no bound, these are least squares' tests and intervals."
-    problem = effect.prepared.problem
-    size = f"lie within {effect.bound:g} of the prior mean"
-    if not len(problem.prior_columns):
-        size = f"have length at most {effect.bound:g}"
+    return (
+        "Tests and intervals allow for shrinkage bias. Each holds for the true coefficient if "
+        f"{_condition(effect)}."
+    )
+
+
+def _condition(effect: Effect) -> str:
+    problem, bound = effect.prepared.problem, f"{effect.bound:g}"
+    if problem.penalty.blocks:
+        scale = ", as beta weights" if effect.standardized else ""
+        return f"the root of the true coefficients' penalty at k = 1 is at most {bound}{scale}"
+    size = f"have length at most {bound}"
+    if len(problem.prior_columns):
+        size = f"lie within {bound} of the prior mean"
     scale = "as beta weights" if effect.standardized else "on the scale of params_scaled"
     if effect.standardized and not np.isin(problem.penalty.factors, (0, 1)).all():
         scale += " times the roots of their penalty factors"
-    return (
-        "Tests and intervals allow for shrinkage bias. Each holds for the true coefficient if "
-        f"the other penalized coefficients {size}, {scale}."
-    )
+    return f"the other penalized coefficients {size}, {scale}"
 
 
 def cautions(effect: Effect) -> list[str]:
