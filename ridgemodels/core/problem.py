@@ -251,11 +251,20 @@ class Problem:
         columns = np.setdiff1d(self.dependent(free=True), self.inert)
         if not (len(columns) and self.penalty.centred):
             return columns
-        origin = self._rotation.mix(np.r_[0.0, self.origin[:-1]] / self.scales)
-        means = ((self._means + origin) * (self._sizes > 0))[self.free]
-        stray = means - self.free_vectors @ (means @ self.free_vectors)
-        size = np.abs(means) + self._sizes[self.free] / np.sqrt(self.spectrum.nobs)
-        return np.r_[0, columns] if (np.abs(stray) > 1e-8 * size).any() else columns
+        intercept = self.about_origin(np.eye(1, len(self.scales)))
+        return np.r_[0, columns] if self.inestimable(intercept)[0] else columns
+
+    def inestimable(self, contrasts: Array) -> Array:
+        """Say which contrasts change along a dependence among the unpenalized columns."""
+        if not self.free_deficient:
+            return np.zeros(len(contrasts), dtype=bool)
+        level = contrasts[:, :1] * self.penalty.centred
+        mixed = self._rotation.mix(contrasts / self.scales) - level * self._means
+        own = (mixed * (self._sizes > 0))[:, self.free]
+        stray = own - own @ self.free_vectors @ self.free_vectors.T
+        typical = np.abs(level) * self._sizes[self.free] / np.sqrt(self.spectrum.nobs)
+        size = np.abs(own) + typical + 1e-4 * np.abs(own).max(axis=1, keepdims=True)
+        return (np.abs(stray) > 1e-8 * size).any(axis=1)
 
     def divisors(self, columns: Array | slice) -> Array:
         """Return what these columns of ``[1, X]`` are divided by."""

@@ -29,7 +29,7 @@ def design_notes(prepared: Prepared) -> list[str]:
     if (weights := prepared.robust_weights) is not None:
         name = prepared.options.robust
         notes.append(
-            f"Robust ({name}) weights, treated as known: {np.sum(weights < 0.5):,} are "
+            f"Robust ({name}) weights: {np.sum(weights < 0.5):,} are "
             f"below 0.5, and {np.sum(weights == 0):,} of those are 0."
         )
     if not design.rows.exist:
