@@ -12,7 +12,7 @@ from ridgemodels.views.provenance import MseScale, Provenance
 
 
 def table_state(table: SideBySide) -> State:
-    return pick(table, "estimates stars below statistics digits")
+    return pick(table, "estimates stars below statistics digits decimals")
 
 
 def restore_table(state: State) -> SideBySide:

@@ -3,11 +3,15 @@
 import functools
 import numbers
 import unicodedata
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
+
+from ridgemodels._errors import check_count
+from ridgemodels.report.markup import Raw, as_name
 
 # What a spreadsheet stores. A `str` is the user's text; None is a cell with no single value.
 Value = str | bool | int | float | None
@@ -17,9 +21,11 @@ _JOINERS = "\u200c\u200d"  # invisible, but part of ordinary Persian and Indic s
 
 def visible(name: object) -> str:
     """Return a name on one line, with control characters written out (``\\n``, ``\\x1b``)."""
-    text = str(name)
+    text = as_name(name)
     if text.isprintable():
         return text
+    if isinstance(text, Raw):
+        return Raw([(visible(plain), markup) for plain, markup in text.pieces])
     return "".join(
         char
         if char.isprintable() or char in _JOINERS or unicodedata.category(char) == "Zs"
@@ -67,19 +73,45 @@ def format_pvalues(values: ArrayLike, digits: int = 4) -> list[str]:
     return [bound if p < least else style % p for p in np.asarray(values, dtype=float).tolist()]
 
 
-def cell(item: Any, digits: int = 4) -> tuple[str, Value]:
-    """Return the text and the stored value of a lone item of any type."""
-    if isinstance(item, str):
-        text = visible(item)
-        return text, text
-    if item is None or item is pd.NA or item is pd.NaT:
-        return "", None
-    if isinstance(item, bool | np.bool_):
-        return str(item), bool(item)
-    if isinstance(item, numbers.Integral):
-        return str(item), int(item)
-    if isinstance(item, numbers.Real):
-        number = float(item)
-        whole = number.is_integer() and abs(number) < 1e9
-        return str(int(number)) if whole else format_numbers([number], digits)[0], number
-    return cell(str(item))
+def check_decimals(decimals: Any) -> int | None:
+    return None if decimals is None else check_count(decimals, "decimals", 0, 15)
+
+
+@dataclass(frozen=True)
+class Precision:
+    """At least `digits` significant digits; or exactly `decimals` decimals, where that is given."""
+
+    digits: int = 4
+    decimals: int | None = None
+
+    def numbers(self, values: ArrayLike) -> list[str]:
+        if self.decimals is None:
+            return format_numbers(values, self.digits)
+        array = np.asarray(values, dtype=float) + 0.0
+        return [f"{value:.{self.decimals}f}" for value in array.tolist()]
+
+    def pvalues(self, values: ArrayLike) -> list[str]:
+        return format_pvalues(values, self.digits if self.decimals is None else self.decimals or 1)
+
+    def cell(self, item: Any) -> tuple[str, Value]:
+        """Return the text and the stored value of a lone item of any type."""
+        if isinstance(item, str):
+            text = visible(item)
+            return text, text
+        if item is None or item is pd.NA or item is pd.NaT:
+            return "", None
+        if isinstance(item, bool | np.bool_):
+            return str(item), bool(item)
+        if isinstance(item, numbers.Integral):
+            return str(item), int(item)
+        if isinstance(item, numbers.Real):
+            return self._lone_number(float(item)), float(item)
+        return self.cell(str(item))
+
+    def _lone_number(self, number: float) -> str:
+        if self.decimals is None and number.is_integer() and abs(number) < 1e9:
+            return str(int(number))
+        (text,) = self.numbers([number])
+        if number > 0 and float(text) == 0:  # a small k must not read as least squares
+            return "<" + self.numbers([10.0 ** -(self.decimals or 0)])[0]
+        return text

@@ -7,14 +7,8 @@ from typing import Any, Literal, NamedTuple
 
 import pandas as pd
 
-from ridgemodels.report.cells import (
-    Value,
-    cell,
-    display_width,
-    format_numbers,
-    format_pvalues,
-    visible,
-)
+from ridgemodels.report.cells import Precision, Value, display_width, visible
+from ridgemodels.report.markup import Raw, joined
 
 # Characters for a fact's name and value in one half of a 78-character summary.
 _HALF_WIDTH = 35
@@ -66,41 +60,43 @@ class Layout:
         return [fact for fact in self.facts if not fits(fact)], pairs
 
 
-def fact(name: object, item: Any) -> Fact:
+def fact(name: object, item: Any, precision: Precision) -> Fact:
     """Make a fact from a name, with or without its colon, and a value of any type."""
-    return Fact(visible(name).removesuffix(":") + ":", *cell(item))
+    text = visible(name)
+    return Fact(text if text.endswith(":") else text + ":", *precision.cell(item))
 
 
 def note_lines(notes: str | Iterable[str]) -> list[str]:
     """Return notes as paragraphs: a lone string is one note, and a line break starts another."""
     given = [notes] if isinstance(notes, str) else notes
-    return [visible(line) for note in given for line in str(note).split("\n") if line.strip()]
+    split = ([note] if isinstance(note, Raw) else str(note).split("\n") for note in given)
+    return [visible(line) for lines in split for line in lines if line.strip()]
 
 
-def frame_columns(frame: pd.DataFrame, digits: int = 4) -> list[Column]:
+def frame_columns(frame: pd.DataFrame, precision: Precision) -> list[Column]:
     """Return a column for each level of a frame's index, then one for each of its columns."""
     columns = []
     for level, name in enumerate(frame.index.names):
         header = "" if name is None else visible(name)
-        labels = _column(header, frame.index.get_level_values(level), digits)
+        labels = _column(header, frame.index.get_level_values(level), Precision(precision.digits))
         columns.append(Column(header, labels.texts, labels.values, "left"))
     for name, series in frame.items():
         parts = name if isinstance(name, tuple) else (name,)
-        columns.append(_column(" ".join(map(visible, parts)), series, digits))
+        columns.append(_column(joined(" ", map(visible, parts)), series, precision))
     return columns
 
 
-def _column(header: str, data: pd.Series | pd.Index, digits: int) -> Column:
+def _column(header: str, data: pd.Series | pd.Index, precision: Precision) -> Column:
     array = data.to_numpy() if data.dtype.kind == "f" else None
     if array is not None and array.dtype.kind == "f":
-        spell = format_pvalues if header.startswith("P>") else format_numbers
-        return Column(header, spell(array, digits), array.tolist())
+        spell = precision.pvalues if header.startswith("P>") else precision.numbers
+        return Column(header, spell(array), array.tolist())
     items = data.tolist()
     if set(map(type, items)) == {str}:
         texts = items if "".join(items).isprintable() else [visible(item) for item in items]
         return Column(header, texts, texts, "left")
     # pandas marks missing text with NaN, which would read as a word among words.
     wordy = all(isinstance(item, str) for item in data.dropna().tolist())
-    cells = [cell(None if wordy and pd.isna(item) else item, digits) for item in items]
+    cells = [precision.cell(None if wordy and pd.isna(item) else item) for item in items]
     texts, values = [text for text, _ in cells], [value for _, value in cells]
     return Column(header, texts, values, "left" if wordy else "right")

@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from ridgemodels.report.cells import Value, cell, format_numbers, format_pvalues, visible
+from ridgemodels.report.cells import Precision, Value, visible
 from ridgemodels.report.layout import Column, Layout
 
 Medium = Literal["page", "excel", "csv"]
@@ -24,6 +24,11 @@ class SideBySide:
     below: Mapping[str, pd.DataFrame]  # by name: none, one, or the two ends of an interval
     statistics: Mapping[str, Sequence[Any]]  # by name, a number, a text or None per model
     digits: int
+    decimals: int | None = None
+
+    @property
+    def _precision(self) -> Precision:
+        return Precision(self.digits, self.decimals)
 
     def layout(self, medium: Medium) -> Layout:
         """Lay the table out. For Excel and CSV, a second column names each row's numbers."""
@@ -42,7 +47,7 @@ class SideBySide:
         stubs = len(columns)
         for j, (name, model) in enumerate(zip(self.estimates.columns, models, strict=True)):
             cells = [item for term in zip(*model.values(), strict=True) for item in term]
-            cells += [cell(row[j], self.digits) for row in self.statistics.values()]
+            cells += [self._precision.cell(row[j]) for row in self.statistics.values()]
             texts, values = [text for text, _ in cells], [value for _, value in cells]
             columns.append(Column(visible(name), texts, values, "center"))
         return Layout(columns, stubs, rules=[len(terms)] if terms and self.statistics else [])
@@ -69,6 +74,6 @@ class SideBySide:
 
     def _cells(self, name: str, frame: pd.DataFrame, j: int) -> Iterator[_Cell]:
         values = frame.iloc[:, j].to_numpy(dtype=float)
-        texts = (format_pvalues if name == "p" else format_numbers)(values, self.digits)
+        texts = (self._precision.pvalues if name == "p" else self._precision.numbers)(values)
         for text, value, missing in zip(texts, values.tolist(), np.isnan(values), strict=True):
             yield _EMPTY if missing else (text, value)

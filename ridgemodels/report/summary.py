@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from ridgemodels.report.cells import visible
+from ridgemodels.report.cells import Precision, check_decimals, visible
 from ridgemodels.report.layout import Layout, fact, frame_columns, note_lines
 from ridgemodels.report.table import Table
 
@@ -23,14 +23,18 @@ class Summary(Table):
         A row per coefficient. Columns whose names start with ``P>`` hold p-values.
     notes : sequence of str
         Paragraphs below the table.
+    decimals : int, optional
+        Show exactly this many decimals, and never a power of ten. By default numbers keep at
+        least four significant digits.
 
     Attributes
     ----------
-    title, facts, table, notes
+    title, facts, table, notes, decimals
         As given, at full precision. Changes to them show in the next output.
     """
 
     __module__ = "ridgemodels"  # the documented path, which a pickle then names
+    decimals: int | None = None  # for pickles that hold none
 
     def __init__(
         self,
@@ -38,17 +42,21 @@ class Summary(Table):
         facts: Sequence[tuple[str, str | int | float]],
         table: pd.DataFrame,
         notes: Sequence[str],
+        *,
+        decimals: int | None = None,
     ) -> None:
         self.title = title
         self.facts = list(facts)
         self.table = table.copy()
         self.notes = note_lines(notes)
+        self.decimals = check_decimals(decimals)
 
     def _layout(self) -> Layout:
+        precision = Precision(decimals=check_decimals(self.decimals))
         return Layout(
-            frame_columns(self.table),
+            frame_columns(self.table, precision),
             stubs=self.table.index.nlevels,
             title=visible(self.title),
-            facts=[fact(name, value) for name, value in self.facts],
+            facts=[fact(name, value, precision) for name, value in self.facts],
             notes=note_lines(self.notes),
         )

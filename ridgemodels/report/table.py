@@ -8,7 +8,7 @@ from typing import IO
 import pandas as pd
 
 from ridgemodels._errors import RidgeError, check_count
-from ridgemodels.report.cells import visible
+from ridgemodels.report.cells import Precision, check_decimals, visible
 from ridgemodels.report.formats import csv, html, latex, markdown, text
 from ridgemodels.report.layout import Layout, frame_columns, note_lines
 
@@ -16,7 +16,7 @@ from ridgemodels.report.layout import Layout, frame_columns, note_lines
 class Table(ABC):
     """A table that prints in a terminal and a notebook, and converts to six formats.
 
-    Names stay text in all of them: none is ever read as markup or as a formula.
+    Names stay text in all of them, unless `raw` marks them as markup. None is ever a formula.
     """
 
     @abstractmethod
@@ -94,7 +94,12 @@ class _FrameTable(Table):
 
 
 def frame_table(
-    frame: pd.DataFrame, *, title: str | None = None, notes: Sequence[str] = (), digits: int = 4
+    frame: pd.DataFrame,
+    *,
+    title: str | None = None,
+    notes: Sequence[str] = (),
+    digits: int = 4,
+    decimals: int | None = None,
 ) -> Table:
     """Make a printable table of a labelled frame.
 
@@ -108,6 +113,8 @@ def frame_table(
         Paragraphs shown below it.
     digits : int, default 4
         Decimals shown; small numbers get more, to keep this many significant digits.
+    decimals : int, optional
+        Exactly this many decimals instead, and never a power of ten.
 
     Returns
     -------
@@ -118,6 +125,7 @@ def frame_table(
             f"A table needs a pandas DataFrame; got {type(frame).__name__}. "
             "Convert it with pd.DataFrame(...)."
         )
-    columns = frame_columns(frame, check_count(digits, "digits", 1, 15))
+    precision = Precision(check_count(digits, "digits", 1, 15), check_decimals(decimals))
+    columns = frame_columns(frame, precision)
     heading = "" if title is None else visible(title)
     return _FrameTable(Layout(columns, frame.index.nlevels, heading, notes=note_lines(notes)))

@@ -11,6 +11,7 @@ from ridgemodels._errors import (
     RidgeError,
     listing,
 )
+from ridgemodels.inference.fit import Fit
 from ridgemodels.report.terms import repeated
 from ridgemodels.resampling.replicates import Replicates
 from ridgemodels.views.provenance import Provenance
@@ -46,11 +47,15 @@ BY_COMPONENT = "by component"
 
 @dataclass(frozen=True)
 class Entry:
-    """What a result offers for one column. Only this package's results have a `provenance`."""
+    """What a result offers for one column. Only this package's results have a `provenance`.
+
+    `fit` has the column's absorbed effects and, unless there is a `bootstrap`, its clusters.
+    """
 
     result: Any
     provenance: Provenance | None = None
     bootstrap: Replicates | None = None
+    fit: Fit | None = None
 
 
 @runtime_checkable

@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+from ridgemodels.report.markup import spell
+
 # Prints a character where the document can, and its code point where that would be an error.
 FALLBACK_NAME = r"\ridgechar"
 FALLBACK_DEFINITION = (
@@ -57,6 +59,10 @@ _LIGATURE = re.compile(r"([-',])(?=\1)")
 
 def escape(text: str) -> str:
     """Return source that prints `text` as it is. It may need `FALLBACK_DEFINITION`."""
+    return spell(text, "latex", _escape_plain)
+
+
+def _escape_plain(text: str) -> str:
     spelled = _SPECIAL.sub(_spell, unicodedata.normalize("NFC", text))
     return _LIGATURE.sub(r"\1{}", spelled)
 

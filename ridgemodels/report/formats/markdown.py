@@ -4,6 +4,7 @@ import re
 
 from ridgemodels.report.formats.text import pad
 from ridgemodels.report.layout import Column, Layout
+from ridgemodels.report.markup import Raw, spell
 
 # A lone caret, an underscore inside a word and a tilde between spaces are not markup.
 _MARKUP = re.compile(r"[\\`*\[\]|$#{}]|\^(?=.*\^)|(?<![^\W_])_|_(?![^\W_])|(?<! )~|~(?! )")
@@ -16,7 +17,7 @@ def render(layout: Layout) -> str:
     """Return the title, a list of the facts, the table and a paragraph per note."""
     columns = [_column(column) for column in layout.columns]
     blocks = [
-        f"**{_escape(layout.title.strip())}**" if layout.title.strip() else "",
+        f"**{_escape(layout.title).strip()}**" if layout.title.strip() else "",
         "\n".join(f"- {_paragraph(fact.name)} {_escape(fact.text)}" for fact in layout.facts),
         "\n".join(f"| {' | '.join(row)} |" for row in zip(*columns, strict=True)),
         *map(_paragraph, layout.notes),
@@ -25,12 +26,18 @@ def render(layout: Layout) -> str:
 
 
 def _escape(text: str) -> str:
+    return spell(text, "markdown", _escape_plain)
+
+
+def _escape_plain(text: str) -> str:
     return _MARKUP.sub(r"\\\g<0>", text).translate(_ENTITIES)
 
 
 def _paragraph(text: str) -> str:
     """Escape text that starts a line, where an indent, a dash or ``1.`` would be markup."""
-    return _LIST_MARKER.sub(r"\1\\", _escape(text.strip()))
+    if isinstance(text, Raw) and "markdown" in text.pieces[0][1]:
+        return _escape(text)
+    return _LIST_MARKER.sub(r"\1\\", _escape(text).strip())
 
 
 def _column(column: Column) -> list[str]:
