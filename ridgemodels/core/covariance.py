@@ -173,7 +173,8 @@ class Covariance:
         return 1e-25 * float(problem.coordinates @ problem.coordinates + problem.spectrum.rss)
 
     def _unidentified(self, contrasts: Array | None) -> Array:
-        return np.zeros(0, dtype=int)
+        problem = self.solution.problem
+        return problem.unidentified if contrasts is None else problem.inestimable(contrasts)
 
     def matrix(self, contrasts: Array | None = None) -> Array:
         """Return the covariance, with rows of 0 or NaN where `assess` gives such a variance."""
