@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from ridgemodels.effect import EffectResults
     from ridgemodels.io import read
     from ridgemodels.model import RidgeModel, ridge
+    from ridgemodels.report.markup import raw
     from ridgemodels.report.summary import Summary
     from ridgemodels.results import RidgeResults
     from ridgemodels.rules import k_rules
@@ -40,6 +41,7 @@ __all__ = [
     "estimators",
     "k_rules",
     "load",
+    "raw",
     "read",
     "ridge",
 ]
@@ -58,6 +60,7 @@ _HOMES = {
     "compare": "comparison",
     "k_rules": "rules",
     "load": "_saved.files",
+    "raw": "report.markup",
     "read": "io",
     "ridge": "model",
 }
