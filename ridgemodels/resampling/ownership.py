@@ -33,13 +33,14 @@ class Ownership:
     """`holders` has a cluster's key once for each unshrunk effect within it, absorbed or a dummy.
 
     `columns` are the places in ``[1, X]`` of dummies, shrunk or not, and `owners` their clusters.
-    `crossed` says that some absorbed effect reaches across clusters.
+    `crossed` says that some absorbed effect reaches across clusters; `nested` lists the others.
     """
 
     crossed: bool = False
     holders: Array = field(default_factory=_nothing)
     columns: Array = field(default_factory=_nothing)
     owners: Array = field(default_factory=_nothing)
+    nested: tuple[int, ...] = ()
 
     def copied_effects(self, counts_of: CountsOf) -> Array:
         """Count the unshrunk effects of each cluster's second and later copies."""
@@ -87,17 +88,23 @@ def find_ownership(
             owners.append(keys[:-1][used[:-1]])
             if not prepared.problem.penalty.factors[term].any():
                 holders.append(keys[used])
+    levels = zip(ranges[len(terms) :], within[len(terms) :], strict=True)
+    nested = {at: ends[0] for at, (ends, inside) in enumerate(levels) if inside}
     if design.effects is not None:
-        nested = {at: low for at, (low, _) in enumerate(ranges[len(terms) :])}
-        nested = {at: low for at, low in nested.items() if within[len(terms) + at]}
         holders += _independent(design.effects.absorption.projection, nested)
-    crossed = not all(within[len(terms) :])
-    return Ownership(crossed, *map(np.concatenate, (holders, columns, owners)))
+    return Ownership(
+        crossed=not all(within[len(terms) :]),
+        holders=np.concatenate(holders),
+        columns=np.concatenate(columns),
+        owners=np.concatenate(owners),
+        nested=tuple(nested),
+    )
 
 
 def _independent(projection: Projection, nested: dict[int, Array]) -> list[Array]:
     """Keep the keys of the levels that add to the rank, bounded as `Projection.rank` bounds it."""
-    kept, earlier = [], []
+    kept = []
+    earlier: list[int] = []
     for at in sorted(nested, key=lambda at: -len(nested[at])):
         keys = nested[at]
         if earlier:

@@ -8,15 +8,16 @@ import numpy as np
 import pandas as pd
 
 from ridgemodels import _limits
-from ridgemodels._errors import RidgeError, refusal
+from ridgemodels._errors import refusal
 from ridgemodels.core import batch
 from ridgemodels.core.blocks import Array, blocks
 from ridgemodels.core.linalg import column_lengths, psd_root, ranked_svd
-from ridgemodels.core.moments import after_absorbing, from_factor
+from ridgemodels.core.moments import Moments, after_absorbing, from_factor
 from ridgemodels.core.parallel import add_up
 from ridgemodels.core.resampling import poisson_counts
 from ridgemodels.design.clusters import check_clusters
 from ridgemodels.design.rows import Rows
+from ridgemodels.resampling.crossed import CrossedDummies
 from ridgemodels.resampling.exact import Resample
 from ridgemodels.resampling.ownership import find_ownership
 from ridgemodels.resampling.refit import Refitter
@@ -39,21 +40,18 @@ def poisson_bootstrap(
     keys_of = partial(_keys, groups=groups)
     if groups:
         refitter.ownership = find_ownership(prepared, rows, keys_of, reads)
-    if refitter.ownership.crossed:
-        raise RidgeError(
-            "On Dask data the bootstrap needs every absorbed effect to lie within the clusters "
-            "that it draws, since others take passes over the data for each replicate. Give such "
-            "groups, and write an effect that crosses them as C(year), with "
-            "penalty_factor={'C(year)': 0}; or use cluster errors."
-        )
+    dummies = None
+    if prepared.design.effects is not None and refitter.ownership.crossed:
+        dummies = CrossedDummies.of(prepared.design.effects, refitter.ownership.nested)
     # In an orthonormal basis of [1, X, y], a cross-product loses no accuracy.
     lengths = column_lengths(moments.factor)
     units = np.where(lengths > 0, lengths, 1.0)
     _, singular, vectors = ranked_svd(moments.factor / units, lengths / units)
     right = vectors.matrix
-    _limits.check_cells(reps, len(singular) ** 2, "This bootstrap", "Use fewer replicates.")
+    size = len(singular) + (dummies.width if dummies else 0)
+    _limits.check_cells(reps, size**2, "This bootstrap", "Use fewer replicates.")
     basis, back = right / singular / units[:, None], (right * singular).T * units
-    work = partial(_sums, shift=moments.shift, basis=basis, seed=seed, reps=reps, keys_of=keys_of)
+    work = partial(_sums, moments.shift, basis, dummies, seed, reps, keys_of)
     grams, drawn, keys = rows.reduce(work, _merge, columns=reads)
     check_clusters(len(keys))
 
@@ -64,17 +62,15 @@ def poisson_bootstrap(
         nobs, distinct = drawn[:, at].tolist()
         if not nobs:
             raise refusal("no row was drawn")
-        resample = from_factor(psd_root(grams[:, :, at]) @ back, nobs, moments.shift)
-        # A column that the resample holds constant, or at 0, comes back as rounding error.
-        factor = resample.factor
-        factor[1:, column_lengths(factor[1:]) < 1e-7 * lengths] = 0.0
-        zero = column_lengths(resample.about(0 * moments.shift))[1:] < 1e-7 * lengths[1:]
-        factor[:, 1:][:, zero] = 0.0
-        resample = replace(resample, shift=np.where(zero, 0.0, moments.shift))
-        if moments.absorbed is not None:
+        absorbed = moments.absorbed
+        if dummies is None:
+            factor, rank = psd_root(grams[:, :, at]) @ back, absorbed.rank if absorbed else 0
+        else:
+            factor, rank = _absorb(dummies, grams[:, :, at], back)
+        resample = _without_noise(from_factor(factor, nobs, moments.shift), lengths)
+        if absorbed is not None:
             absent = int(np.sum(counts_of(at, refitter.ownership.holders) == 0))
-            left = replace(moments.absorbed, rank=moments.absorbed.rank - absent)
-            resample = after_absorbing(resample, left)
+            resample = after_absorbing(resample, replace(absorbed, rank=rank - absent))
         return Resample(resample, distinct)
 
     def steps() -> Iterator[int]:
@@ -85,6 +81,24 @@ def poisson_bootstrap(
     return steps(), len(keys)
 
 
+def _absorb(dummies: CrossedDummies, gram: Array, back: Array) -> tuple[Array, int]:
+    """Return a factor of ``[1, MX, My]``, and the effects' rank if no cluster is absent."""
+    root, rank = dummies.partial_out(gram)
+    factor = np.vstack([np.zeros(back.shape[1]), root @ back])
+    factor[:, 0] = 0.0
+    factor[0, 0] = np.sqrt(back[:, 0] @ gram[: len(back), : len(back)] @ back[:, 0])
+    return factor, dummies.nested_rank + rank
+
+
+def _without_noise(resample: Moments, lengths: Array) -> Moments:
+    """A column that the resample holds constant, or at 0, comes back as rounding error."""
+    factor = resample.factor
+    factor[1:, column_lengths(factor[1:]) < 1e-7 * lengths] = 0.0
+    zero = column_lengths(resample.about(0 * resample.shift))[1:] < 1e-7 * lengths[1:]
+    factor[:, 1:][:, zero] = 0.0
+    return replace(resample, shift=np.where(zero, 0.0, resample.shift))
+
+
 def _keys(rows: Rows, groups: str | None) -> Array:
     if groups is None:
         return np.arange(rows.nobs, dtype=np.uint64) + np.uint64(rows.partition << 40)
@@ -92,12 +106,20 @@ def _keys(rows: Rows, groups: str | None) -> Array:
 
 
 def _sums(
-    rows: Rows, shift: Array, basis: Array, seed: int, reps: int, keys_of: Callable[[Rows], Array]
+    shift: Array,
+    basis: Array,
+    dummies: CrossedDummies | None,
+    seed: int,
+    reps: int,
+    keys_of: Callable[[Rows], Array],
+    rows: Rows,
 ) -> _Sums:
-    keys, size = keys_of(rows), basis.shape[1]
+    keys, size = keys_of(rows), basis.shape[1] + (dummies.width if dummies else 0)
     grams, drawn = np.zeros((size, size, reps)), np.zeros((2, reps), dtype=np.int64)
     for span, block in blocks(rows, shift):
         coordinates = block @ basis
+        if dummies:
+            coordinates = np.hstack([coordinates, dummies.columns(rows, span)])
         for start in range(0, reps, _REPLICATES_AT_ONCE):
             some = np.arange(start, min(start + _REPLICATES_AT_ONCE, reps))
             counts = poisson_counts(keys[span], seed, some)
