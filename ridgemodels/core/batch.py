@@ -48,7 +48,9 @@ def can_batch(solution: Solution, common: bool) -> bool:
     """Whether `refit_counts` can stand in for exact refits, at a `common` k or otherwise."""
     problem = solution.problem
     regular = solution.unrestricted and not (problem.deficient or problem.free_deficient)
-    if not (regular and problem.spectrum.df and 0 < problem.spectrum.rank <= _WIDEST):
+    if not (regular and problem.spectrum.df and problem.spectrum.rank):
+        return False
+    if len(problem.scaled) > _WIDEST:
         return False
     # Other estimators take a plain SVD of each resample, which needs fair conditioning.
     return common or problem.singular[-1] > 1e-6 * problem.singular[0]
@@ -72,7 +74,9 @@ def refit_counts(
     gram, nobs = cross_products(rows, counts), counts.sum(axis=1)
     weak = np.zeros(len(counts), dtype=bool)
     _eliminate(gram, range(skip), weak)
-    columns = problem.column_coordinates()
+    # A penalty matrix mixes its columns, and it is the columns that are scaled.
+    mixes = problem.to_mixes(np.diag(1 / problem.scales))[np.ix_(problem.scaled, problem.scaled)]
+    columns = problem.column_coordinates() @ mixes
     squares = _quadratic_forms(columns.T, gram[skip:-1, skip:-1])
     floor = WEAK * np.sum(columns**2, axis=0)[:, None]
     weak |= (squares < floor).any(axis=0)
