@@ -1,5 +1,6 @@
 """The replicates of a bootstrap, and the intervals that they give."""
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Generic, TypeVar
 
 import pandas as pd
@@ -139,10 +140,11 @@ class BootstrapResults(Saveable, Generic[ResultsT]):
         term: str | None = None,
         ax: "Axes | None" = None,
         *,
+        terms: str | Iterable[str] | None = None,
         alpha: float = 0.05,
         method: str = "percentile",
     ) -> "Axes":
-        """Plot every coefficient's interval, or one quantity's replicates.
+        """Plot the coefficients' intervals, or one quantity's replicates.
 
         Parameters
         ----------
@@ -150,6 +152,8 @@ class BootstrapResults(Saveable, Generic[ResultsT]):
             A coefficient, or "GoF", to draw as a histogram.
         ax : Axes, optional
             Where to draw; by default a new figure.
+        terms : str or list of str, optional
+            The terms or columns whose intervals are drawn, in this order; by default all.
         alpha, method
             As in `conf_int`.
 
@@ -157,7 +161,7 @@ class BootstrapResults(Saveable, Generic[ResultsT]):
         -------
         Axes
         """
-        return plot_bootstrap(self._replicates, term, ax, alpha, method)
+        return plot_bootstrap(self._replicates, term, terms, ax, alpha, method)
 
     def _state(self) -> State:
         return {"results": self._results, "replicates": replicates_state(self._replicates)}
