@@ -4,7 +4,8 @@ from typing import Any
 
 from ridgemodels._saved.design import design_state, moments_state, restore_design, restore_moments
 from ridgemodels._saved.plain import State, pick
-from ridgemodels.core.problem import Penalty, Problem
+from ridgemodels.core.penalty import Penalty
+from ridgemodels.core.problem import Problem
 from ridgemodels.core.rotation import Block
 from ridgemodels.fitting.options import Options
 from ridgemodels.fitting.prepared import Prepared

@@ -1,5 +1,8 @@
 """Decompositions that keep their accuracy whatever the columns' units."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
+
 import numpy as np
 
 from ridgemodels.core.blocks import Array
@@ -12,6 +15,8 @@ _PLAIN_SVD_RATIO = 1e-5
 _GRAM_RATIO = 2e-6
 # Up to this many columns an SVD costs nothing that matters.
 _LARGE = 500
+# So many cells of a wide matrix are stretched at a time.
+_SLAB_CELLS = 1 << 19
 
 
 def column_lengths(matrix: Array) -> Array:
@@ -27,30 +32,66 @@ def psd_root(matrix: Array) -> Array:
     return (vectors[:, keep] * np.sqrt(values[keep])).T
 
 
-class RightVectors:
-    """V, held as ``base @ turn`` until it is wanted: on wide data it costs more than a fit."""
+@dataclass(frozen=True)
+class Stretched:
+    """``base * stretch``, by column. On wide data that copy costs a third of a decomposition."""
 
-    def __init__(self, base: Array, turn: Array | None = None) -> None:
-        self._parts = base, turn
+    base: Array
+    stretch: Array | None = None
+
+    def dense(self) -> Array:
+        return self.base if self.stretch is None else self.base * self.stretch
+
+    def take(self, columns: Array) -> Array:
+        """Return a copy of these columns."""
+        out = self.base[:, columns]
+        return out if self.stretch is None else np.multiply(out, self.stretch[columns], out=out)
+
+    def times(self, vector: Array) -> Array:
+        return self.base @ (vector if self.stretch is None else vector * self.stretch)
+
+    def after(self, rows: Array) -> Array:
+        """Return ``rows @ matrix``."""
+        out = rows @ self.base
+        return out if self.stretch is None else np.multiply(out, self.stretch, out=out)
+
+    def row_products(self) -> Array:
+        """Return ``matrix @ matrix.T``."""
+        if self.stretch is None:
+            return self.base @ self.base.T
+        rows, columns = self.base.shape
+        step = max(_SLAB_CELLS // rows, 2 * rows)
+        total, buffer = np.zeros((rows, rows)), np.empty((rows, min(step, columns)), order="F")
+        for start in range(0, columns, step):
+            part, slab = slice(start, start + step), buffer[:, : columns - start]
+            np.multiply(self.base[:, part], self.stretch[part], out=slab)
+            total += slab @ slab.T
+        return total
+
+
+class RightVectors:
+    """V, or ``wide' @ held`` until V is wanted: on wide data it costs more than a fit."""
+
+    def __init__(self, held: Array, wide: Stretched | None = None) -> None:
+        self._parts = held, wide
 
     @property
     def matrix(self) -> Array:
-        base, turn = self._parts
-        if turn is not None:
-            self._parts = base @ turn, None
+        held, wide = self._parts
+        if wide is not None:
+            self._parts = wide.after(held.T).T, None
         return self._parts[0]
 
     def reflect(self, components: slice, normal: Array, sign: float) -> None:
         """Multiply these vectors by ``sign · (I − 2nn'/n'n)``."""
-        base, turn = self._parts
-        part = (base if turn is None else turn)[:, components]
+        part = self._parts[0][:, components]
         part -= np.outer(part @ normal, 2 * normal / (normal @ normal))
         part *= sign
 
     def combine(self, weights: Array) -> Array:
         """Return ``weights @ V'``."""
-        base, turn = self._parts
-        return (weights if turn is None else weights @ turn.T) @ base.T
+        held, wide = self._parts
+        return weights @ held.T if wide is None else wide.after(weights @ held.T)
 
 
 def ranked_svd(matrix: Array, lengths: Array) -> tuple[Array, Array, RightVectors]:
@@ -59,33 +100,52 @@ def ranked_svd(matrix: Array, lengths: Array) -> tuple[Array, Array, RightVector
     The rank is that of ``matrix / lengths``, so units never change it. `lengths` are those of
     the columns before anything was partialled out of them; a zero marks a zero column.
     """
-    rows, columns = matrix.shape
+    return stretched_svd(Stretched(matrix), lengths)
+
+
+def stretched_svd(matrix: Stretched, lengths: Array) -> tuple[Array, Array, RightVectors]:
+    """As `ranked_svd`, with no copy of a wide matrix."""
+    rows, columns = matrix.base.shape
     if rows == 0 or not lengths.any():
         return np.zeros((rows, 0)), np.zeros(0), RightVectors(np.zeros((columns, 0)))
-    if columns > 2 * rows and rows > 100:
-        values, left = np.linalg.eigh(matrix @ matrix.T)
-        if values[0] > _GRAM_RATIO * max(values[-1], lengths.max() ** 2):
-            left, singular = np.ascontiguousarray(left[:, ::-1]), np.sqrt(values[::-1])
-            return left, singular, RightVectors(matrix.T, left / singular)
-    if not lengths.all():
+    wide = columns > 2 * rows and rows > 100
+    if wide and (found := _strong_vectors(matrix.row_products(), matrix.after, lengths)):
+        singular, left = found
+        return left, singular, RightVectors(left / singular, matrix)
+    if lengths.all():
+        left, singular, right = _live_svd(matrix.dense(), lengths)
+    else:
         live = np.flatnonzero(lengths)
-        left, singular, vectors = ranked_svd(matrix[:, live], lengths[live])
-        padded = np.zeros((columns, len(singular)))
-        padded[live] = vectors.matrix
-        return left, singular, RightVectors(padded)
-    found = _gram_svd(matrix, lengths) if 2 * rows >= columns > _LARGE else None
-    left, singular, right = found or _plain_svd(matrix, lengths) or _careful_svd(matrix, lengths)
+        left, singular, vectors = _live_svd(matrix.take(live), lengths[live])
+        right = np.zeros((columns, len(singular)))
+        right[live] = vectors
     return left, singular, RightVectors(right)
 
 
-def _gram_svd(matrix: Array, lengths: Array) -> tuple[Array, Array, Array] | None:
-    """Decompose X'X, at a third of an SVD's cost, if each value is either accurate or nil."""
-    values, right = np.linalg.eigh(matrix.T @ matrix)
+def _live_svd(matrix: Array, lengths: Array) -> tuple[Array, Array, Array]:
+    """Decompose columns that are not 0, by the cheapest method that is accurate on them."""
+    large = 2 * len(matrix) >= len(lengths) > _LARGE
+    if large and (found := _strong_vectors(matrix.T @ matrix, lambda v: v @ matrix.T, lengths)):
+        singular, right = found
+        return matrix @ (right / singular), singular, right
+    return _plain_svd(matrix, lengths) or _careful_svd(matrix, lengths)
+
+
+def _strong_vectors(
+    gram: Array, carry: Callable[[Array], Array], lengths: Array
+) -> tuple[Array, Array] | None:
+    """Return d and one side's vectors from a cross-product, if each value is accurate or nil.
+
+    `carry` takes rows of such vectors through the matrix, which measures the values that are too
+    small for the cross-product to show.
+    """
+    values, vectors = np.linalg.eigh(gram)
     weak = int(np.sum(values <= _GRAM_RATIO * max(values[-1], lengths.max() ** 2)))
-    if weak == len(values) or not _nil(column_lengths(matrix @ right[:, :weak]), lengths):
+    if weak == len(values):
         return None
-    singular, right = np.sqrt(values[weak:][::-1]), np.ascontiguousarray(right[:, weak:][:, ::-1])
-    return matrix @ (right / singular), singular, right
+    if weak and not _nil(column_lengths(carry(vectors[:, :weak].T).T), lengths):
+        return None
+    return np.sqrt(values[weak:][::-1]), np.ascontiguousarray(vectors[:, weak:][:, ::-1])
 
 
 def _plain_svd(matrix: Array, lengths: Array) -> tuple[Array, Array, Array] | None:
@@ -99,7 +159,7 @@ def _plain_svd(matrix: Array, lengths: Array) -> tuple[Array, Array, Array] | No
 
 def _nil(singular: Array, lengths: Array) -> bool:
     """Whether these singular values would lie beyond the rank on unit-length columns too."""
-    return bool((singular <= RANK_TOLERANCE * lengths.min()).all())
+    return bool((singular <= RANK_TOLERANCE * lengths[lengths > 0].min()).all())
 
 
 def _careful_svd(matrix: Array, lengths: Array) -> tuple[Array, Array, Array]:

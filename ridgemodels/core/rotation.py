@@ -82,6 +82,13 @@ class Rotation:
             matrix[..., at] = matrix[..., at] @ turn.matrix
         return matrix
 
+    def unmix(self, matrix: Array) -> Array:
+        """Undo `mix`."""
+        for turn in self.turns:
+            at = turn.columns - self._size
+            matrix[..., at] = matrix[..., at] @ turn.inverse
+        return matrix
+
     def mix_sizes(self, sizes: Array) -> Array:
         """Return the size of what goes into each mix, before any of it cancels."""
         for turn in self.turns:
@@ -107,5 +114,10 @@ class Rotation:
 
     def touching(self, mixes: Array) -> Array:
         """Return the columns that these mixes are made of."""
-        touched = [turn.columns for turn in self.turns if np.isin(turn.columns, mixes).any()]
-        return np.union1d(mixes, np.concatenate(touched)) if touched else mixes
+        if not self.turns:
+            return mixes
+        touched = np.zeros(self._size, dtype=bool)
+        touched[mixes] = True
+        for turn in self.turns:
+            touched[turn.columns] = touched[turn.columns].any()
+        return np.flatnonzero(touched)

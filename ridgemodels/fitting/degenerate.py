@@ -9,7 +9,8 @@ from ridgemodels._errors import RidgeError, listing, warn
 from ridgemodels.core import rounding
 from ridgemodels.core.blocks import Array
 from ridgemodels.core.moments import Moments
-from ridgemodels.core.problem import Penalty, Problem
+from ridgemodels.core.penalty import Penalty
+from ridgemodels.core.problem import Problem
 from ridgemodels.design.build import Design
 from ridgemodels.design.row_set import RowSet
 from ridgemodels.formula.terms import INTERCEPT

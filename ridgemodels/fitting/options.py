@@ -9,7 +9,7 @@ import pandas as pd
 
 from ridgemodels._errors import RidgeError, check_choice, check_number, listing, warn
 from ridgemodels.core.blocks import Array
-from ridgemodels.core.problem import SCALINGS, Penalty
+from ridgemodels.core.penalty import SCALINGS, Penalty
 from ridgemodels.design.build import Design
 from ridgemodels.fitting import penalties
 from ridgemodels.fitting.robust import NORMS
