@@ -14,6 +14,8 @@ from ridgemodels.design.recipe import Recipe
 from ridgemodels.design.row_set import NoRows, RowSet
 from ridgemodels.design.rows import Rows
 from ridgemodels.design.sample import Counts
+from ridgemodels.formula.panel import Grid, Panel
+from ridgemodels.formula.steps import Step
 from ridgemodels.formula.table import Snapshot
 
 _COLUMNS: dict[str, tuple[Any, str]] = {
@@ -27,10 +29,11 @@ def design_state(design: Design) -> State:
     return {
         **pick(design, "response columns intercept weights"),
         "moments": moments_state(design.moments),
-        "counts": pick(design.counts, "used missing weightless lacking singletons"),
+        "counts": pick(design.counts, "used missing weightless lacking singletons outside"),
         "recipe": None if design.recipe is None else recipe_state(design.recipe),
         "rows": _rows_state(design.rows),
         "effects": None if design.effects is None else effects_state(design.effects),
+        "panel": _panel_state(design.recipe.panel if design.recipe else None),
     }
 
 
@@ -47,6 +50,9 @@ def restore_design(state: State) -> Design:
         rows=_restore_rows(state["rows"], recipe, counts),
         weights=state["weights"],
     )
+    if state.get("panel") is not None:
+        panel = _restore_panel(state["panel"], design.rows.data)
+        vars(recipe)["panel"] = vars(design.rows)["panel"] = panel
     if state.get("effects") is None:
         return design
     return _with_effects(design, restore_effects(state["effects"]))
@@ -61,6 +67,18 @@ def _with_effects(design: Design, effects: Effects) -> Design:
         rows = rows.absorbing(absorption, absorption.projection.codes)
     moments = replace(design.moments, absorbed=absorption.absorbed)
     return replace(design, rows=rows, moments=moments, effects=effects)
+
+
+def _panel_state(panel: Panel | None) -> State | None:
+    if panel is None:
+        return None
+    step = None if panel.step is None else pick(panel.step, "frequency size")
+    return {**pick(panel, "unit time"), "step": step, "grid": pick(panel.grid, "units times")}
+
+
+def _restore_panel(state: State, table: Snapshot) -> Panel:
+    step = None if state["step"] is None else Step(**state["step"])
+    return Panel(table, state["unit"], state["time"], step, Grid(**state["grid"]))
 
 
 def moments_state(moments: Moments) -> State:
@@ -79,6 +97,7 @@ def _rows_state(rows: RowSet) -> State:
         meta, columns = _table_state(state["meta"]), sorted(state["columns"])
         return state | {"kind": "dask", "meta": meta, "columns": columns}
     state = pick(rows, "table positions nobs weights width _columns")
+    state["offset"] = getattr(rows, "offset", None)
     columns = [_columns_state(one) for one in state["columns"]]
     return state | {"kind": "memory", "table": _table_state(state["table"]), "columns": columns}
 
@@ -105,6 +124,7 @@ def _restore_rows(state: State, recipe: Recipe | None, counts: Counts) -> RowSet
         nobs=state["nobs"],
         weights=state["weights"],
         width=state["width"],
+        offset=state.get("offset"),
         _columns=[_restore_columns(one) for one in state["columns"]],
     )
 

@@ -38,6 +38,8 @@ def recipe_state(recipe: Recipe) -> State:
         "terms": [term(one) for one in formula.terms],
         "dropped": term(formula.dropped),
         "effects": [term(one) for one in formula.effects],
+        "offsets": term(formula.offsets),
+        "subset": refer(formula.subset) if isinstance(formula.subset, Variable) else formula.subset,
         "codings": [
             (refer(variable), pick(coding, "name levels contrasts"))
             for variable, coding in recipe.codings.items()
@@ -72,6 +74,8 @@ def restore_recipe(state: State) -> Recipe:
         terms=[term(one) for one in state["terms"]],
         dropped=term(state["dropped"]),
         effects=tuple(term(one) for one in state.get("effects", [])),
+        offsets=term(state.get("offsets", [])),
+        subset=find(subset) if isinstance(subset := state.get("subset"), int) else subset,
     )
     parts = [
         Part(

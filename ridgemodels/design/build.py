@@ -23,9 +23,10 @@ from ridgemodels.design.row_set import NoRows, RowSet
 from ridgemodels.design.rows import Rows
 from ridgemodels.design.sample import Counts, Sample, group_terms
 from ridgemodels.formula.lexer import quote
+from ridgemodels.formula.panel import Panel, read_panel
 from ridgemodels.formula.scope import Scope
 from ridgemodels.formula.table import Snapshot, align, is_dask, schema_of, to_frame
-from ridgemodels.formula.terms import INTERCEPT, Formula, parse
+from ridgemodels.formula.terms import INTERCEPT, Formula, parse, read_subset
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,11 @@ class Design:
         constant = [(INTERCEPT, [INTERCEPT])] if self.shows_intercept else []
         return Names(self.reported, [*constant, *terms])
 
+    @cached_property
+    def lag_terms(self) -> dict[str, tuple[int, ...]]:
+        """Each lag or lead term's lags, one for each of its columns; a lead's are negative."""
+        return self.recipe.lag_terms() if self.recipe else {}
+
     def without(self, terms: list[str]) -> "Design":
         """Return the design less these terms, on the same rows."""
         if self.recipe is None:
@@ -67,19 +73,47 @@ class Design:
             return replace(self, columns=columns, moments=self.moments.select(keep))
         singletons = self.effects.singletons if self.effects else "drop"
         formula = self.recipe.formula.without(terms)
-        return _build(formula, self.rows.data, self.weights, "drop", singletons)
+        return _build(formula, self.rows.data, self.weights, "drop", singletons, self.recipe.panel)
 
 
 def from_formula(
-    text: str, data: Any, weights: Any, missing: str, context: Any, *, singletons: str = "drop"
+    text: str,
+    data: Any,
+    weights: Any,
+    missing: str,
+    context: Any,
+    *,
+    singletons: str = "drop",
+    unit: Any = None,
+    time: Any = None,
+    step: Any = None,
+    subset: Any = None,
 ) -> Design:
+    scope = Scope(context)
     if is_dask(data):
-        formula = parse(text, schema_of(data), Scope(context), weights)
-        return _build(formula, data.copy(), weights, missing, singletons)
-    if not isinstance(text, str):
-        data = {}  # so that swapped arguments get the message about the formula
-    table = Snapshot(data)
-    return _build(parse(text, table, Scope(context), weights), table, weights, missing, singletons)
+        _check_lazy(subset, unit=unit, time=time, step=step)
+        source, table = data.copy(), schema_of(data)
+    else:
+        # With no table, swapped arguments get the message about the formula.
+        source = table = Snapshot(data if isinstance(text, str) else {})
+    keys = [key for key in (unit, time) if isinstance(key, str)]
+    formula = parse(text, table, scope, weights, keys)
+    formula = replace(formula, subset=read_subset(subset, table, scope))
+    panel = read_panel(table, unit, time, step)
+    return _build(formula, source, weights, missing, singletons, panel)
+
+
+def _check_lazy(subset: Any, **keys: Any) -> None:
+    for name in (name for name, given in keys.items() if given is not None):
+        raise RidgeError(
+            f"{name} is not supported on Dask data, since a key's rows may lie in any partition. "
+            "Compute the lags in Dask first; effects after '|' and cluster= need no keys."
+        )
+    if subset is not None and not isinstance(subset, str):
+        raise RidgeError(
+            "On Dask data, subset must be a condition in quotes, such as 'year >= 1990'. "
+            "For a mask, select the rows in Dask first."
+        )
 
 
 def from_arrays(y: Any, x: Any, intercept: bool, weights: Any, missing: str) -> Design:
@@ -134,7 +168,12 @@ def regressor_frame(x: Any, names: list[str] | None = None) -> pd.DataFrame:
 
 
 def _build(
-    formula: Formula, data: Any, weights: Any, missing: str, singletons: str = "drop"
+    formula: Formula,
+    data: Any,
+    weights: Any,
+    missing: str,
+    singletons: str = "drop",
+    panel: Panel | None = None,
 ) -> Design:
     check_choice(missing, ("drop", "raise"), "missing option")
     check_choice(singletons, ("drop", "keep"), "singletons option")
@@ -142,7 +181,7 @@ def _build(
     effects = None
     if isinstance(data, Snapshot):
         groups = group_terms(formula.terms, data.numeric)
-        sample = Sample(data, groups, formula, weights)
+        sample = Sample(data, groups, formula, weights, panel)
         sample.counts.check(missing)
         if formula.effects:
             columns = effect_columns(data, formula.effects, sample.rows)

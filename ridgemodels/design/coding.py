@@ -14,7 +14,7 @@ from formulaic.transforms.contrasts import Contrasts, CustomContrasts, Treatment
 from ridgemodels import _limits
 from ridgemodels._errors import RidgeError, listing, warn
 from ridgemodels.core.blocks import Array
-from ridgemodels.formula.functions import Factor
+from ridgemodels.formula.values import Factor
 
 # As people write them, with separators, a currency or a per cent sign.
 _NUMBER = re.compile(r"\s*[-+−]?[$€£]?[.,]?\d[\d.,]*([eE][-+]?\d+)?\s*[%€]?\s*")

@@ -28,6 +28,7 @@ from ridgemodels.formula.expression import Expression, Variable, columns_of
 from ridgemodels.formula.row_wise import stateful_calls
 from ridgemodels.formula.table import Snapshot, schema_of
 from ridgemodels.formula.terms import Formula, Term
+from ridgemodels.formula.values import Factor
 
 T = TypeVar("T")
 _FAN_IN = 8
@@ -47,9 +48,7 @@ class Partitions:
         meta = schema_of(frame)
         self.frame, self._meta = frame, meta
         self._weights = weights if weights is None else self.check_column(weights, "weights")
-        variables = dict.fromkeys(
-            [formula.response, *formula.dropped, *chain(*formula.terms, *formula.effects)]
-        )
+        variables = formula.variables
         self._columns = {name for variable in variables for name in columns_of(variable)}
         self._learn_spreads([v for v in variables if isinstance(v, Expression)])
         groups = group_terms(formula.terms, meta.numeric)
@@ -178,7 +177,7 @@ def _mark_factors(template: Sample, stand_in: Snapshot) -> None:
     for variable, value in template.values.items():
         if isinstance(variable, Expression) and isinstance(value, np.ndarray):
             tried = evaluate(variable, stand_in)[0]
-            if isinstance(tried, functions.Factor):
+            if isinstance(tried, Factor):
                 empty = replace(tried, values=tried.values.iloc[:0])
                 template.values[variable] = Observed.of(empty, str(variable))
 

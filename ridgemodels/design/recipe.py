@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import chain, product
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,10 +18,13 @@ from ridgemodels._errors import RidgeError, listing
 from ridgemodels.design.coding import Coding, Observed, Seen
 from ridgemodels.design.sample import Run, Sample
 from ridgemodels.formula.expression import Variable, columns_of
-from ridgemodels.formula.functions import BASES, FACTOR_MAKERS, SPREAD, Basis
+from ridgemodels.formula.functions import BASES, FACTOR_MAKERS, SPREAD
+from ridgemodels.formula.history import History
+from ridgemodels.formula.panel import Panel, read_panel
 from ridgemodels.formula.row_wise import stateful_calls
 from ridgemodels.formula.table import Snapshot, kind_of
 from ridgemodels.formula.terms import INTERCEPT, Formula, Term, term_name
+from ridgemodels.formula.values import Basis
 
 # Variables to multiply together; True marks a factor that leaves out its base level.
 Product = tuple[tuple[Variable, bool], ...]
@@ -63,25 +67,31 @@ class Part:
 
 
 class Recipe:
-    """The design's columns, without the intercept, and how to compute each."""
+    """The design's columns, without the intercept, and how to compute each.
+
+    `panel` is the fitted table with its keys, from which new rows take their earlier values.
+    """
+
+    panel: Panel | None = None
 
     def __init__(
         self, formula: Formula, groups: list[Run | Term], sample: Sample, seen: dict[Variable, Seen]
     ) -> None:
         self.formula = formula
-        table = sample.table
+        self.panel, table = sample.panel, sample.table
         self.codings: dict[Variable, Coding] = {}
         for variable, levels in seen.items():
             observed = sample.values[variable]
             assert isinstance(observed, Observed)
             whole = all(table.raw(name).dtype.kind in "biu" for name in columns_of(variable))
-            call = "" if isinstance(variable, str) else variable.called(variable.tree.body)
+            call = "" if isinstance(variable, str) else variable.outermost
             self.codings[variable] = Coding(
                 str(variable), observed.spec, levels, bare=call not in FACTOR_MAKERS, whole=whole
             )
         variables = {v for group in groups if not isinstance(group, Run) for v in group}
         self.fields = {v: x.fields for v in variables if isinstance(x := sample.values[v], Basis)}
-        read = {name for variable in variables for name in columns_of(variable)}
+        named = {v for v in self.fields if getattr(sample.values[v], "named", False)}
+        read = {name for v in (*variables, *formula.offsets) for name in columns_of(v)}
         self._kinds = {name: kind_of(table.raw(name)) for name in read}
         spans = self._spans(formula) if self.codings else {}
         self.parts: list[Part] = []
@@ -92,7 +102,7 @@ class Recipe:
                 count += len(group.names)
                 continue
             products = spans.get(group, [tuple((variable, False) for variable in group)])
-            labels = [[self._labels(*factor) for factor in p] for p in products]
+            labels = [[self._labels(v, cut, v in named) for v, cut in p] for p in products]
             count += sum(math.prod(map(len, sides)) for sides in labels)
             _limits.check_columns(count, f"The term {term_name(group)!r}")
             # As in formulaic and R, the first variable of an interaction varies fastest.
@@ -100,7 +110,9 @@ class Recipe:
             self.parts.append(Part(group, products, names))
         self._check_names()
 
-    def _labels(self, variable: Variable, reduced: bool) -> list[str]:
+    def _labels(self, variable: Variable, reduced: bool, named: bool) -> list[str]:
+        if named:
+            return list(self.fields[variable])
         if variable in self.codings:
             return self.codings[variable].names(reduced)
         if variable in self.fields:
@@ -112,6 +124,8 @@ class Recipe:
         # Only terms with the same numeric variables can overlap.
         families: dict[frozenset[Variable], list[Term]] = {}
         least = 0
+        # onehot keeps all its levels, as a set of numeric columns would.
+        reducible = {v for v in self.codings if isinstance(v, str) or v.outermost != "onehot"}
         for term in formula.terms:
             factors = [self.codings[variable] for variable in term if variable in self.codings]
             if len(factors) > _MOST_FACTORS:
@@ -121,13 +135,13 @@ class Recipe:
                 )
             least += math.prod(len(factor.fields(True)) for factor in factors)
             _limits.check_columns(least, f"The term {term_name(term)!r}")
-            families.setdefault(frozenset(term).difference(self.codings), []).append(term)
+            families.setdefault(frozenset(term).difference(reducible), []).append(term)
         spans = {}
         for slope, terms in families.items():
             variables = list(dict.fromkeys(chain.from_iterable(terms)))
             if len(variables) > len(slope):
                 pattern = tuple(tuple(map(variables.index, term)) for term in terms)
-                kinds = tuple(variable in self.codings for variable in variables)
+                kinds = tuple(variable in reducible for variable in variables)
                 found = _spanned(pattern, kinds, formula.intercept and not slope)
                 for term, products in zip(terms, found, strict=True):
                     spans[term] = [tuple((variables[at], cut) for at, cut in p) for p in products]
@@ -165,6 +179,35 @@ class Recipe:
             else:
                 yield term_name(part.group), part.names
 
+    @property
+    def _predictors(self) -> list[Variable]:
+        """What is evaluated on new rows, beside plain columns."""
+        terms = (group for group in self.groups if not isinstance(group, Run))
+        return list(dict.fromkeys(chain(*terms, self.formula.offsets)))
+
+    def lag_terms(self) -> dict[str, tuple[int, ...]]:
+        """Map each term that is a numeric lag or lead to its lags, one for each column."""
+        alone = (term[0] for term in self.formula.terms if len(term) == 1)
+        calls = (v for v in alone if not isinstance(v, str) and v not in self.codings)
+        return {str(v): lags for v in calls if (lags := v.lags_of(v.tree.body))}
+
+    def sample_of(self, data: Any) -> Sample:
+        """Evaluate the regressors on new rows."""
+        expressions = [v for v in self._predictors if not isinstance(v, str)]
+        for name in chain.from_iterable(expression.per_row for expression in expressions):
+            raise RidgeError(
+                f"The context's {name!r} has a value for each fitted row, and none for new rows. "
+                "Make it a column of the table, and refit."
+            )
+        table, fitted = Snapshot(data), self.panel
+        panel: Panel | History | None = None
+        if fitted is not None and len(table) and any(e.shifts for e in expressions):
+            # Without `time`, nothing says how new rows follow the fitted ones.
+            alone = fitted.time is None
+            panel = read_panel(table, fitted.unit, None, None) if alone else History(fitted, table)
+        self.check_kinds(table, with_history=isinstance(panel, History))
+        return Sample(table, self.groups, self.formula, None, panel, new=True)
+
     def without(self, columns: Collection[str]) -> "Recipe":
         """Leave out the terms that have only these columns, and keep the others' coding."""
         smaller = copy.copy(self)
@@ -179,25 +222,29 @@ class Recipe:
 
     def check_partitioned(self, meta: Snapshot) -> None:
         """Refuse to predict by partition what needs other rows; fitted states need none."""
-        terms = (group for group in self.groups if not isinstance(group, Run))
-        for variable in dict.fromkeys(chain.from_iterable(terms)):
+        for variable in self._predictors:
             if not isinstance(variable, str):
                 stateful_calls(variable, variable.tree, [*SPREAD, *BASES])
         self.check_kinds(meta)
 
-    def check_kinds(self, table: Snapshot, where: str = "the new rows") -> None:
+    def check_kinds(
+        self, table: Snapshot, where: str = "the new rows", *, with_history: bool = False
+    ) -> None:
         """Refuse new rows that lack a column, or in which one has changed its kind."""
-        for group in self.groups:
-            if isinstance(group, Run):
-                wanted = {name: "numbers" for name in group.names if name not in table.numeric}
-            else:
-                wanted = {name: self._kinds[name] for v in group for name in columns_of(v)}
-            for name, kind in wanted.items():
-                if name not in table:
-                    raise table.unknown(name, ", which the model needs")
-                values = table.raw(name)
-                if kind_of(values) != kind and not np.all(values.isna()):
-                    raise RidgeError(
-                        f"Column {name!r} holds {kind} in the model, but {kind_of(values)} in "
-                        f"{where}. Convert it to match, with pd.to_numeric or astype."
-                    )
+        plain = chain.from_iterable(g.names for g in self.groups if isinstance(g, Run))
+        wanted = {name: "numbers" for name in plain if name not in table.numeric}
+        for variable in self._predictors:
+            needed = set(columns_of(variable))
+            if with_history and not isinstance(variable, str):
+                needed = variable.current_columns()
+            present = (name for name in columns_of(variable) if name in needed or name in table)
+            wanted |= {name: self._kinds[name] for name in present}
+        for name, kind in wanted.items():
+            if name not in table:
+                raise table.unknown(name, ", which the model needs")
+            values = table.raw(name)
+            if kind_of(values) != kind and not np.all(values.isna()):
+                raise RidgeError(
+                    f"Column {name!r} holds {kind} in the model, but {kind_of(values)} in "
+                    f"{where}. Convert it to match, with pd.to_numeric or astype."
+                )

@@ -10,11 +10,13 @@ import numpy as np
 from ridgemodels._errors import RidgeError, listing
 from ridgemodels.core.blocks import Array
 from ridgemodels.design.coding import Observed
-from ridgemodels.formula.evaluation import evaluate, is_missing
+from ridgemodels.formula.evaluation import evaluate
 from ridgemodels.formula.expression import Variable
-from ridgemodels.formula.functions import Basis, Factor
-from ridgemodels.formula.table import Snapshot, as_floats, kind_of
+from ridgemodels.formula.history import History
+from ridgemodels.formula.panel import Panel
+from ridgemodels.formula.table import Snapshot, as_floats, is_missing, kind_of
 from ridgemodels.formula.terms import Formula, Term
+from ridgemodels.formula.values import Basis, Factor
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,13 +37,17 @@ def group_terms(terms: list[Term], numeric: frozenset[str]) -> list[Run | Term]:
 
 @dataclass(frozen=True)
 class Counts:
-    """How many rows were used, and why the others were not. `lacking` names the variables."""
+    """How many rows were used, and why the others were not.
+
+    `lacking` names the variables that have missing values; `outside` counts what `subset` left out.
+    """
 
     used: int
     missing: int = 0
     weightless: int = 0
     lacking: tuple[str, ...] = ()
     singletons: int = 0
+    outside: int = 0
 
     def __add__(self, other: "Counts") -> "Counts":
         return Counts(
@@ -50,6 +56,7 @@ class Counts:
             self.weightless + other.weightless,
             tuple(dict.fromkeys(self.lacking + other.lacking)),
             self.singletons + other.singletons,
+            self.outside + other.outside,
         )
 
     def check(self, policy: str) -> None:
@@ -60,7 +67,7 @@ class Counts:
                 'Fill them in, or use missing="drop".'
             )
         if not self.used:
-            causes = []
+            causes = [f"subset leaves out {self.outside:,}"] if self.outside else []
             if self.missing:
                 causes.append(f"{self.missing:,} have missing values in {listing(self.lacking)}")
             if self.weightless:
@@ -78,33 +85,44 @@ class Sample:
         groups: list[Run | Term],
         formula: Formula | None,
         weights: Any = None,
-        effects: Iterable[Term] = (),
+        panel: Panel | History | None = None,
+        *,
+        new: bool = False,
+        effects: tuple[Term, ...] = (),
     ) -> None:
-        """Without a `formula` there is no response: the rows are for prediction."""
+        """`new` rows are for prediction: they have no response, and no subset applies to them."""
+        if formula is None:
+            formula, new = Formula(None, "", False, [], (), effects), True
         self.table = table
+        self.panel = panel if isinstance(panel, Panel) else None
+        self._grid = panel.grid if isinstance(panel, Panel) else panel
+        self._chosen = self._subset(None if new else formula.subset)
         self._missing = np.zeros(len(table), dtype=bool)
         self._lacking: list[str] = []
         self._infinite: list[tuple[str, Array]] = []
         self.values: dict[Variable, Array | Basis | Observed] = {}
         self.slabs = {g: self._read(g) for g in groups if isinstance(g, Run)}
         self._evaluate(chain.from_iterable(g for g in groups if not isinstance(g, Run)))
+        self.offset = self._offset(formula.offsets)
         self.response = None
-        if formula is not None:
+        if not new:
             self._evaluate([formula.response, *formula.dropped])
             self.response = self._response(formula.response)
-        for name in dict.fromkeys(map(str, chain(*(formula.effects if formula else effects)))):
+        for name in dict.fromkeys(map(str, chain(*formula.effects))):
             if name not in table:
                 raise table.unknown(name, ", whose effects the model absorbs")
             self._note(name, is_missing(table.raw(name)), None)
         self.weights = None if weights is None else self._weights(weights)
-        usable = ~self._missing if self.weights is None else ~self._missing & (self.weights > 0)
-        used, missing = np.count_nonzero(usable), np.count_nonzero(self._missing)
+        usable = self._chosen & ~self._missing
+        if self.weights is not None:
+            usable &= self.weights > 0
+        chosen, used, missing = (
+            int(np.count_nonzero(rows)) for rows in (self._chosen, usable, self._missing)
+        )
         self.rows = None if used == len(table) else np.flatnonzero(usable)
+        lacking = tuple(dict.fromkeys(self._lacking))
         self.counts = Counts(
-            int(used),
-            int(missing),
-            int(len(table) - used - missing),
-            tuple(dict.fromkeys(self._lacking)),
+            used, missing, chosen - used - missing, lacking, 0, len(table) - chosen
         )
         for name, infinite in self._infinite:
             if len(where := np.flatnonzero(infinite & usable)):
@@ -120,8 +138,31 @@ class Sample:
             self.rows = kept if self.rows is None else self.rows[kept]
             self.counts = replace(self.counts, used=len(kept), singletons=dropped)
 
+    def _subset(self, subset: Variable | Array | None) -> Array:
+        """Return the chosen rows. As in R, a row is left out where the condition is unknown."""
+        if subset is None:
+            return np.ones(len(self.table), dtype=bool)
+        if isinstance(subset, np.ndarray):
+            return subset
+        value, unknown = evaluate(subset, self.table, self._grid)
+        if not isinstance(value, np.ndarray) or not np.isin(value[~unknown], (0, 1)).all():
+            raise RidgeError(
+                f"subset must be true or false in each row, and {str(subset)!r} is not. Write a "
+                "condition, such as 'year >= 1990'."
+            )
+        return (value == 1) & ~unknown
+
+    def _offset(self, offsets: tuple[Variable, ...]) -> Array | None:
+        self._evaluate(offsets)
+        total = None
+        for offset in offsets:
+            if not isinstance(value := self.values[offset], np.ndarray):
+                raise RidgeError(f"{str(offset)!r} must be one column of numbers. Convert it.")
+            total = value if total is None else total + value
+        return total
+
     def _note(self, name: str, missing: Array, values: Array | None) -> None:
-        if missing.any():
+        if (missing := missing & self._chosen).any():
             self._missing |= missing
             self._lacking.append(name)
         if values is not None and (infinite := np.isinf(values)).any():
@@ -144,7 +185,7 @@ class Sample:
         for variable in variables:
             if variable in self.values:
                 continue
-            value, missing = evaluate(variable, self.table)
+            value, missing = evaluate(variable, self.table, self._grid)
             if isinstance(value, Factor):
                 self._note(str(variable), missing, None)
                 self.values[variable] = Observed.of(value, str(variable))
@@ -157,7 +198,8 @@ class Sample:
     def _response(self, response: Variable) -> Array:
         value = self.values[response]
         if isinstance(value, np.ndarray):
-            return value
+            with np.errstate(invalid="ignore"):  # infinite values are named later
+                return value if self.offset is None else value - self.offset
         held = "several columns" if isinstance(value, Basis) else "text or categories"
         raise RidgeError(
             f"The response {str(response)!r} holds {held}, and must be one numeric column. "
@@ -170,7 +212,7 @@ class Sample:
         if kind_of(values) not in ("numbers", "nothing"):
             raise RidgeError(f"The {name} hold {kind_of(values)}. Convert them with pd.to_numeric.")
         weights = as_floats(values)
-        if len(bad := np.flatnonzero((weights < 0) | np.isinf(weights))):
+        if len(bad := np.flatnonzero(((weights < 0) | np.isinf(weights)) & self._chosen)):
             fault = "negative" if weights[bad[0]] < 0 else "infinite"
             raise RidgeError(
                 f"The {name} are {fault} in row {self.table.labels[bad[0]]}: {weights[bad[0]]:g}. "

@@ -5,7 +5,8 @@ import copy
 import operator
 import re
 from collections.abc import Callable
-from functools import reduce
+from dataclasses import replace
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
@@ -13,28 +14,34 @@ import pandas as pd
 
 from ridgemodels._errors import RidgeError, listing
 from ridgemodels.core.blocks import Array
-from ridgemodels.formula import functions
-from ridgemodels.formula.expression import Expression, Variable
-from ridgemodels.formula.functions import Basis, Factor, number, truth
-from ridgemodels.formula.table import Snapshot, as_floats, kind_of
+from ridgemodels.formula import arithmetic, functions
+from ridgemodels.formula.expression import TO, Expression, Variable
+from ridgemodels.formula.history import History
+from ridgemodels.formula.panel import Grid
+from ridgemodels.formula.shifts import SHIFTS, Site
+from ridgemodels.formula.table import Snapshot, as_floats, is_missing, kind_of
+from ridgemodels.formula.values import Basis, Factor, as_basis, number, truth
 
 Value = Array | Basis | Factor
 
 # Calls that deal with missing values themselves, and calls that move them to another row.
 _FILLS = {"is.na", "isna", "isnull", "notna", "notnull", "isnan", "isfinite", "nan_to_num"}
 _FILLS |= {"fillna", "ffill", "bfill", "interpolate", "combine_first"}
-_SHIFTS = {"lag", "shift"}
+_SHIFTS = {*SHIFTS, "shift"}
 # Our functions that take a condition as it is; the others take it as 0, 1 or NaN.
-_TAKE_CONDITIONS = {*functions.FACTOR_MAKERS, "I", "ifelse", "lag"}
-_COMPARISONS = {"Eq": "eq", "NotEq": "ne", "Lt": "lt", "LtE": "le", "Gt": "gt", "GtE": "ge"}
+_TAKE_CONDITIONS = {*functions.FACTOR_MAKERS, *SHIFTS, "I", "ifelse", "c"}
 
 
-def evaluate(variable: Variable, table: Snapshot) -> tuple[Value, Array]:
-    """Return a variable's values, and which rows lack one."""
+def evaluate(
+    variable: Variable, table: Snapshot, grid: Grid | History | None = None
+) -> tuple[Value, Array]:
+    """Return a variable's values, and which rows lack one. Lags follow the `grid`, if any."""
+    if isinstance(grid, History):
+        return _after_history(variable, table, grid)
     if isinstance(variable, str):
         result, missing = table.column(variable), np.zeros(len(table), dtype=bool)
     else:
-        result, missing = run(variable, table)
+        result, missing = run(variable, table, grid=grid)
     value = _regular(result, str(variable), table)
     if isinstance(value, Factor):
         return value, missing | is_missing(value.values)
@@ -42,12 +49,20 @@ def evaluate(variable: Variable, table: Snapshot) -> tuple[Value, Array]:
     return value, missing | np.isnan(values).any(axis=1)
 
 
-def is_missing(values: pd.Series) -> Array:
-    """As `isna`, which misses a NaN inside an Arrow or a nullable float column."""
-    return np.isnan(as_floats(values)) if values.dtype.kind == "f" else values.isna().to_numpy()
+def _after_history(variable: Variable, table: Snapshot, history: History) -> tuple[Value, Array]:
+    if isinstance(variable, str) or not variable.shifts:
+        return evaluate(variable, table)
+    longer = history.table(variable.columns.values(), variable.current_columns())
+    value, missing = evaluate(variable, longer, history.grid)
+    new = slice(len(table))
+    if isinstance(value, np.ndarray):
+        return value[new], missing[new]
+    return replace(value, values=value.values[new]), missing[new]
 
 
-def run(expression: Expression, table: Snapshot, part: ast.expr | None = None) -> tuple[Any, Array]:
+def run(
+    expression: Expression, table: Snapshot, part: ast.expr | None = None, grid: Grid | None = None
+) -> tuple[Any, Array]:
     """Return the raw result of an expression, or of a `part`, and the rows with a missing input."""
     missing = np.zeros(len(table), dtype=bool)
 
@@ -65,6 +80,7 @@ def run(expression: Expression, table: Snapshot, part: ast.expr | None = None) -
 
     columns = {name: _input(expression, name, table) for name in expression.columns.values()}
     names: dict[str, Any] = {"_settled": settled, "_raw": table.raw, "_states": expression.states}
+    names["_site"] = partial(Site, grid)
     for alias, name in expression.spelling.items():
         if alias in expression.columns:
             names[alias] = columns[expression.columns[alias]]
@@ -131,62 +147,12 @@ def _column_uses(expression: Expression, node: ast.AST) -> tuple[set[str], set[s
     return filled, direct
 
 
-def _is_text(value: Any) -> bool:
-    return isinstance(value, str) or (isinstance(value, pd.Series) and kind_of(value) == "text")
-
-
-def _operand(value: Any) -> Any:
-    if _is_text(value):
-        raise ValueError("arithmetic needs numbers, which pd.to_numeric gives")
-    # A list would be repeated or joined, not multiplied or added.
-    return number(np.array(value) if isinstance(value, list) else value)
-
-
-def _add(left: Any, right: Any) -> Any:
-    return left + right if _is_text(left) and _is_text(right) else _operand(left) + _operand(right)
-
-
-def _power(base: Any, exponent: Any) -> Any:
-    """In floats, as Python would work out 9^9^9 exactly and make (-1)^0.5 complex."""
-    base = _operand(base)
-    return (np.float64(base) if isinstance(base, int | float) else base) ** _operand(exponent)
-
-
-def _held(value: Any) -> str:
-    """Return "text" or "numbers" for values that are all one or the other, else ""."""
-    values = pd.Series(list(value) if isinstance(value, set | dict) else value)
-    if isinstance(values.dtype, pd.CategoricalDtype):
-        values = values.cat.categories
-    if kind_of(values) == "numbers":
-        return "numbers" if values.notna().any() else ""
-    return "text" if pd.api.types.infer_dtype(values.dropna()) == "string" else ""
-
-
-def _compare(name: str, left: Any, right: Any) -> Any:
-    """Compare as R does: unknown, rather than false, where a value is missing."""
-    left, right = (number(x.values if isinstance(x, Factor) else x) for x in (left, right))
-    if max(np.ndim(left), np.ndim(right)) < 2 and {_held(left), _held(right)} == {
-        "text",
-        "numbers",
-    }:
-        raise ValueError("it compares text with numbers, so add or remove the quotes")
-    if name == "in":
-        choices = right if pd.api.types.is_list_like(right) else [right]
-        if getattr(getattr(left, "dtype", None), "kind", "") == "M":
-            choices = pd.to_datetime(list(choices))
-        result, unknown = pd.Series(left).isin(choices), pd.isna(left)
-        result = result if np.ndim(left) else result.item()
-    else:
-        result, unknown = getattr(operator, name)(left, right), pd.isna(left) | pd.isna(right)
-    return truth(result).mask(unknown) if np.ndim(result) == 1 else result
-
-
 _HELPERS: dict[str, Callable[..., Any]] = {
     "_number": number,
-    "_operand": _operand,
-    "_add": _add,
-    "_power": _power,
-    "_compare": _compare,
+    "_operand": arithmetic.operand,
+    "_calculate": arithmetic.calculate,
+    "_span": arithmetic.span,
+    "_compare": arithmetic.compare,
     "_all": lambda *tests: reduce(operator.and_, map(truth, tests)),
     "_any": lambda *tests: reduce(operator.or_, map(truth, tests)),
     "_not": lambda test: ~truth(test),
@@ -215,10 +181,10 @@ class _AsInR(ast.NodeTransformer):
         return ast.UnaryOp(node.op, _call("_operand", operand))
 
     def visit_BinOp(self, node: ast.BinOp) -> ast.AST:
-        left, right = self.visit(node.left), self.visit(node.right)
-        if isinstance(node.op, ast.Add | ast.Pow):
-            return _call("_add" if isinstance(node.op, ast.Add) else "_power", left, right)
-        return ast.BinOp(_call("_operand", left), node.op, _call("_operand", right))
+        if isinstance(node.left, ast.BinOp) and getattr(node.left.right, "id", "") == TO:
+            return _call("_span", self.visit(node.left.left), self.visit(node.right))
+        name = ast.Constant(type(node.op).__name__)
+        return _call("_calculate", name, self.visit(node.left), self.visit(node.right))
 
     def visit_Compare(self, node: ast.Compare) -> ast.AST:
         sides = [self.visit(side) for side in (node.left, *node.comparators)]
@@ -226,7 +192,7 @@ class _AsInR(ast.NodeTransformer):
         for left, op, right in zip(sides, node.ops, sides[1:], strict=False):
             if isinstance(op, ast.Is | ast.IsNot):
                 raise ValueError("compare with == or !=, and find missing values with is.na")
-            name = _COMPARISONS.get(type(op).__name__, "in")
+            name = type(op).__name__.replace("NotIn", "In")
             test = _call("_compare", ast.Constant(name), left, right)
             tests.append(_call("_not", test) if isinstance(op, ast.NotIn) else test)
         return _call("_all", *tests)
@@ -247,6 +213,8 @@ class _AsInR(ast.NodeTransformer):
         function = self._foreign(node.func)
         first = node.args[0] if node.args else None
         column = expression.columns.get(first.id) if isinstance(first, ast.Name) else None
+        outermost = node.col_offset == 0 and name == expression.outermost
+        stem = f"{name}({expression.spell(first)}" if first and outermost else None
         self.generic_visit(node)
         if function is np.where and len(node.args) == 3:
             return _call("_where", *node.args)
@@ -266,10 +234,12 @@ class _AsInR(ast.NodeTransformer):
             # As stored, so that integers keep their labels and all their digits.
             node.args[0] = _call("_raw", ast.Constant(column))
         stateful = name in functions.SPREAD or name in functions.BASES
-        if stateful or getattr(function, "__is_stateful_transform__", False):
+        if stateful or name in SHIFTS or getattr(function, "__is_stateful_transform__", False):
             expression.states.setdefault(node.col_offset, {})
             state = ast.parse(f"_states[{node.col_offset}]", mode="eval").body
-            node.keywords.append(ast.keyword("_state", state))
+            if name in SHIFTS:
+                state = _call("_site", ast.Constant(stem), state)
+            node.keywords.append(ast.keyword("_site" if name in SHIFTS else "_state", state))
         return node
 
     def _foreign(self, node: ast.expr) -> Any:
@@ -288,7 +258,7 @@ def _regular(result: Any, name: str, table: Snapshot) -> Value:
     _check_order(result.values if isinstance(result, Factor) else result, name, table)
     try:
         several = isinstance(result, dict) or np.ndim(result) > 1
-        value = functions.as_basis(result) if several else result
+        value = as_basis(result) if several else result
     except (TypeError, ValueError) as error:
         raise RidgeError(
             f"{name!r} gives several columns, which must be real numbers of one length. "

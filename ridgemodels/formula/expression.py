@@ -14,12 +14,16 @@ from ridgemodels._errors import RidgeError, suggestion
 from ridgemodels.formula import functions
 from ridgemodels.formula.lexer import Token, unquote
 from ridgemodels.formula.scope import Scope, UserObjects
+from ridgemodels.formula.shifts import LAGS, SHIFTS
 from ridgemodels.formula.table import Snapshot, align
 
 _OPERATORS = {"^": "**", "%%": "%", "%/%": "//", "%in%": "in", "!": "not", "&&": "&", "||": "|"}
 # R's & and | bind more loosely than comparisons, as Python's `and` and `or` do.
 _LOGICAL = {"&": "and", "|": "or"}
 _TIGHT = ("%%", "%/%", "%in%")
+# Python has no ``0:4`` outside a slice, so it is held as ``0 @ _to_ @ 4``.
+TO = "_to_"
+_RANGE = f"@ {TO} @"
 _ALIAS = re.compile(r"\b_name\d+_\b")
 # What may follow a column's name and a dot, other than a method's call.
 _ACCESSORS = ("str", "dt", "cat", "values", "iloc")
@@ -56,7 +60,7 @@ class Expression:
             solid = solid[1:-1]
         if len(solid) > 1 and all(kind in ("name", "number") for kind, _ in solid):
             raise unreadable(self.typed, table, "Put an operator between each two names")
-        code = self._translate(_bracketed(solid), table, scope)
+        code = self._translate(_bracketed(_with_ranges(solid)), table, scope)
         self._code = " ".join(_LOGICAL.get(word, word) for word in code)
         try:
             if any(word in ("!", "not", *_TIGHT) for _, word in solid):
@@ -91,7 +95,33 @@ class Expression:
 
     def spell(self, node: ast.AST) -> str:
         """Write part of the tree with the user's names, spaced as formulaic spaces it."""
-        return _ALIAS.sub(lambda alias: self.spelling.get(alias[0], alias[0]), ast.unparse(node))
+        code = ast.unparse(node).replace(f" {_RANGE} ", ":")
+        return _ALIAS.sub(lambda alias: self.spelling.get(alias[0], alias[0]), code)
+
+    @property
+    def outermost(self) -> str:
+        """The name of our own function whose call is the whole expression, or ""."""
+        return self.called(self.tree.body)
+
+    @property
+    def shifts(self) -> bool:
+        """Whether it takes values from other periods."""
+        return not SHIFTS.keys().isdisjoint(self.library.values())
+
+    def lags_of(self, node: ast.AST) -> tuple[int, ...]:
+        """Return how many periods back a call of `lag` or `lead` looked; nothing for others."""
+        if not isinstance(node, ast.Call) or self.called(node) not in LAGS:
+            return ()
+        return self.states.get(node.col_offset, {}).get("lags", ())
+
+    def current_columns(self, node: ast.AST | None = None) -> set[str]:
+        """Return the columns that a row reads in its own period."""
+        node = node or self.tree
+        if isinstance(node, ast.Name) and node.id in self.columns:
+            return {self.columns[node.id]}
+        if (lags := self.lags_of(node)) and 0 not in lags:
+            return set()
+        return set().union(*map(self.current_columns, ast.iter_child_nodes(node)))
 
     def called(self, node: ast.AST) -> str:
         """Return the name of our own function that `node` calls, or ""."""
@@ -206,6 +236,20 @@ def _tool(word: str, call: bool, table: Snapshot, scope: Scope) -> Any:
     raise RidgeError(f"The formula calls {word}(), which is not a known function. {hint}")
 
 
+def _with_ranges(words: list[Token]) -> list[Token]:
+    """Mark each ':' that is R's range, rather than Python's slice or a dict's."""
+    marked: list[Token] = []
+    within = ["("]
+    for kind, word in words:
+        if kind == "open":
+            within.append(word)
+        elif kind == "close":
+            within.pop()
+        ranges = word == ":" and within[-1] == "(" and ("name", "lambda") not in marked
+        marked.append((kind, _RANGE if ranges else word))
+    return marked
+
+
 def _bracketed(words: list[Token]) -> list[Token]:
     """Bracket R's %…%, which binds more tightly than ``*``, and its ``!``, which may follow one."""
 
@@ -223,17 +267,24 @@ def _bracketed(words: list[Token]) -> list[Token]:
     def logical(at: int, step: int) -> bool:
         return words[at][1] in ("&", "&&", "|", "||", "and", "or", ",")
 
-    def looser(at: int, step: int) -> bool:
+    def looser(at: int, step: int, ranged: bool = False) -> bool:
         kind, word = words[at]
         sign = word in ("+", "-") and (at == 0 or words[at - 1][0] in ("operator", "open"))
         tighter = sign or word in ("^", "**") or (step < 0 and word in _TIGHT)
+        tighter = tighter or (word == _RANGE and not ranged)
         return (kind == "operator" and not tighter) or word == "not" or logical(at, step)
+
+    def ends_range(at: int, step: int) -> bool:
+        return looser(at, step, True) or words[at][1] in _TIGHT
 
     opened, closed = [0] * len(words), [0] * len(words)
     for at, (_, word) in enumerate(words):
         if word in _TIGHT or word == "!":
             opened[at if word == "!" else reach(at, -1, looser)] += 1
             closed[reach(at, 1, logical if word == "!" else looser)] += 1
+        elif word == _RANGE:
+            opened[reach(at, -1, ends_range)] += 1
+            closed[reach(at, 1, ends_range)] += 1
     bracketed: list[Token] = []
     for before, token, after in zip(opened, words, closed, strict=True):
         bracketed += [*[("open", "(")] * before, token, *[("close", ")")] * after]

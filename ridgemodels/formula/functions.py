@@ -1,9 +1,8 @@
 """The functions that a formula can call: formulaic's, R's spellings, and mended ones."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import reduce, wraps
-from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -12,25 +11,9 @@ from formulaic.transforms import TRANSFORMS
 
 from ridgemodels import _limits
 from ridgemodels.core.blocks import Array
+from ridgemodels.formula.shifts import SHIFTS
 from ridgemodels.formula.table import as_floats, kind_of
-
-
-@dataclass(frozen=True)
-class Factor:
-    """Values to be coded as levels; `first` names the base level."""
-
-    values: pd.Series
-    contrasts: Any = None
-    levels: Sequence[Any] | None = None
-    first: Any = None
-
-
-@dataclass(frozen=True)
-class Basis:
-    """Several columns from one call."""
-
-    values: Array
-    fields: tuple[str, ...]
+from ridgemodels.formula.values import Basis, Factor, as_basis, number, truth
 
 
 @dataclass(frozen=True)
@@ -53,26 +36,6 @@ class Spread:
         share = other.count / max(count, 1)
         squares = self.squares + other.squares + step**2 * self.count * share
         return Spread(count, self.mean + step * share, squares)
-
-
-def number(value: Any) -> Any:
-    """Make booleans and integers floats: in NumPy, True + True is True, and integers overflow."""
-    if getattr(getattr(value, "dtype", None), "kind", "O") not in "biu":
-        return value
-    if isinstance(value, pd.Series):
-        return pd.Series(as_floats(value), value.index, copy=False)
-    return np.asarray(value, dtype=float)[()]
-
-
-def truth(value: Any) -> Any:
-    """Read values as true, false or unknown, as R's logic does."""
-    if np.ndim(value) != 1:
-        return np.asarray(value, dtype=bool)[()]
-    values = pd.Series(value)
-    if kind_of(values) not in ("numbers", "nothing"):
-        raise ValueError("a condition must be true or false, as in g == 'a'")
-    floats = as_floats(values)
-    return pd.Series(pd.arrays.BooleanArray(floats != 0, np.isnan(floats)), values.index)
 
 
 def _finite(values: Any) -> Array:
@@ -138,19 +101,6 @@ def _check_degree(values: Array, degree: Any = 1, raw: bool = False) -> None:
         raise ValueError("the degree must be less than the number of distinct values")
 
 
-def as_basis(value: Any) -> Basis:
-    """Read a matrix, a table or a dict of columns, under formulaic's names for them."""
-    names = getattr(getattr(value, "__formulaic_metadata__", None), "column_names", None)
-    value = getattr(value, "__wrapped__", value)
-    if isinstance(value, dict | pd.DataFrame):
-        names = [key for key in value if not str(key).startswith("__")]
-        value = np.column_stack([number(value[name]) for name in names])
-    if np.iscomplexobj(value) or np.ndim(value) != 2:
-        raise ValueError("not a real matrix")
-    values = np.array(value, dtype=float, order="F")
-    return Basis(values, tuple(str(name) for name in names or range(values.shape[1])))
-
-
 def _categorical(x: Any, contrasts: Any = None, *, levels: Any = None) -> Factor:
     factor = x if isinstance(x, Factor) else Factor(pd.Series(x))
     if levels is not None:
@@ -197,14 +147,6 @@ def _as_numeric(x: Any) -> pd.Series:
     return pd.Series(as_floats(pd.to_numeric(values)))
 
 
-def _lag(x: Any, k: int = 1) -> Any:
-    if not isinstance(k, Integral):
-        raise ValueError("lag takes a whole number of rows")
-    if isinstance(x, Factor):
-        return replace(x, values=x.values.shift(k))
-    return pd.Series(x).shift(k)
-
-
 def _unary(function: Callable[[Any], Any]) -> Callable[[Any], Any]:
     """NumPy would take a second argument for the place to write the result."""
 
@@ -229,6 +171,12 @@ def _summary(function: Callable[[Array], Any]) -> Callable[..., Any]:
     return call
 
 
+def _combine(*items: Any) -> list[Any]:
+    """R's ``c``, which flattens: ``c(1:3, 12)`` has four numbers."""
+    parts = [item.tolist() if isinstance(item, np.ndarray) else item for item in items]
+    return [each for part in parts for each in (part if isinstance(part, list) else [part])]
+
+
 def _identity(x: Any) -> Any:
     return x
 
@@ -247,6 +195,8 @@ ROW_WISE: dict[str, Any] = {
     "factor": _factor,
     "as.factor": _factor,
     "relevel": _relevel,
+    "onehot": lambda x: _categorical(x),
+    "offset": _unary(number),
     "log": _log,
     "exp10": lambda x: np.power(10.0, x),
     "ceiling": _unary(np.ceil),
@@ -256,7 +206,7 @@ ROW_WISE: dict[str, Any] = {
     "ifelse": _ifelse,
     "is.na": lambda x: pd.isna(x.values if isinstance(x, Factor) else x),
     "as.numeric": _as_numeric,
-    "c": lambda *items: list(items),
+    "c": _combine,
 }
 # These remember the whole sample's mean and spread, which merge across partitions.
 SPREAD: dict[str, Any] = {"center": _center, "scale": _scale, "standardize": _standardize}
@@ -267,7 +217,7 @@ FUNCTIONS: dict[str, Any] = {
     **ROW_WISE,
     **SPREAD,
     **BASES,
-    "lag": _lag,
+    **SHIFTS,
     **{name: _summary(getattr(np, name)) for name in ("mean", "median", "min", "max", "sum")},
     "sd": _summary(lambda x: np.std(x, ddof=1) if len(x) > 1 else np.nan),
 }
@@ -284,10 +234,9 @@ CONSTANTS: dict[str, Any] = {
     "int": int,
     "str": str,
 }
-FACTOR_MAKERS = ("C", "factor", "as.factor", "relevel")
+FACTOR_MAKERS = ("C", "factor", "as.factor", "relevel", "onehot")
 
 OTHER_SPELLINGS = {
-    "offset": "Offsets are not supported: subtract it on the left instead, as in 'y - b ~ x'.",
     "ns": "Use cr(x, df=3, constraints='center') for a natural cubic spline.",
     "cut": "Bin the column in the table, with pd.cut.",
     "as.character": "Use C(x) to make a column's values levels.",
@@ -299,6 +248,5 @@ OTHER_SPELLINGS = {
     "quantile": "Write x.quantile(0.25).",
     "rank": "Write x.rank().",
     "ave": "Write x.groupby(g).transform('mean').",
-    "diff": "Write I(x - lag(x)).",
     "cbind": "Fit one response at a time, and join regressors with +.",
 }

@@ -54,8 +54,10 @@ def _row_wise(expression: Expression, node: ast.AST) -> bool:
         return not isinstance(value, np.ndarray | pd.Series | pd.DataFrame)
     if isinstance(node, ast.Attribute):
         return node.attr not in ("size", "shape", "index", "codes", "values", "array")
+    if isinstance(node, ast.BinOp) and isinstance(node.op, ast.MatMult):
+        return not _reads_a_column(expression, node)
     if not isinstance(node, ast.Call):
-        return not isinstance(node, ast.Subscript | ast.comprehension | ast.MatMult)
+        return not isinstance(node, ast.Subscript | ast.comprehension)
     name, path = expression.called(node), expression.spell(node.func).split(".")
     if name == "poly":
         return any(

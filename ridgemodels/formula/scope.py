@@ -16,6 +16,8 @@ from ridgemodels.formula.table import Snapshot
 
 # Our functions stand in for these libraries' namesakes, which mean the same or are the ones mended.
 _STOOD_IN_FOR = {"builtins", "math", "cmath", "statistics", "numpy", "scipy", "formulaic", "patsy"}
+# These of ours give way to an imported namesake too, on which a user's formulas may rely.
+_YIELDING = {"L", "d", "lead", "diff", "onehot", "offset", "ns", "cut", "interaction", "seq"}
 
 
 class Scope:
@@ -48,6 +50,8 @@ class Scope:
         home = str(getattr(value, "__module__", ""))
         if home == self.caller.get("__name__"):
             return True
+        if name in _YIELDING:
+            return home.partition(".")[0] not in _STOOD_IN_FOR
         if home.partition(".")[0] not in _STOOD_IN_FOR:
             warn(
                 f"The formula's {name}() is the built-in one, not the {name} from {home}. To use "

@@ -22,6 +22,8 @@ _FEW_CELLS = 100_000
 # So too for short columns that are out of order, or whose types alternate.
 _MANY_RUNS = 20
 _FEW_ROWS = 10_000
+# Floats hold every whole number up to this.
+EXACT = 2**53
 
 
 def is_dask(data: Any) -> bool:
@@ -68,6 +70,27 @@ def as_floats(values: pd.Series) -> Array:
     elif isinstance(values.dtype, np.dtype):
         return np.asarray(values, dtype=float)
     return values.to_numpy(dtype=float, na_value=np.nan)
+
+
+def is_missing(values: pd.Series) -> Array:
+    """As `isna`, which misses a NaN inside an Arrow or a nullable float column."""
+    return np.isnan(as_floats(values)) if values.dtype.kind == "f" else values.isna().to_numpy()
+
+
+def is_long(values: Any) -> bool:
+    """Whether a column has integers that floats would round, as identifiers often do."""
+    if not isinstance(values, pd.Series) or values.dtype.kind not in "iu" or not values.count():
+        return False
+    return bool(values.max() > EXACT or values.min() < -EXACT)
+
+
+def take(values: pd.Series, rows: Array) -> pd.Series:
+    """Return the values in these rows, with a missing value for −1."""
+    if values.dtype == bool or is_long(values):
+        values = values.convert_dtypes()
+    held = values.to_numpy() if isinstance(values.dtype, np.dtype) else values.array
+    moved = pd.api.extensions.take(held, rows, allow_fill=True)
+    return pd.Series(moved, dtype=moved.dtype, copy=False)
 
 
 def to_frame(data: Any) -> pd.DataFrame:
@@ -133,7 +156,10 @@ def _from_library(data: Any) -> pd.DataFrame | None:
 
 
 class Snapshot:
-    """Columns by name, by position; the user's row labels are kept aside in `labels`."""
+    """Columns by name, by position; the user's row labels are kept aside in `labels`.
+
+    A named level of the index can be read as a column, though it is not among `names`.
+    """
 
     def __init__(self, data: Any) -> None:
         # Holding this frame is what makes pandas copy before it edits the user's.
@@ -154,7 +180,12 @@ class Snapshot:
         return len(self.labels)
 
     def __contains__(self, name: object) -> bool:
-        return name in self._positions
+        return name in self._positions or name in self.levels
+
+    @property
+    def levels(self) -> list[str | None]:
+        """The names of the index's levels."""
+        return [None if name is None else str(name) for name in self.labels.names]
 
     @cached_property
     def numeric(self) -> frozenset[str]:
@@ -170,7 +201,12 @@ class Snapshot:
 
     def unknown(self, name: str, role: str = "") -> RidgeError:
         """Return the error for a name that is no column."""
-        hint = suggestion(name, self.names) or f" Its columns are {listing(self.names)}."
+        levels = [level for level in self.levels if level is not None]
+        hint = f" Its columns are {listing(self.names)}"
+        hint += f", and its index has {listing(levels)}." if levels else "."
+        if name in ("index", "date", "time") and not levels:
+            hint += f" To use the index, name it: data.rename_axis({name!r})."
+        hint = suggestion(name, [*self.names, *levels]) or hint
         spaced = [n for n in self.names if not n.isidentifier() and name in n.split()]
         spaced = spaced or [n for n in self.names if re.match(rf"{re.escape(name)}[^\w.]", n)]
         if spaced and name.casefold() not in (n.strip().casefold() for n in self.names):
@@ -184,9 +220,19 @@ class Snapshot:
             raise RidgeError(f"The data has several columns named {name!r}. Rename or drop one.")
         return self._positions[name]
 
+    def check(self, name: str) -> None:
+        """Refuse a name that is neither one column nor an index level."""
+        if name in self._positions or name not in self.levels:
+            self.position(name)
+
     def raw(self, name: str) -> pd.Series:
         """Return a column as stored, unless pandas cannot compute with it in that form."""
-        values = self.frame.iloc[:, self.position(name)]
+        if name in self._positions or name not in self.levels:
+            values = self.frame.iloc[:, self.position(name)]
+        elif self.levels.count(name) > 1:
+            raise RidgeError(f"The data's index has several levels named {name!r}. Rename one.")
+        else:
+            values = pd.Series(self.labels.get_level_values(self.levels.index(name)), name=name)
         dtype = values.dtype
         if isinstance(dtype, pd.ArrowDtype) and str(dtype).startswith(("dict", "string_view")):
             return values.array.__arrow_array__().to_pandas()
@@ -204,7 +250,9 @@ class Snapshot:
     def slabs(self, names: Sequence[str]) -> list[Array]:
         """Return numeric columns, in order, as 2-D arrays that are views where they can be."""
         spots: list[Any] = list(map(self._positions.get, names))
-        if None in spots or self._repeated:
+        if None in spots:
+            return [as_floats(self.raw(name))[:, None] for name in names]
+        if self._repeated:
             spots = [self.position(name) for name in names]  # which says what is wrong
         runs = [
             (dtype, [spot for spot, _ in members])

@@ -3,16 +3,19 @@
 import math
 from collections import deque
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any
 
+import pandas as pd
+
 from ridgemodels import _limits
 from ridgemodels._errors import RidgeError, warn
+from ridgemodels.core.blocks import Array
 from ridgemodels.formula.expression import Expression, Variable, columns_of, unreadable
 from ridgemodels.formula.lexer import Token, quote, tokens, unquote
 from ridgemodels.formula.scope import Scope
-from ridgemodels.formula.table import Snapshot
+from ridgemodels.formula.table import Snapshot, align, as_floats
 
 INTERCEPT = "Intercept"
 Term = tuple[Variable, ...]
@@ -32,7 +35,8 @@ def term_name(term: Term) -> str:
 class Formula:
     """``response ~ terms | effects``.
 
-    `dropped` variables are in no term, but a row that lacks one is still left out.
+    `dropped` variables are in no term, but a row that lacks one is still left out. `offsets`
+    come off the response. `subset` chooses rows: a condition, or a mask over the table.
     """
 
     text: str | None
@@ -41,6 +45,15 @@ class Formula:
     terms: list[Term]
     dropped: tuple[Variable, ...] = ()
     effects: tuple[Term, ...] = ()
+    offsets: tuple[Variable, ...] = ()
+    subset: Variable | Array | None = None
+
+    @property
+    def variables(self) -> list[Variable]:
+        """Everything that is evaluated on the table."""
+        condition = [self.subset] if isinstance(self.subset, Variable) else []
+        others = [self.response, *self.dropped, *self.offsets, *condition]
+        return list(dict.fromkeys(chain(others, *self.terms, *self.effects)))
 
     def without(self, names: Collection[str]) -> "Formula":
         """Return the formula less the named terms, on the same rows."""
@@ -50,13 +63,12 @@ class Formula:
         typed = [":".join(map(_typed, term)) for term in gone]
         if intercept != self.intercept:
             typed.append("1")
-        return Formula(
-            self.text and _less(self.text, typed),
-            self.response,
-            intercept,
-            [term for term in self.terms if term_name(term) not in names],
-            (*self.dropped, *chain.from_iterable(gone)),
-            self.effects,
+        return replace(
+            self,
+            text=self.text and _less(self.text, typed),
+            intercept=intercept,
+            terms=[term for term in self.terms if term_name(term) not in names],
+            dropped=(*self.dropped, *chain.from_iterable(gone)),
         )
 
 
@@ -71,8 +83,10 @@ def _typed(variable: Variable) -> str:
     return quote(variable) if isinstance(variable, str) else variable.typed
 
 
-def parse(text: Any, table: Snapshot, scope: Scope, weights: Any = None) -> Formula:
-    """Read ``response ~ terms`` against the columns of `table`."""
+def parse(
+    text: Any, table: Snapshot, scope: Scope, weights: Any = None, keys: Collection[str] = ()
+) -> Formula:
+    """Read ``response ~ terms`` against the columns of `table`; '.' leaves out the `keys`."""
     if not isinstance(text, str):
         raise RidgeError(
             f"The formula must be text such as 'y ~ x1 + x2', not {type(text).__name__}. "
@@ -100,8 +114,9 @@ def parse(text: Any, table: Snapshot, scope: Scope, weights: Any = None) -> Form
             "'y ~ x | firm + year', and give clusters to fit(cluster=...)."
         )
     effects = _effects(others[0], table) if others else ()
-    algebra = _Algebra(regressors, table, scope, response, set(chain(*effects)))
+    algebra = _Algebra(regressors, table, scope, response, {*chain(*effects), *keys})
     terms = sorted(algebra.expand().values(), key=len)
+    terms, offsets = _without_offsets(terms)
     own = set(columns_of(response))
     barred = {response, *own} if len(own) == 1 else {response}
     if not barred.isdisjoint(chain.from_iterable(terms)):
@@ -118,7 +133,41 @@ def parse(text: Any, table: Snapshot, scope: Scope, weights: Any = None) -> Form
             f"The response {str(response)!r} is also among the effects. Remove it there."
         )
     # Effects span the constant, so factors among the terms lose a level as beside an intercept.
-    return Formula(text, response, algebra.intercept or bool(effects), terms, (), effects)
+    return Formula(text, response, algebra.intercept or bool(effects), terms, (), effects, offsets)
+
+
+def _without_offsets(terms: list[Term]) -> tuple[list[Term], tuple[Variable, ...]]:
+    plain, offsets = [], []
+    for term in terms:
+        calls = [v for v in term if not isinstance(v, str) and "offset" in v.library.values()]
+        if not calls:
+            plain.append(term)
+        elif len(term) == 1 and calls[0].outermost == "offset":
+            offsets.append(term[0])
+        else:
+            raise RidgeError(
+                f"An offset is a term of its own, unlike {term_name(term)!r}. Put any arithmetic "
+                "inside it, as in 'y ~ x + offset(2 * b)'."
+            )
+    return plain, tuple(offsets)
+
+
+def read_subset(given: Any, table: Snapshot, scope: Scope) -> Variable | Array | None:
+    """Read the option `subset`: a condition in the formula's language, or a mask."""
+    if given is None:
+        return None
+    if isinstance(given, str):
+        words = list(tokens(given))
+        if not given.strip() or given in table:
+            return _variable([("quoted", f"`{given}`")], table, scope)
+        return _variable(words, table, scope)
+    mask = align(given, "subset", table.labels)
+    if pd.api.types.infer_dtype(mask.dropna()) not in ("boolean", "empty"):
+        raise RidgeError(
+            "subset must be a condition, such as 'year >= 1990', or true or false for each row. "
+            f"It holds values such as {mask.dropna().iloc[0]}."
+        )
+    return as_floats(mask) == 1
 
 
 def _refuse_instruments(words: list[Token]) -> None:
@@ -201,7 +250,7 @@ def _variable(words: list[Token], table: Snapshot, scope: Scope) -> Variable:
             name = word if kind == "name" else unquote(word)
             if name not in table:
                 raise scope.unknown(name, table)
-            table.position(name)
+            table.check(name)
             return name
     return Expression(words, table, scope)
 
@@ -219,9 +268,9 @@ class _Algebra:
         table: Snapshot,
         scope: Scope,
         response: Variable,
-        absorbed: set[Variable],
+        reserved: set[Variable],
     ) -> None:
-        self.outside_dot = {*columns_of(response), *absorbed}
+        self.outside_dot = {*columns_of(response), *reserved}
         self.table, self.scope = table, scope
         self.text = "".join(word for piece in pieces for _, word in piece).strip()
         self.pieces = deque(piece for piece in pieces if piece[0][0] != "space")

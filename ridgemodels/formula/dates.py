@@ -1,0 +1,131 @@
+"""Dates of every kind, read alike: NumPy's, Arrow's, Python's, Periods and time-zoned ones."""
+
+import datetime
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ridgemodels.core.blocks import Array
+from ridgemodels.formula.table import kind_of
+
+_SCALARS = (datetime.date, datetime.timedelta, np.datetime64, np.timedelta64, pd.Period)
+
+
+def regular(values: pd.Series) -> pd.Series:
+    """Return dates or durations in one of pandas' own types. Times of day stay as they are."""
+    if isinstance(values.dtype, pd.CategoricalDtype):
+        distinct = regular(pd.Series(values.cat.categories)).array
+        return pd.Series(distinct.take(values.cat.codes.to_numpy(), allow_fill=True), values.index)
+    if isinstance(values.dtype, pd.ArrowDtype):
+        held = values.array.__arrow_array__().to_pandas(date_as_object=False)
+        return held.set_axis(values.index)
+    if values.dtype != object:
+        return values
+    held = pd.api.types.infer_dtype(values.dropna())
+    if held == "period":
+        return values.where(values.notna(), pd.NaT).infer_objects()
+    if held.startswith("timedelta"):
+        return pd.to_timedelta(values)
+    if held == "date":
+        # In seconds, since nanoseconds end in 2262 and 9999-12-31 is a usual end date.
+        return pd.Series(np.array(values.where(values.notna(), None), "M8[s]"), values.index)
+    if held.startswith("datetime"):
+        zones = {getattr(value, "tzinfo", None) for value in values.dropna()}
+        return pd.to_datetime(values, utc=len(zones) > 1)
+    return values
+
+
+def zone_of(values: pd.Series) -> Any:
+    return getattr(values.dtype, "tz", None)
+
+
+def on_the_clock(values: pd.Series) -> pd.Series:
+    """Return what the calendar and the local clock show. A Period stands for its start."""
+    values = regular(values)
+    if isinstance(values.dtype, pd.PeriodDtype):
+        return values.dt.to_timestamp()
+    if values.dtype.kind not in "mM":
+        raise ValueError("times of day have no date; join them to one, or convert them to numbers")
+    return values.dt.tz_localize(None) if zone_of(values) else values
+
+
+def as_days(values: pd.Series) -> Array:
+    """Return days since 1970, as R counts a Date, or a duration's days; NaN where missing."""
+    ticks = on_the_clock(values).to_numpy()
+    span = ticks - np.datetime64(0, "s") if ticks.dtype.kind == "M" else ticks
+    return span / np.timedelta64(1, "D")
+
+
+def holds_dates(value: Any) -> bool:
+    """Whether a value is a date or a duration, or a column of them."""
+    if isinstance(value, np.ndarray) and value.ndim == 1:
+        value = pd.Series(value)
+    return isinstance(value, _SCALARS) or (
+        isinstance(value, pd.Series | pd.Index) and kind_of(value) == "dates"
+    )
+
+
+def comparable(left: Any, right: Any) -> tuple[Any, Any]:
+    """Read two things, of which one holds dates, on that one's clock."""
+    sides = [pd.Series(side if np.ndim(side) else [side]) for side in (left, right)]
+    first = holds_dates(left) and (
+        np.ndim(left) > 0 or not np.ndim(right) or not holds_dates(right)
+    )
+    dates = regular(sides[0] if first else sides[1])
+    if dates.dtype == object:
+        return left, right
+    read = [read_like(side, dates) for side in sides]
+    return read[0] if np.ndim(left) else read[0][0], read[1] if np.ndim(right) else read[1][0]
+
+
+def as_type(values: pd.Series, dtype: Any) -> pd.Series:
+    """Return new rows' dates as the type that the fitted ones had."""
+    values = regular(values)
+    if values.dtype == dtype or dtype == np.dtype(object):
+        return values
+    if isinstance(dtype, pd.PeriodDtype):
+        return on_the_clock(values).dt.to_period(dtype.freq)
+    if isinstance(values.dtype, pd.PeriodDtype):
+        values = on_the_clock(values)
+    values = in_zone(values, getattr(dtype, "tz", None))
+    converted = values.astype(dtype)
+    return converted if (converted == values).sum() == values.count() else values
+
+
+def read_like(values: pd.Series, dates: pd.Series) -> pd.Series:
+    """Read text, or dates of any kind, as the clock of `dates` would show them."""
+
+    if kind_of(values) == "dates" and (values := regular(values)).dtype != object:
+        zoned = zone_of(values) and zone_of(dates)
+        return on_the_clock(in_zone(values, zone_of(dates)) if zoned else values)
+
+    def read(value: Any) -> Any:
+        if not isinstance(value, (str, *_SCALARS)):
+            raise ValueError(
+                f"it sets dates beside {value!r}; write a date in quotes, as '2020-01-31', or "
+                "take a part of it, as in x.dt.year"
+            )
+        if dates.dtype.kind == "m":
+            return pd.Timedelta(value)
+        if isinstance(value, pd.Period):
+            moment = value.start_time
+        elif isinstance(value, str) and isinstance(dates.dtype, pd.PeriodDtype):
+            moment = pd.Period(value, dates.dt.freq).start_time
+        else:
+            moment = pd.Timestamp(value)
+        if moment.tz is not None and zone_of(dates):
+            moment = moment.tz_convert(zone_of(dates))
+        return moment.tz_localize(None)
+
+    codes, distinct = pd.factorize(values.astype(object))
+    kind = "m8[us]" if dates.dtype.kind == "m" else "M8[us]"
+    moments = pd.Series([read(value) for value in distinct], dtype=None if len(distinct) else kind)
+    return pd.Series(moments.array.take(codes, allow_fill=True), values.index)
+
+
+def in_zone(values: pd.Series, zone: Any) -> pd.Series:
+    """Return dates on a time zone's clock, or on no zone's."""
+    if zone_of(values):
+        return values.dt.tz_convert(zone) if zone else values.dt.tz_localize(None)
+    return values.dt.tz_localize(zone) if zone else values

@@ -1,0 +1,64 @@
+"""What an expression can give beside one column of numbers, and conversions between them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ridgemodels.core.blocks import Array
+from ridgemodels.formula.table import as_floats, kind_of
+
+
+@dataclass(frozen=True)
+class Factor:
+    """Values to be coded as levels; `first` names the base level."""
+
+    values: pd.Series
+    contrasts: Any = None
+    levels: Sequence[Any] | None = None
+    first: Any = None
+
+
+@dataclass(frozen=True)
+class Basis:
+    """Several columns from one call. If `named`, the fields are the columns' whole names."""
+
+    values: Array
+    fields: tuple[str, ...]
+    named: bool = False
+
+
+def number(value: Any) -> Any:
+    """Make numbers 64-bit floats: in NumPy, True + True is True, and integers overflow."""
+    dtype = getattr(value, "dtype", None)
+    if getattr(dtype, "kind", "O") not in "biu" and dtype not in (np.float16, np.float32):
+        return value
+    if isinstance(value, pd.Series):
+        return pd.Series(as_floats(value), value.index, copy=False)
+    return np.asarray(value, dtype=float)[()]
+
+
+def truth(value: Any) -> Any:
+    """Read values as true, false or unknown, as R's logic does."""
+    if np.ndim(value) != 1:
+        return np.asarray(value, dtype=bool)[()]
+    values = pd.Series(value)
+    if kind_of(values) not in ("numbers", "nothing"):
+        raise ValueError("a condition must be true or false, as in g == 'a'")
+    floats = as_floats(values)
+    return pd.Series(pd.arrays.BooleanArray(floats != 0, np.isnan(floats)), values.index)
+
+
+def as_basis(value: Any) -> Basis:
+    """Read a matrix, a table or a dict of columns, under formulaic's names for them."""
+    names = getattr(getattr(value, "__formulaic_metadata__", None), "column_names", None)
+    value = getattr(value, "__wrapped__", value)
+    if isinstance(value, dict | pd.DataFrame):
+        names = [key for key in value if not str(key).startswith("__")]
+        value = np.column_stack([number(value[name]) for name in names])
+    if np.iscomplexobj(value) or np.ndim(value) != 2:
+        raise ValueError("not a real matrix")
+    values = np.array(value, dtype=float, order="F")
+    return Basis(values, tuple(str(name) for name in names or range(values.shape[1])))
