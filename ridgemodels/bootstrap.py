@@ -121,19 +121,23 @@ class BootstrapResults(Saveable, Generic[ResultsT]):
         replicates = self._replicates
         return pd.Series(replicates.significant(alpha, method) == 1, replicates.fit.prepared.names)
 
-    def summary(self, alpha: float = 0.05, method: str = "percentile") -> Summary:
+    def summary(
+        self, alpha: float = 0.05, method: str = "percentile", *, decimals: int | None = None
+    ) -> Summary:
         """Return the estimates, errors and intervals, with a count of failed replicates.
 
         Parameters
         ----------
         alpha, method
             As in `conf_int`.
+        decimals : int, optional
+            Print this many decimals, and never a power of ten.
 
         Returns
         -------
         Summary
         """
-        return bootstrap_summary(self._replicates, alpha, method)
+        return bootstrap_summary(self._replicates, alpha, method, decimals)
 
     def plot(
         self,
@@ -177,5 +181,5 @@ class BootstrapResults(Saveable, Generic[ResultsT]):
 
     def __compared__(self) -> dict[str, Entry]:
         """Offer the fit's estimates, with these replicates' errors, to `compare`."""
-        provenance = Provenance.of(self._replicates.fit.prepared)
-        return {"": Entry(self._results, provenance, self._replicates)}
+        fit = self._replicates.fit
+        return {"": Entry(self._results, Provenance.of(fit.prepared), self._replicates, fit=fit)}

@@ -12,7 +12,7 @@ def replicates_state(replicates: Replicates) -> State:
     refits = replicates.refits
     return {
         **pick(replicates, "method description reselect seed units"),
-        **pick(replicates, "cautions few_units own_columns"),
+        **pick(replicates, "cautions few_units own_columns clusters"),
         **pick(refits, "params gof k"),
         "failures": dict(refits.failures),
         "constant": dict(refits.constant),
@@ -38,4 +38,5 @@ def restore_replicates(state: State, fit: Fit) -> Replicates:
         cautions=tuple(state.get("cautions", ())),
         few_units=state.get("few_units", False),
         own_columns=tuple(state.get("own_columns", ())),
+        clusters=tuple((name, count) for name, count in state.get("clusters", ())),
     )

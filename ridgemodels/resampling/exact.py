@@ -112,7 +112,9 @@ def refit(
     choice = _choose(fit, problem, resample, copied) if reselect else fit.choice
     solution = choice.solve(problem)
     size = len(original.coordinates)
-    if not solution.identified and (short := size - len(problem.coordinates)) > 0:
+    # A rule's minimum at k = 0 stands for the limit of ridge, which is one solution.
+    limit = reselect and fit.request.rule is not None and bool(fit.stats.g.any())
+    if not (solution.identified or limit) and (short := size - len(problem.coordinates)) > 0:
         moves = identified.flat_directions(original, moments, size, short)
         if restrictions is not None:
             moves = identified.allowed_by(restrictions.matrix, moves)

@@ -18,6 +18,7 @@ from ridgemodels.core.projection import Projection
 from ridgemodels.design.row_set import RowSet
 from ridgemodels.design.rows import Rows
 from ridgemodels.fitting.prepared import Prepared
+from ridgemodels.inference.fit import Fit
 
 # How often each of some clusters was drawn, given their keys.
 CountsOf = Callable[[Array], Array]
@@ -34,6 +35,7 @@ class Ownership:
 
     `columns` are the places in ``[1, X]`` of dummies, shrunk or not, and `owners` their clusters.
     `crossed` says that some absorbed effect reaches across clusters; `nested` lists the others.
+    `has_base` says that the dummies omit a level, whose effect the intercept then is.
     """
 
     crossed: bool = False
@@ -41,6 +43,13 @@ class Ownership:
     columns: Array = field(default_factory=_nothing)
     owners: Array = field(default_factory=_nothing)
     nested: tuple[int, ...] = ()
+    has_base: bool = False
+
+    def untestable(self, fit: Fit) -> tuple[int, ...]:
+        """Return the places in ``[1, X]`` of the coefficients that are single clusters' effects."""
+        shrunken = fit.stats.g.any() and fit.prepared.problem.penalty.factors[self.columns].all()
+        intercept = self.has_base and not shrunken and fit.prepared.first == 0
+        return (0, *self.columns.tolist()) if intercept else tuple(self.columns.tolist())
 
     def copied_effects(self, counts_of: CountsOf) -> Array:
         """Count the unshrunk effects of each cluster's second and later copies."""
@@ -81,9 +90,11 @@ def find_ownership(
     ranges = rows.reduce(partial(_key_ranges, keys_of=keys_of, terms=terms), _merge, columns=reads)
     within = [np.all(low >= high) for low, high in ranges]
     holders, columns, owners = [_nothing()], [_nothing()], [_nothing()]
+    has_base = False
     for term, (keys, highest), inside in zip(terms, ranges, within, strict=False):
         if inside:
             used = keys == highest
+            has_base |= bool(used[-1])
             columns.append(term[used[:-1]])
             owners.append(keys[:-1][used[:-1]])
             if not prepared.problem.penalty.factors[term].any():
@@ -98,6 +109,7 @@ def find_ownership(
         columns=np.concatenate(columns),
         owners=np.concatenate(owners),
         nested=tuple(nested),
+        has_base=has_base,
     )
 
 

@@ -1,6 +1,6 @@
 """The one-pass bootstrap of partitioned data, with independent Poisson weights."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -21,10 +21,9 @@ from ridgemodels.resampling.crossed import CrossedDummies
 from ridgemodels.resampling.exact import Resample
 from ridgemodels.resampling.ownership import find_ownership
 from ridgemodels.resampling.refit import Refitter
-from ridgemodels.resampling.reliability import FEWEST_UNITS
 
 _REPLICATES_AT_ONCE = 128
-# Cross-products; rows drawn, above distinct rows drawn; and the first few distinct keys.
+# Cross-products; rows drawn, above distinct rows drawn; and the clusters' keys.
 _Sums = tuple[Array, Array, Array]
 
 
@@ -33,12 +32,12 @@ def poisson_bootstrap(
 ) -> tuple[Iterator[int], int]:
     """Sum each replicate's cross-product over the partitions, to be fitted here.
 
-    Returns the steps of that fitting, and the number of units, counted up to `FEWEST_UNITS`.
+    Returns the steps of that fitting, and the number of rows or clusters.
     """
     prepared, rows = refitter.prepared, refitter.rows
     moments, reads = prepared.moments, [groups] if groups else []
-    keys_of = partial(_keys, groups=groups)
     if groups:
+        keys_of = partial(_keys, groups=groups)
         refitter.ownership = find_ownership(prepared, rows, keys_of, reads)
     dummies = None
     if prepared.design.effects is not None and refitter.ownership.crossed:
@@ -51,9 +50,10 @@ def poisson_bootstrap(
     size = len(singular) + (dummies.width if dummies else 0)
     _limits.check_cells(reps, size**2, "This bootstrap", "Use fewer replicates.")
     basis, back = right / singular / units[:, None], (right * singular).T * units
-    work = partial(_sums, moments.shift, basis, dummies, seed, reps, keys_of)
+    work = partial(_sums, moments.shift, basis, dummies, seed, reps, groups)
     grams, drawn, keys = rows.reduce(work, _merge, columns=reads)
-    check_clusters(len(keys))
+    count = len(keys) if groups else moments.nobs
+    check_clusters(count)
 
     def counts_of(at: int, keys: Array) -> Array:
         return poisson_counts(keys.astype(np.uint64), seed, np.array([at]))[0]
@@ -78,7 +78,7 @@ def poisson_bootstrap(
             refitter.one(at, partial(draw, at), partial(counts_of, at))
             yield 1
 
-    return steps(), len(keys)
+    return steps(), count
 
 
 def _absorb(dummies: CrossedDummies, gram: Array, back: Array) -> tuple[Array, int]:
@@ -111,10 +111,10 @@ def _sums(
     dummies: CrossedDummies | None,
     seed: int,
     reps: int,
-    keys_of: Callable[[Rows], Array],
+    groups: str | None,
     rows: Rows,
 ) -> _Sums:
-    keys, size = keys_of(rows), basis.shape[1] + (dummies.width if dummies else 0)
+    keys, size = _keys(rows, groups), basis.shape[1] + (dummies.width if dummies else 0)
     grams, drawn = np.zeros((size, size, reps)), np.zeros((2, reps), dtype=np.int64)
     for span, block in blocks(rows, shift):
         coordinates = block @ basis
@@ -126,7 +126,7 @@ def _sums(
             grams[:, :, some] += batch.cross_products(coordinates, counts)
             drawn[0, some] += counts.sum(axis=1, dtype=np.int64)
             drawn[1, some] += [np.count_nonzero(row) for row in counts]
-    return grams, drawn, np.unique(keys)[:FEWEST_UNITS]
+    return grams, drawn, np.unique(keys if groups else keys[:0])
 
 
 def _hash(labels: pd.Series) -> Array:
@@ -138,4 +138,4 @@ def _hash(labels: pd.Series) -> Array:
 
 def _merge(parts: Sequence[_Sums]) -> _Sums:
     grams, drawn, keys = zip(*parts, strict=True)
-    return add_up(grams), add_up(drawn), np.unique(np.concatenate(keys))[:FEWEST_UNITS]
+    return add_up(grams), add_up(drawn), np.unique(np.concatenate(keys))

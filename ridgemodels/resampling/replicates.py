@@ -24,6 +24,7 @@ class Replicates:
 
     `cautions` name dependence that the scheme ignores. `few_units` says that there were too few
     clusters to draw from, and `own_columns` are the clusters' own dummies, by place in ``[1, X]``.
+    `clusters` has the name, if any, and the number of the clusters that were drawn whole.
     """
 
     fit: Fit
@@ -36,6 +37,7 @@ class Replicates:
     cautions: tuple[str, ...] = ()
     few_units: bool = False
     own_columns: tuple[int, ...] = ()
+    clusters: tuple[tuple[str | None, int], ...] = ()
 
     @property
     def reps(self) -> int:

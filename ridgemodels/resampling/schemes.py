@@ -60,7 +60,7 @@ def resample(
     _limits.check_cells(reps, len(prepared.labels), "This bootstrap", "Use fewer replicates.")
     rng, seed = _generator(seed)
     rows = rows_drawn(fit, reselect)
-    drawn = None if indices is not None else units.clusters(fit, rows, method, groups)
+    drawn, name = units.clusters(fit, rows, method, groups if indices is None else False)
     if method == "block":
         drawn = units.periods(rows)
     if in_memory:
@@ -95,7 +95,8 @@ def resample(
         deleted,
         cautions=tuple(cautions),
         few_units=count < FEWEST_UNITS,
-        own_columns=tuple(refitter.ownership.columns.tolist()),
+        own_columns=refitter.ownership.untestable(fit),
+        clusters=() if drawn is None or method == "block" else ((name, count),),
     )
     for message in [*cautions, *replicates.losses()]:
         warn(message)

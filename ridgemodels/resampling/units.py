@@ -10,25 +10,30 @@ from ridgemodels.core.blocks import Array
 from ridgemodels.design.rows import Rows
 from ridgemodels.inference.fit import Fit
 
-_CLUSTERED = ("cluster", "CR3")
 _SERIAL = {"HAC": "HAC", "DK": "Driscoll–Kraay"}
 
 
-def clusters(fit: Fit, rows: Any, method: str, groups: Any) -> Any:
-    """Return the clusters to draw: codes by row, a column's name on Dask, or None for rows."""
+def clusters(fit: Fit, rows: Any, method: str, groups: Any) -> tuple[Any, str | None]:
+    """Return the clusters to draw, and what the user calls them.
+
+    They are codes by row, a column's name on Dask, or None for rows.
+    """
+    kind = fit.cov_type
     if groups is False or method not in ("pairs", "wild"):
-        return None
+        return None, None
     if groups is not None:
-        return rows.clustering(groups)
-    if fit.cov_type.name not in _CLUSTERED:
-        return None
-    ways = fit.cov_type.groups
-    if not rows.lazy and rows.nobs != len(ways[0]):
+        name = groups if isinstance(groups, str) else getattr(groups, "name", None)
+        return rows.clustering(groups), None if name is None else str(name)
+    if not kind.clustered:
+        return None, None
+    at = -1 if _holds(kind.groups[-1], kind.groups[0]) else 0
+    name = kind.group_names[at] if kind.group_names else None
+    if not rows.lazy and rows.nobs != len(kind.groups[at]):
         raise RidgeError(
             "reselect=True also draws the rows that the robust weights rejected, and the fit kept "
             "no clusters for those. Give the bootstrap its groups."
         )
-    return ways[-1] if _holds(ways[-1], ways[0]) else ways[0]
+    return kind.groups[at], name
 
 
 def periods(rows: Rows) -> Array | None:
@@ -47,7 +52,7 @@ def ignored_dependence(fit: Fit, rows: Any, drawn: Any, length: int, chosen: boo
     `drawn` is what is drawn whole, in blocks of `length`; `chosen` says that the user named it.
     """
     kind, tail = fit.cov_type, "so its errors may be too small."
-    if kind.name in _CLUSTERED:
+    if kind.clustered:
         if all(_holds(drawn, way) for way in kind.groups):
             return []
         if len(kind.groups) == 2:

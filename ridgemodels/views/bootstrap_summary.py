@@ -1,8 +1,10 @@
 """What the summary of a bootstrap says."""
 
+import numpy as np
 import pandas as pd
 
-from ridgemodels._errors import listing
+from ridgemodels._errors import counted, listing
+from ridgemodels.core.blocks import Array
 from ridgemodels.core.intervals import means
 from ridgemodels.report.summary import Summary
 from ridgemodels.resampling.replicates import Replicates
@@ -11,7 +13,9 @@ from ridgemodels.views.summaries import Facts, fit_notes, interval_columns, pena
 _MOST_COLUMNS = 20
 
 
-def bootstrap_summary(replicates: Replicates, alpha: float, method: str) -> Summary:
+def bootstrap_summary(
+    replicates: Replicates, alpha: float, method: str, decimals: int | None
+) -> Summary:
     fit, values = replicates.fit, replicates.values
     columns = {
         "estimate": replicates.estimates,
@@ -29,13 +33,19 @@ def bootstrap_summary(replicates: Replicates, alpha: float, method: str) -> Summ
         ("Intervals", "BCa" if method == "bca" else method),
     ]
     table = pd.DataFrame(columns, replicates.quantities)
-    return Summary("Ridge Regression Bootstrap", facts, table, _notes(replicates) + fit_notes(fit))
+    notes = _notes(replicates) + fit_notes(fit)
+    return Summary("Ridge Regression Bootstrap", facts, table, notes, decimals=decimals)
 
 
 def _notes(replicates: Replicates) -> list[str]:
     notes = ["Intervals ignore shrinkage bias: they are about E[b(k)], not b."]
     if replicates.seed is not None:
         notes.append(f"Seed: {replicates.seed}.")
+    for name, count in replicates.clusters:
+        if name is not None:
+            notes.append(f"The {count:,} clusters are those of {name!r}.")
+    if replicates.reselect and replicates.refits.k.ndim == 1:
+        notes += _bounds_of_k(replicates.refits.k)
     notes += [*replicates.cautions, *replicates.withheld()]
     if replicates.own_columns:
         names = listing(replicates.fit.prepared.labels[list(replicates.own_columns)], 3)
@@ -62,6 +72,12 @@ def _notes(replicates: Replicates) -> list[str]:
             f"{_by_column(replicates.constant)}."
         )
     return notes
+
+
+def _bounds_of_k(ks: Array) -> list[str]:
+    counts = {"0": np.sum(ks == 0), "infinity": np.sum(ks == np.inf)}
+    parts = [f"{end} in {counted(int(n), 'replicate')}" for end, n in counts.items() if n]
+    return [f"The k chosen anew was {', and '.join(parts)}."] if parts else []
 
 
 def _by_column(counts: pd.Series) -> str:
