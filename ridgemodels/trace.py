@@ -1,7 +1,7 @@
 """The ridge trace: one model's fits along a grid of k."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import pandas as pd
 
@@ -9,6 +9,7 @@ from ridgemodels._saved.model import prepared_of
 from ridgemodels._saved.plain import State
 from ridgemodels._saved.saveable import Saveable
 from ridgemodels.fitting.path import Path
+from ridgemodels.inference.prediction import predict_with
 from ridgemodels.views.trace_plots import plot_trace
 
 if TYPE_CHECKING:
@@ -60,6 +61,24 @@ class Trace(Saveable, Generic[ModelT]):
     def press(self) -> pd.Series:
         """Exact leave-one-out PRESS. Unlike the rest of the trace, it reads the rows."""
         return pd.Series(self._path.press.copy(), self.k, name="press")
+
+    def predict(self, newdata: Any = None) -> pd.DataFrame:
+        """Predict the response at every k, as each fit's `predict` would.
+
+        Parameters
+        ----------
+        newdata : table, optional
+            By default the fitted rows. A model from arrays also takes an array.
+
+        Returns
+        -------
+        DataFrame
+            A row per row and a column per k; lazy for Dask data.
+        """
+        path = self._path
+        table = predict_with(path.prepared, path.problem.params(path.stats.f), newdata)
+        table.columns = self.k
+        return table
 
     def stability(self) -> pd.DataFrame:
         """Say how each scaled coefficient behaves as k rises over the grid.

@@ -33,7 +33,9 @@ class Path:
             self.component = check_count(component, "component", 1, spectrum.rank)
             split = [tie for tie in spectrum.ties if tie.start < self.component <= tie.stop]
             warn_of_ties(split, f"A trace of component {self.component} alone")
-        self.grid = _default_grid(spectrum, self.component) if k is None else _read_grid(k)
+        self.grid = (
+            _default_grid(spectrum, self.component) if k is None else read_grid(k, "a trace")
+        )
         _limits.check_cells(
             len(self.grid), len(prepared.labels), "This trace", "Use fewer values of k."
         )
@@ -98,8 +100,8 @@ def _default_grid(spectrum: Spectrum, component: int | None) -> Array:
     return np.r_[0.0, grid] if spectrum.df else grid
 
 
-def _read_grid(k: Any) -> Array:
+def read_grid(k: Any, what: str) -> Array:
     k = np.array(k, dtype=object)
     if k.ndim > 1 or not k.size:
-        raise RidgeError("k for a trace must be a flat list with at least one number.")
-    return np.array([check_k(value, "Each k of a trace") for value in np.atleast_1d(k).tolist()])
+        raise RidgeError(f"k for {what} must be a flat list with at least one number.")
+    return np.array([check_k(value, f"Each k of {what}") for value in np.atleast_1d(k).tolist()])

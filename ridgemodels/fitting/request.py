@@ -13,6 +13,10 @@ from ridgemodels.core.restricted import Restrictions
 from ridgemodels.core.rules import RULES, OverRows
 from ridgemodels.estimators import Estimator
 from ridgemodels.fitting.choice import Choice, choose_k
+from ridgemodels.fitting.plan import check_called, is_splitter
+from ridgemodels.fitting.prepared import Prepared
+from ridgemodels.fitting.validation import validated_k
+from ridgemodels.folds import Scheme
 
 
 @dataclass(frozen=True)
@@ -31,14 +35,27 @@ class Request:
     restrictions: Restrictions | None = None
 
     @property
+    def scheme(self) -> Scheme | None:
+        """The folds that choose k, if folds do."""
+        return self.k if isinstance(self.k, Scheme) else None
+
+    @property
     def rule(self) -> str | None:
+        if self.scheme is not None:
+            return repr(self.scheme)
         if isinstance(self.k, LostFunction):
             return self.k.name
         if callable(self.k):
             return getattr(self.k, "__name__", "function").replace("<lambda>", "function")
         return self.k if isinstance(self.k, str) else None
 
+    def choose_for(self, prepared: Prepared) -> Choice:
+        if self.scheme is not None:
+            return Choice(validated_k(prepared, self.scheme), None, self.restrictions)
+        return self.choose(prepared.problem, prepared.labels, prepared.over_rows)
+
     def choose(self, problem: Problem, labels: pd.Index, over_rows: OverRows) -> Choice:
+        """Choose by anything but a `scheme`, which a resample repeats by `Revalidation`."""
         if self.estimator is not None:
             settled = estimators.settle(self.estimator, problem.spectrum)
             return Choice(None, settled, self.restrictions)
@@ -62,6 +79,12 @@ def read_request(k: Any, estimator: Any, restrictions: Restrictions | None) -> R
                 f"rm.estimators.Liu(0.5); got {estimator!r}."
             )
         return Request(None, estimator, restrictions)
+    check_called(k)
+    if is_splitter(k) or hasattr(type(k), "k_min"):
+        raise RidgeError(
+            "k takes a scheme from rm.folds. To use other folds, or a finished validation, give "
+            "k=model.cross_validate(folds).k_min."
+        )
     if isinstance(k, str):
         k = str(check_choice(k, RULES, "rule for k"))
     elif isinstance(k, Mapping | pd.Series):

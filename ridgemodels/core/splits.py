@@ -1,0 +1,203 @@
+"""Which rows each fold trains on and holds out, and the moments of those rows."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from ridgemodels.core.blocks import Array, Selection, Source
+from ridgemodels.core.moments import Moments, merge, reduce_rows
+
+
+@dataclass(frozen=True)
+class Subset:
+    """Some of a `Source`'s rows. Any effects stay as they were absorbed from all of them."""
+
+    source: Source
+    rows: Array
+    weights: Array | None
+    effects: Any = None
+
+    @classmethod
+    def of(cls, source: Source, rows: Array) -> "Subset":
+        return cls(source, rows, None if source.weights is None else source.weights[rows])
+
+    @property
+    def nobs(self) -> int:
+        return len(self.rows)
+
+    @property
+    def width(self) -> int:
+        return self.source.width
+
+    def fill(self, out: Array, rows: Selection, shift: Array) -> None:
+        self.source.fill(out, self.rows[rows], shift)
+
+
+@dataclass(frozen=True)
+class Runs:
+    """Folds made of runs of cells. `cells` numbers each row's fold or period from 0.
+
+    `bounds` has a start and a stop for each fold's three runs: one to train on, one to hold out,
+    and another to train on.
+    """
+
+    cells: Array
+    bounds: Array
+
+    def __len__(self) -> int:
+        return len(self.bounds)
+
+    def __iter__(self) -> Iterator[tuple[Array, Array]]:
+        """Yield each fold's rows to train on, and to hold out."""
+        for at in range(len(self)):
+            yield self[at]
+
+    def __getitem__(self, at: int) -> tuple[Array, Array]:
+        before, held, after = (self.order[a:b] for a, b in self.spans[at].tolist())
+        return np.concatenate([before, after]), held
+
+    @cached_property
+    def order(self) -> Array:
+        """The rows, sorted by cell."""
+        # NumPy sorts small integers by radix, many times as fast.
+        return np.argsort(self.cells.astype(np.min_scalar_type(self.bounds.max())), kind="stable")
+
+    @cached_property
+    def spans(self) -> Array:
+        """`bounds`, as positions in `order`."""
+        sizes = np.bincount(self.cells, minlength=self.bounds.max())
+        return np.r_[0, np.cumsum(sizes)][self.bounds]
+
+    @property
+    def leaves_each_out(self) -> bool:
+        """Whether each fold holds out one cell, and trains on all the others."""
+        return np.array_equal(self.bounds, each_left_out(len(self)))
+
+    def take(self, positions: Array) -> "Runs":
+        """Return the folds of a resample, in which each row keeps its cell."""
+        return Runs(self.cells[positions], self.bounds)
+
+    def coarsened(self) -> "Runs":
+        """Return the same folds, with cells that no fold tells apart joined."""
+        cuts = np.unique(np.r_[0, self.bounds.ravel()])
+        cell_of = np.searchsorted(cuts, np.arange(cuts[-1]), side="right") - 1
+        return Runs(cell_of[self.cells], np.searchsorted(cuts, self.bounds))
+
+
+@dataclass(frozen=True)
+class Listed:
+    """Folds given as their rows, out of `nobs`: those to train on, and those to hold out."""
+
+    pairs: list[tuple[Array, Array]]
+    nobs: int
+
+    def __len__(self) -> int:
+        return len(self.pairs)
+
+    def __iter__(self) -> Iterator[tuple[Array, Array]]:
+        return iter(self.pairs)
+
+    def __getitem__(self, at: int) -> tuple[Array, Array]:
+        return self.pairs[at]
+
+    def take(self, positions: Array) -> "Listed":
+        """Return the folds of a resample, in which each row keeps its roles."""
+
+        def copies(rows: Array) -> Array:
+            times = np.bincount(rows, minlength=self.nobs)[positions]
+            return np.repeat(np.arange(len(positions)), times)
+
+        return Listed([(copies(train), copies(held)) for train, held in self], len(positions))
+
+    def simplified(self) -> "Splits":
+        """Return these as `Runs`, which share their moments, if they are plain k-fold."""
+        cells, everything = np.full(self.nobs, -1), np.arange(self.nobs)
+        for at, (train, held) in enumerate(self):
+            if (cells[held] >= 0).any() or not np.array_equal(np.sort([*train, *held]), everything):
+                return self
+            cells[held] = at
+        return self if (cells < 0).any() else Runs(cells, each_left_out(len(self)))
+
+
+Splits: TypeAlias = Runs | Listed
+
+
+def bounds_of(*edges: Array | int) -> Array:
+    """Return `Runs.bounds` from its six edges."""
+    return np.stack(np.broadcast_arrays(*edges), axis=-1).reshape(-1, 3, 2)
+
+
+def each_left_out(count: int) -> Array:
+    at = np.arange(count)
+    return bounds_of(0, at, at, at + 1, at + 1, count)
+
+
+def in_blocks(periods: int, count: int, gap: int) -> Array:
+    sizes = periods // count + (np.arange(count) < periods % count)
+    start, stop = np.cumsum(sizes) - sizes, np.cumsum(sizes)
+    before, after = np.maximum(start - gap, 0), np.minimum(stop + gap, periods)
+    return bounds_of(0, before, start, stop, after, periods)
+
+
+def by_origin(periods: int, start: int, horizon: int, window: int | None) -> Array:
+    t = np.arange(start, periods - horizon + 1)
+    first = 0 if window is None else np.maximum(t - min(window, periods), 0)
+    return bounds_of(first, t, t + horizon - 1, t + horizon, periods, periods)
+
+
+def deal(count: int, folds: int, seed: Any) -> Array:
+    """Give each of `count` things a random fold, as evenly as can be."""
+    rng = np.random.default_rng(seed)
+    return rng.permutation(folds)[rng.permutation(count) % folds]
+
+
+def moments_by_cell(source: Source, cells: Array) -> dict[int, Moments]:
+    """Reduce the rows of each cell that has any."""
+    order = np.argsort(cells, kind="stable")
+    parts = np.split(order, np.cumsum(np.bincount(cells))[:-1])
+    return {at: reduce_rows(Subset.of(source, rows)) for at, rows in enumerate(parts) if len(rows)}
+
+
+def merge_by_cell(parts: Sequence[dict[int, Moments]]) -> dict[int, Moments]:
+    return {
+        cell: merge([part[cell] for part in parts if cell in part]) for cell in set().union(*parts)
+    }
+
+
+class MergedRuns:
+    """The moments of any run of cells, from those of aligned runs of 1, 2, 4, … cells.
+
+    Nothing is ever subtracted, so no row outside a run touches even its rounding.
+    """
+
+    def __init__(self, by_cell: dict[int, Moments]) -> None:
+        self._known: dict[tuple[int, int], Moments | None] = {
+            (cell, 1): moments for cell, moments in by_cell.items()
+        }
+
+    def of(self, runs: Array) -> Moments | None:
+        """Return the moments of these runs together; None if they have no rows."""
+        parts = []
+        for start, stop in runs.tolist():
+            while start < stop:
+                size = 1 << (stop - start).bit_length() - 1
+                while start % size:
+                    size //= 2
+                parts.append(self._aligned(start, size))
+                start += size
+        return _merged(parts)
+
+    def _aligned(self, start: int, size: int) -> Moments | None:
+        if size > 1 and (start, size) not in self._known:
+            half = size // 2
+            halves = [self._aligned(start, half), self._aligned(start + half, half)]
+            self._known[start, size] = _merged(halves)
+        return self._known.get((start, size))
+
+
+def _merged(parts: Sequence[Moments | None]) -> Moments | None:
+    present = [part for part in parts if part is not None]
+    return merge(present) if len(present) > 1 else next(iter(present), None)
