@@ -39,6 +39,10 @@ def ridge(
     formula: str,
     data: Any,
     *,
+    unit: str | None = None,
+    time: str | None = None,
+    step: float | str | None = None,
+    subset: Any = None,
     scaling: str = "correlation",
     penalize_intercept: bool = False,
     penalty_factor: Mapping[str, Any] | None = None,
@@ -63,6 +67,14 @@ def ridge(
         ``"y ~ x | firm + state^year"``. A formula is code, so it must be trusted.
     data : DataFrame, Polars or Arrow table, dict of columns, or Dask DataFrame
         Never modified. Later edits to an in-memory table do not reach the model.
+    unit, time : str, optional
+        The columns or index levels that identify a row. `lag`, `lead` and `diff` move by time
+        within unit, and so do HAC errors and folds over time.
+    step : float or str, optional
+        The length of one period, where `time` leaves it unclear: a number; a frequency such as
+        "Y", "Q", "M", "W", "B" or "D"; or "rank", which counts each distinct time as one step.
+    subset : str or array_like of bool, optional
+        The rows to fit, as in ``"year >= 1990"``. They are chosen after lags are taken.
     scaling : {"correlation", "sd", "none"}
         Divide each column by its length, by its standard deviation, or by 1. This sets the
         units of k. The response is never scaled.
@@ -104,7 +116,18 @@ def ridge(
     options = Options(
         scaling, penalize_intercept, penalty_factor, prior, robust, penalty_matrix, smooth
     )
-    design = build.from_formula(formula, data, weights, missing, context, singletons=singletons)
+    design = build.from_formula(
+        formula,
+        data,
+        weights,
+        missing,
+        context,
+        singletons=singletons,
+        unit=unit,
+        time=time,
+        step=step,
+        subset=subset,
+    )
     return RidgeModel(prepare(design, options))
 
 
