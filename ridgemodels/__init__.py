@@ -7,7 +7,7 @@ from ridgemodels._errors import RidgeError, RidgeWarning
 from ridgemodels._saved import old_names as _old_names
 
 if TYPE_CHECKING:
-    from ridgemodels import compat, datasets, estimators
+    from ridgemodels import compat, datasets, estimators, folds
     from ridgemodels._saved.files import load
     from ridgemodels.bootstrap import BootstrapResults
     from ridgemodels.comparison import Comparison, compare
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from ridgemodels.results import RidgeResults
     from ridgemodels.rules import k_rules
     from ridgemodels.trace import Trace
+    from ridgemodels.validation import CrossValidation
 
 __version__ = "0.1.0"
 
@@ -27,6 +28,7 @@ __all__ = [
     "BootstrapResults",
     "Canonical",
     "Comparison",
+    "CrossValidation",
     "Diagnostics",
     "EffectResults",
     "RidgeError",
@@ -39,6 +41,7 @@ __all__ = [
     "compat",
     "datasets",
     "estimators",
+    "folds",
     "k_rules",
     "load",
     "raw",
@@ -51,6 +54,7 @@ _HOMES = {
     "BootstrapResults": "bootstrap",
     "Canonical": "diagnostics",
     "Comparison": "comparison",
+    "CrossValidation": "validation",
     "Diagnostics": "diagnostics",
     "EffectResults": "effect",
     "RidgeModel": "model",

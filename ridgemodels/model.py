@@ -22,10 +22,13 @@ from ridgemodels.fitting.path import Path
 from ridgemodels.fitting.prepared import Prepared, prepare
 from ridgemodels.fitting.request import read_request
 from ridgemodels.fitting.restrictions import read_restrictions
+from ridgemodels.fitting.validation import validate
+from ridgemodels.folds import Scheme
 from ridgemodels.inference.effect import make_effect
 from ridgemodels.inference.fit import make_fit
 from ridgemodels.results import RidgeResults
 from ridgemodels.trace import Trace
+from ridgemodels.validation import CrossValidation
 
 
 class _Default(str):
@@ -270,7 +273,7 @@ class RidgeModel(Saveable):
 
     def fit(
         self,
-        k: float | str | Mapping[int, float] | Callable[[Canonical], Any] = _GCV,
+        k: float | str | Scheme | Mapping[int, float] | Callable[[Canonical], Any] = _GCV,
         *,
         cov_type: str = "nonrobust",
         cov_kwds: Mapping[str, Any] | None = None,
@@ -284,10 +287,10 @@ class RidgeModel(Saveable):
 
         Parameters
         ----------
-        k : float, str, dict or callable
-            A penalty for all components; the name of one of `k_rules`; ``{component: k}``,
-            numbered from 1, with 0 for the rest; or a function of `canonical` that returns a
-            number or one per component.
+        k : float, str, Scheme, dict or callable
+            A penalty for all components; the name of one of `k_rules`; a scheme from
+            `ridgemodels.folds`, whose `k_min` is used; ``{component: k}``, numbered from 1, with 0
+            for the rest; or a function of `canonical` that returns a number or one per component.
         cov_type : {"nonrobust", "HC0" to "HC3", "cluster", "CR3", "HAC", "DK", "posterior"}
             statsmodels' covariances, the cluster jackknife, Driscoll and Kraay's, or Holland's
             posterior covariance (eq. 3-6).
@@ -423,6 +426,31 @@ class RidgeModel(Saveable):
         Trace
         """
         return Trace(self, Path(self._prepared.with_penalty("trace"), k, component))
+
+    def cross_validate(
+        self, folds: Any = 10, k: Any = None, *, seed: int = 0, progress: bool | None = None
+    ) -> CrossValidation[Self]:
+        """Measure the error on held-out rows at every k, and find the k that minimizes it.
+
+        Each training set is centred, scaled and partialled anew. The formula is evaluated once.
+
+        Parameters
+        ----------
+        folds : int, str, array_like, splitter or Scheme
+            A count of random folds; a column or array of fold labels, so that ``"firm"`` leaves
+            out one firm at a time; a scikit-learn splitter; or a scheme from `ridgemodels.folds`.
+        k : array_like, optional
+            The grid of the table and the plot. `k_min` and `k_1se` do not depend on it.
+        seed : int
+            For a count of folds.
+        progress : bool, optional
+            Show a progress bar. By default, after a second, in a terminal or a notebook.
+
+        Returns
+        -------
+        CrossValidation
+        """
+        return CrossValidation(self, validate(self._prepared, folds, k, seed, progress))
 
     def diagnostics(self) -> diagnostics.Diagnostics:
         """Measure collinearity: eigenvalues, condition indices, variance proportions and VIFs.
