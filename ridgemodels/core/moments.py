@@ -205,9 +205,13 @@ def _centre(rows: Array) -> Array:
     length = np.copysign(column_lengths(normal[:, None])[0], normal[0])
     normal[0] += length
     along = normal @ rows / (length * normal[0])
-    step = max(_ALWAYS_QR // len(rows), 1)  # a few columns at a time, to stay in cache
-    for start in range(0, len(along), step):
-        rows.T[start : start + step] -= along[start : start + step, None] * normal
+    if (normal[1:] == 1).all():  # without weights, one subtraction does
+        rows[0] -= along * normal[0]
+        rows[1:] -= along
+    else:
+        step = max(_ALWAYS_QR // len(rows), 1)  # a few columns at a time, to stay in cache
+        for start in range(0, len(along), step):
+            rows.T[start : start + step] -= along[start : start + step, None] * normal
     rows[:, 0] = 0.0
     rows[0, 0] = -length
     return rows

@@ -84,7 +84,7 @@ def warn_of_ties(ties: Sequence[slice], what: str) -> None:
 def warn_about_design(problem: Problem, labels: pd.Index) -> None:
     """Warn of what no k can mend."""
     columns = problem.unidentified
-    if len(named := np.intersect1d(columns, problem.scaled_columns)):
+    if len(named := columns[columns >= problem.penalty.first]):
         whose = "theirs and the intercept's" if len(named) < len(columns) else "theirs"
         warn(
             f"The unpenalized columns {listing(labels[named])} are linearly dependent, so their "
