@@ -16,10 +16,10 @@ from ridgemodels.design.coding import Observed
 from ridgemodels.design.columns import Columns, Contrast, Dummies, Interaction, Numbers
 from ridgemodels.design.recipe import Recipe
 from ridgemodels.design.sample import Run, Sample
-from ridgemodels.formula.evaluation import is_missing
 from ridgemodels.formula.expression import Variable
-from ridgemodels.formula.functions import Basis, Factor
-from ridgemodels.formula.table import Snapshot, kind_of
+from ridgemodels.formula.panel import Keys, Panel
+from ridgemodels.formula.table import Snapshot, is_missing, kind_of
+from ridgemodels.formula.values import Basis, Factor
 
 T = TypeVar("T")
 
@@ -31,11 +31,12 @@ class Rows:
     lazy = False
     partition = 0
     effects: RowEffects | None = None
-    # What a prediction adds back to each row.
-    baseline: Array | float = 0.0
+    panel: Panel | None = None
+    offset: Array | None = None
 
     def __init__(self, recipe: Recipe, sample: Sample) -> None:
         self.table, self.counts, self.positions = sample.table, sample.counts, sample.rows
+        self.panel, self.offset = sample.panel, sample.offset
         self.nobs = sample.counts.used
         self.weights = sample.weights
         if self.weights is not None and self.positions is not None:
@@ -53,16 +54,7 @@ class Rows:
 
     @classmethod
     def for_prediction(cls, recipe: Recipe, data: Any) -> "Rows":
-        for group in recipe.groups:
-            for variable in () if isinstance(group, Run) else group:
-                if not isinstance(variable, str) and variable.per_row:
-                    raise RidgeError(
-                        f"The context's {variable.per_row[0]!r} has a value for each fitted row, "
-                        "and none for new rows. Make it a column of the table, and refit."
-                    )
-        table = Snapshot(data)
-        recipe.check_kinds(table)
-        return cls(recipe, Sample(table, recipe.groups, None, effects=recipe.formula.effects))
+        return cls(recipe, recipe.sample_of(data))
 
     def fill(self, out: Array, rows: Selection, shift: Array) -> None:
         if self.effects is not None:
@@ -95,6 +87,17 @@ class Rows:
     def labels(self) -> pd.Index:
         labels = self.table.labels
         return labels if self.positions is None else labels[self.positions]
+
+    @property
+    def keys(self) -> Keys | None:
+        return None if self.panel is None else self.panel.keys(self.positions)
+
+    @property
+    def baseline(self) -> Array | float:
+        """What a prediction adds back to each row: the formula's offset."""
+        if self.offset is None:
+            return 0.0
+        return self.offset if self.positions is None else self.offset[self.positions]
 
     @property
     def data(self) -> Snapshot:

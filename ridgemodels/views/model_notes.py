@@ -6,6 +6,7 @@ from ridgemodels._errors import counted, listing
 from ridgemodels.design.effects import Effects
 from ridgemodels.fitting.penalties import penalty_notes
 from ridgemodels.fitting.prepared import Prepared
+from ridgemodels.views.sample_notes import sample_notes
 
 
 def design_notes(prepared: Prepared) -> list[str]:
@@ -13,6 +14,7 @@ def design_notes(prepared: Prepared) -> list[str]:
     design, problem, labels = prepared.design, prepared.problem, prepared.labels
     counts = design.counts
     notes = [effects_line(design.effects)] if design.effects else []
+    notes += sample_notes(design)
     if counts.missing:
         lacking = listing(sorted(counts.lacking), 6)
         notes.append(f"{_rows(counts.missing)} dropped for missing values in {lacking}.")
