@@ -17,7 +17,7 @@ from ridgemodels.core.splits import Listed, Runs, Splits
 from ridgemodels.design.rows import Rows
 from ridgemodels.fitting.prepared import Prepared
 from ridgemodels.folds import Blocks, KFold, Rolling
-from ridgemodels.formula.evaluation import is_missing
+from ridgemodels.formula.table import is_missing
 
 _ON_DASK = "Use a count of folds, a column of fold labels, or rm.folds.kfold."
 
@@ -193,7 +193,7 @@ def _sorted(labels: pd.Index) -> pd.Index:
 
 def _key_order(rows: Rows) -> Array:
     """Return the rows by time and then unit; without `time`, as they are."""
-    keys = getattr(rows, "keys", None)
+    keys = rows.keys
     if keys is None or keys.time is None:
         return np.arange(rows.nobs)
     if keys.unit_name is None:
@@ -203,9 +203,9 @@ def _key_order(rows: Rows) -> Array:
 
 def _periods(rows: Rows) -> tuple[Array, pd.Index, str]:
     """Return each row's period, the periods' labels, and what one is called."""
-    keys = getattr(rows, "keys", None)
+    keys = rows.keys
     if keys is not None and keys.time is not None:
-        return pd.factorize(keys.time, sort=True)[0], keys.periods, "period"
+        return pd.factorize(keys.time, sort=True)[0], pd.Index(keys.periods), "period"
     if keys is not None:
         warn(
             f"The model has unit={keys.unit_name!r} and no time, so each row counts as a period "
@@ -277,7 +277,7 @@ def _from_splitter(rows: Rows, splitter: Any) -> Plan:
     by_order = type(splitter).__module__.startswith("sklearn.") and name != "PredefinedSplit"
     order = _key_order(rows) if by_order else np.arange(rows.nobs)
     if by_order and "Group" in name:
-        keys = getattr(rows, "keys", None)
+        keys = rows.keys
         if keys is None or keys.unit_name is None:
             raise RidgeError(
                 f"{name} takes its groups from the model's unit, and it has none. Give unit=, or "

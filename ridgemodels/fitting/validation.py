@@ -13,7 +13,7 @@ from ridgemodels import _limits
 from ridgemodels._errors import RidgeError, counted, listing, warn
 from ridgemodels.core import folds
 from ridgemodels.core.absorb import absorb
-from ridgemodels.core.blocks import Array, DenseSource, Source, gather
+from ridgemodels.core.blocks import Array, DenseSource, Source, times
 from ridgemodels.core.folds import FoldErrors
 from ridgemodels.core.leave_groups_out import GroupsLeftOut
 from ridgemodels.core.moments import Moments, reduce_rows
@@ -126,7 +126,8 @@ def predictions(validation: Validation, ks: Array) -> Any:
         if rows.weights is not None:
             errors /= np.sqrt(rows.weights)[:, None]
         raw = rows if rows.effects is None else rows.effects.raw
-        return pd.DataFrame(gather(raw, np.arange(rows.nobs))[:, -1:] - errors, rows.labels)
+        response = times(raw, np.zeros(rows.width), np.eye(rows.width + 1)[-1], weighted=False)
+        return pd.DataFrame((response + rows.baseline - errors.T).T, rows.labels)
     out, seen = np.full((rows.nobs, len(ks)), np.nan), np.zeros(rows.nobs, dtype=bool)
     with _threads(prepared):
         for fold in trainer.from_rows(rows, plan.splits):
@@ -136,7 +137,7 @@ def predictions(validation: Validation, ks: Array) -> Any:
                     "prediction. Use folds that hold each row out at most once."
                 )
             out[fold.rows], seen[fold.rows] = fold.forecasts.at(ks)[0], True
-    return pd.DataFrame(out, rows.labels)
+    return pd.DataFrame((out.T + rows.baseline).T, rows.labels)
 
 
 @contextmanager
@@ -223,7 +224,7 @@ def _predict_partition(
     for at in problems.keys() & set(np.unique(cells).tolist()):
         fold = held_out(problems[at], rows, np.flatnonzero(cells == at))
         out[fold.rows] = fold.forecasts.at(ks)[0][:, 0]
-    return out
+    return out + rows.baseline
 
 
 def _default_grid(span: Array, chosen: Array) -> Array:
