@@ -1,9 +1,9 @@
 """Work through resamples in batches, with a progress bar where someone is watching."""
 
-import sys
 from collections.abc import Callable, Iterable, Iterator
 
 from ridgemodels.core.blocks import Array
+from ridgemodels.report.progress import progress_bar
 from ridgemodels.resampling.refit import Refitter
 
 BATCH_CELLS = 1 << 21
@@ -24,16 +24,6 @@ def in_batches(
 
 
 def drain(steps: Iterable[int], total: int, progress: bool | None) -> None:
-    shown = progress
-    if progress is None:
-        shown = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
-    if not shown:
-        sum(steps)
-        return
-    from tqdm import tqdm
-
-    with tqdm(
-        total=total, desc="Bootstrap", unit="rep", delay=0 if progress else 1, leave=False
-    ) as bar:
+    with progress_bar("Bootstrap", "rep", total, progress) as advance:
         for done in steps:
-            bar.update(done)
+            advance(done)

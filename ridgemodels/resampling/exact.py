@@ -15,6 +15,7 @@ from ridgemodels.core.problem import Penalty, Problem
 from ridgemodels.core.solution import Solution
 from ridgemodels.fitting.choice import Choice
 from ridgemodels.fitting.robust import robust_weights
+from ridgemodels.fitting.validation import Revalidation
 from ridgemodels.inference.fit import Fit
 from ridgemodels.resampling.ownership import CountsOf, Ownership
 
@@ -27,13 +28,13 @@ ONCE_EACH = ("gcv", "loocv", "reml", "aic", "bic")
 class Resample:
     """Distinct rows, each weighted by its count; `moments.nobs` counts the copies too.
 
-    Where the rows are at hand, `source` holds them, and `positions` says which they are.
+    Where the rows are at hand, `source` holds them. `k` is what the fit's folds choose for them.
     """
 
     moments: Moments
     distinct: int
     source: DenseSource | None = None
-    positions: Array | None = None
+    k: float | None = None
 
 
 class Sampler:
@@ -48,6 +49,8 @@ class Sampler:
         self._drops_singletons = effects is not None and effects.singletons == "drop"
         self._robust = prepared.options.robust if reselect else None
         self._leaves_out = reselect and fit.request.rule == "loocv"
+        scheme = fit.request.scheme if reselect else None
+        self._folds = None if scheme is None else Revalidation(prepared, scheme)
 
     def moved(self, change: Array) -> "Sampler":
         """Return a sampler of the same rows, with `change` added to the response."""
@@ -69,7 +72,9 @@ class Sampler:
             # A row alone with its copies in a level cannot be predicted, and bears on no slope.
             kept = self._accompanied(kept, None)
             source = source if len(kept) == distinct else self._source(kept, weights)
-        return Resample(moments, distinct, source, kept)
+        if self._folds is None:
+            return Resample(moments, distinct, source)
+        return Resample(moments, distinct, source, self._folds.k(self.values, _copies(counts)))
 
     def _source(self, kept: Array, weights: Array) -> DenseSource:
         source = DenseSource(self.values[kept], weights[kept])
@@ -83,12 +88,16 @@ class Sampler:
 
     def _robust_weights(self, counts: Array, norm: str) -> Array:
         """An M-estimator tells a repeated row from a heavier one, so it gets every copy."""
-        chosen = np.repeat(np.arange(len(counts)), counts)
+        chosen = _copies(counts)
         source = DenseSource(self.values[chosen], self.weights[chosen])
         found, converged = robust_weights(source, Problem(reduce_rows(source), self._penalty), norm)
         if not converged:
             raise refusal("the M-estimator did not converge")
         return self.weights * np.bincount(chosen, found, len(counts))
+
+
+def _copies(counts: Array) -> Array:
+    return np.repeat(np.arange(len(counts)), counts)
 
 
 def refit(
@@ -145,6 +154,8 @@ def _holding(penalty: Penalty, moves: Array, restrictions: Array) -> Penalty:
 
 
 def _choose(fit: Fit, problem: Problem, resample: Resample, copied_effects: int) -> Choice:
+    if resample.k is not None:
+        return Choice(resample.k, None, fit.request.restrictions)
     source, spectrum = resample.source, problem.spectrum
     if fit.request.rule in ONCE_EACH and spectrum.df:
         problem, absorbed = copy.copy(problem), spectrum.absorbed - copied_effects

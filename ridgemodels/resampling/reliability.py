@@ -31,7 +31,7 @@ def held(fit: Fit) -> Array:
     """Say which reported coefficients, then GoF, the model holds still whatever the data."""
     solution = fit.solution
     problem, still = solution.problem, solution.determined.copy()
-    still[getattr(problem, "inert", problem.constant)] = True
+    still[problem.inert] = True
     still |= problem.per_coefficient(solution.factors**2) == 0  # as at k = ∞
     return np.r_[still[fit.prepared.first :], True]
 

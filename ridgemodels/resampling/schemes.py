@@ -44,12 +44,11 @@ def resample(
             "Use a positive k, or more rows."
         )
     reselect = bool(reselect) and _can_reselect(fit, method)
-    if not in_memory and (
-        method != "pairs" or indices is not None or (reselect and fit.request.rule == "loocv")
-    ):
+    needs_rows = reselect and (fit.request.rule == "loocv" or fit.request.scheme is not None)
+    if not in_memory and (method != "pairs" or indices is not None or needs_rows):
         raise RidgeError(
             "On Dask data the bootstrap gives rows or clusters Poisson weights. Other methods, "
-            "indices and reselecting by 'loocv' are not supported there."
+            "indices and reselecting by 'loocv' or by folds are not supported there."
         )
     if indices is not None:
         indices = _read_indices(
@@ -62,7 +61,7 @@ def resample(
     rows = rows_drawn(fit, reselect)
     drawn, name = units.clusters(fit, rows, method, groups if indices is None else False)
     if method == "block":
-        drawn = units.periods(rows)
+        drawn = units.periods(rows.in_memory("The block bootstrap", ""))
     if in_memory:
         refitter = Refitter(fit, reselect, reps, drawn)
         plan = _Plan(refitter, method, block_length, indices)

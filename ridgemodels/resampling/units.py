@@ -38,7 +38,7 @@ def clusters(fit: Fit, rows: Any, method: str, groups: Any) -> tuple[Any, str | 
 
 def periods(rows: Rows) -> Array | None:
     """Number the periods that have rows, in order; None where the model has no keys."""
-    keys = getattr(rows, "keys", None)
+    keys = rows.keys
     if keys is None:
         return None
     if keys.time is None:  # each unit's rows are then taken to be in order
