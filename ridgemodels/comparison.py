@@ -14,33 +14,41 @@ from ridgemodels._errors import (
     check_alpha,
     check_choice,
     check_count,
-    listing,
-    suggestion,
+    check_number,
 )
 from ridgemodels._saved.compared import column_state, restore_column, restore_table, table_state
 from ridgemodels._saved.plain import State
 from ridgemodels._saved.saveable import Saveable
-from ridgemodels.report.cells import visible
+from ridgemodels.report.cells import check_decimals, visible
 from ridgemodels.report.layout import Layout, note_lines
+from ridgemodels.report.markup import Raw
 from ridgemodels.report.side_by_side import Medium, SideBySide
 from ridgemodels.report.table import Table
 from ridgemodels.report.terms import Names, Terms
-from ridgemodels.views.compared import (
-    BELOW,
-    BY_COMPONENT,
-    STATISTIC_LABELS,
-    ComparedFit,
+from ridgemodels.views.compared import ComparedFit
+from ridgemodels.views.compared_columns import BY_COEFFICIENT, BY_COMPONENT, read_all
+from ridgemodels.views.compared_rows import (
     Statistic,
-    read_all,
+    check_distinct,
+    effect_rows,
+    factor_names,
+    statistic_rows,
 )
-from ridgemodels.views.comparison_notes import check_rows, inference_notes, percent, scale_notes
+from ridgemodels.views.comparison_notes import (
+    check_rows,
+    criterion_notes,
+    inference_notes,
+    percent,
+    shrunken_notes,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
 _STAR_LEVELS = (0.1, 0.05, 0.01)
-_DEFAULT_STATISTICS = ("nobs", "estimator", "rule", "k", "edf", "rsquared", "gof", "mse")
+# For each choice of `below` that is one number: the results' attribute, and the row's name.
+_BELOW = {"se": ("bse", "std err"), "t": ("tvalues", "t"), "p": ("pvalues", "p")}
 
 
 def compare(
@@ -48,13 +56,16 @@ def compare(
     *,
     below: str | None = "se",
     alpha: float = 0.05,
+    bound: float | None = None,
     stars: bool | Sequence[float] = False,
-    stats: Names | Mapping[str, Statistic] | None = None,
+    stats: str | Sequence[str | Mapping[str, Statistic]] | Mapping[str, Statistic] | None = None,
+    effects: bool = True,
     rename: Mapping[str, str] | None = None,
     order: Names = (),
     keep: Names | None = None,
     drop: Names = (),
     digits: int = 4,
+    decimals: int | None = None,
     title: str | None = None,
     label: str | None = None,
     notes: Names = (),
@@ -64,29 +75,40 @@ def compare(
     Parameters
     ----------
     results : dict or list
-        Ridge fits, their bootstraps, `compat` fits and statsmodels results. A dict's keys head
-        the columns; a list's are numbered. A bootstrap shows its fit's estimates, with bootstrap
-        standard errors and percentile intervals.
+        Ridge fits, their bootstraps, the results of `model.effect`, `compat` fits, and the results
+        of statsmodels, linearmodels and pyfixest. A dict's keys head the columns; a list's are
+        numbered. A bootstrap shows its fit's estimates, with bootstrap standard errors and
+        percentile intervals.
     below : {"se", "ci", "t", "p", None}, default "se"
         What goes under each coefficient: its standard error, confidence interval, t statistic,
         p-value, or nothing.
     alpha : float, default 0.05
         The intervals' level is ``1 - alpha``. Also the default of `significance` and `plot`.
+    bound : float, optional
+        Ridge fits get the bias-aware intervals of ``conf_int(bound=...)``, and their stars and
+        `significance` follow those. Errors, t statistics, p-values and other columns stay.
     stars : bool or sequence of float, default False
         A star for each of these levels at which a coefficient differs from zero. True means
         0.1, 0.05 and 0.01.
     stats : list or dict, optional
         The rows under the coefficients: names of the results' attributes (``"gcv"``, ``"aic"``,
-        ``"press"``, ...) or ``"response"``. A dict maps each row's label to such a name or to a
-        function of a fit. By default, those of nobs, estimator, rule, k, edf, rsquared, gof and
-        mse that some fit has, and the response if it differs between them.
+        ``"press"``, ...), ``"response"``, ``"cluster"`` or ``"clusters"``. A dict, alone or in the
+        list, maps each row's label to such a name, to a function of a fit, or to the cells
+        themselves, as a list or a dict by heading. By default, those of nobs, cluster, clusters,
+        estimator, rule, k, edf, rsquared, rsquared_within, gof and mse that some fit has, and the
+        response if it differs between them.
+    effects : bool, default True
+        Give each absorbed effect a row that says which fits have it.
     rename : dict, optional
-        New names for terms. Terms of different fits that get one name share a row.
+        New names for terms, effects and cluster variables. Those of different fits that get one
+        name share a row.
     order, keep, drop : list of str, optional
         Terms to put first, the only terms to show, and terms to hide, by old or new name. A
         factor's name stands for all its levels.
     digits : int, default 4
         Decimals shown; small numbers get more, to keep this many significant digits.
+    decimals : int, optional
+        Exactly this many decimals instead, and never a power of ten.
     title : str, optional
         The table's title, which is its caption in LaTeX.
     label : str, optional
@@ -114,7 +136,9 @@ def compare(
     if below is not None:
         check_choice(below, ("se", "ci", "t", "p"), "value of below")
     alpha, levels = check_alpha(alpha), _star_levels(stars)
-    digits = check_count(digits, "digits", 1, 15)
+    digits, decimals = check_count(digits, "digits", 1, 15), check_decimals(decimals)
+    if decimals is not None and digits != 4:
+        raise RidgeError("digits and decimals each set how numbers are shown. Give only one.")
     if label is not None and not (
         isinstance(label, str) and re.fullmatch(r"[\w:./-]+", label, re.A)
     ):
@@ -122,34 +146,44 @@ def compare(
             f"label may hold letters, digits and : . / _ -, as 'tab:ridge' does; got {label!r}. "
             "Put the table's heading in title."
         )
-    fits = read_all(results)
-    names = Terms({fit.label: fit.terms for fit in fits}, {} if rename is None else rename)
+    columns = read_all(results, None if bound is None else check_number(bound, "bound", 0))
+    fits = [column.coefficients for column in columns]
+    if bound is not None and all(fit.bound is None for fit in fits):
+        raise RidgeError(
+            "bound applies to the intervals of model.fit's results, and none is given. Leave it "
+            "out; model.effect takes its own."
+        )
+    rename = {} if rename is None else rename
+    names = Terms({fit.label: fit.terms for fit in fits}, rename, factor_names(columns))
     for fit in fits:
         fit.terms = names.by_model[fit.label]
-    terms = pd.Index(names.choose(order, keep, drop))
+    terms = _index(names.choose(order, keep, drop))
 
     counts = None
     if levels:
         found = [_gather(fits, terms, ComparedFit.significant, level) == 1 for level in levels]
         counts = sum(frame.astype(int) for frame in found)
-    rows = _statistics(fits, stats)
-    headings = {} if isinstance(stats, Mapping) else STATISTIC_LABELS
+    rows = effect_rows(columns, rename) if effects else []
+    rows += statistic_rows(columns, stats, rename)
+    check_distinct(rows)
     table = SideBySide(
         estimates=_gather(fits, terms, ComparedFit.by_term, "params"),
         stars=counts,
         below=_below(fits, terms, below, alpha),
-        statistics={headings.get(name, name): row for name, row in rows.items()},
+        statistics={row.heading: row.cells for row in rows},
         digits=digits,
+        decimals=decimals,
     )
-    shows_mse = "mse" in (stats.values() if isinstance(stats, Mapping) else rows)
     remarks = [
-        *inference_notes(fits, below, alpha, levels),
-        *(scale_notes(fits) if shows_mse else []),
-        *check_rows(fits),
+        *inference_notes(columns, below, alpha, levels),
+        *shrunken_notes(columns, terms, alpha, levels),
+        *criterion_notes(columns, rows),
+        *check_rows(columns),
         *(note for fit in fits for note in fit.gap_notes()),
         *note_lines(notes),
     ]
-    return Comparison(fits, table, rows, alpha=alpha, title=title, label=label, notes=remarks)
+    by_name = {row.name: row.cells for row in rows}
+    return Comparison(fits, table, by_name, alpha=alpha, title=title, label=label, notes=remarks)
 
 
 class Comparison(Table, Saveable):
@@ -203,8 +237,8 @@ class Comparison(Table, Saveable):
     def significance(self, alpha: float | None = None) -> pd.DataFrame:
         """Say which coefficients differ from zero.
 
-        A fit's do where their p-value is under `alpha`; a bootstrap's, where their percentile
-        interval leaves out zero.
+        A fit's do where their p-value is under `alpha`; a bootstrap's, and a ridge fit's under a
+        `bound`, where their interval leaves out zero.
 
         Parameters
         ----------
@@ -274,10 +308,13 @@ def _gather(
     fits: Sequence[ComparedFit], terms: pd.Index, read: Callable[..., np.ndarray], *arguments: Any
 ) -> pd.DataFrame:
     """Return one quantity, terms by models."""
-    columns = {
-        fit.label: pd.Series(read(fit, *arguments), fit.terms).reindex(terms) for fit in fits
-    }
-    return pd.DataFrame(columns)
+    columns = [pd.Series(read(fit, *arguments), fit.terms).reindex(terms) for fit in fits]
+    return pd.DataFrame(np.column_stack(columns), terms, _index([fit.label for fit in fits]))
+
+
+def _index(names: list[str]) -> pd.Index:
+    # pandas' own type for text would drop the markup.
+    return pd.Index(names, dtype=object if any(isinstance(n, Raw) for n in names) else None)
 
 
 def _below(
@@ -290,7 +327,7 @@ def _below(
         return {
             name: _gather(fits, terms, ComparedFit.interval_end, alpha, end) for end, name in ends
         }
-    attribute, name, _ = BELOW[below]
+    attribute, name = _BELOW[below]
     return {name: _gather(fits, terms, ComparedFit.by_term, attribute)}
 
 
@@ -305,36 +342,7 @@ def _star_levels(stars: Any) -> list[float]:
     return sorted(set(map(float, levels)), reverse=True)
 
 
-def _statistics(
-    fits: list[ComparedFit], stats: Names | Mapping[str, Statistic] | None
-) -> dict[str, list[Any]]:
-    if stats is None:
-        # A fit of bare arrays calls any response "y", which is no sign of a different one.
-        named = [fit for fit in fits if fit.row_labels() is not None]
-        responses = {fit.statistic("response") for fit in named} - {None}
-        names = list(_DEFAULT_STATISTICS)
-        if len(responses) > 1:
-            names.insert(0, "response")
-        rows = _statistics(fits, names)
-        return {name: row for name, row in rows.items() if any(v is not None for v in row)}
-    if not isinstance(stats, Mapping):
-        listed: list[Any] = list(stats) if pd.api.types.is_list_like(stats) else [stats]
-        if not all(isinstance(name, str) for name in listed):
-            raise RidgeError(
-                "stats must list names, as ['nobs', 'gcv'] or [] for none, or be a dict from "
-                f"labels to names or functions; got {stats!r}."
-            )
-        stats = {name: name for name in listed}
-    for source in stats.values():
-        known = isinstance(source, str) and any(fit.offers(source) for fit in fits)
-        if not (known or callable(source)):
-            raise RidgeError(
-                f"Unknown statistic {source!r}.{suggestion(source, STATISTIC_LABELS)} Choose from "
-                f"{listing(STATISTIC_LABELS, 20)} or another attribute of a fit, or pass a dict "
-                "from labels to functions of a fit."
-            )
-    return {name: [fit.statistic(source) for fit in fits] for name, source in stats.items()}
-
-
 def _is_text(row: list[Any]) -> bool:
-    return any(isinstance(value, str) and value != BY_COMPONENT for value in row)
+    return any(
+        isinstance(value, str) and value not in (BY_COMPONENT, BY_COEFFICIENT) for value in row
+    )

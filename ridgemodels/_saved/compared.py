@@ -6,7 +6,7 @@ from ridgemodels._saved.fit import fit_of
 from ridgemodels._saved.plain import State, pick
 from ridgemodels._saved.replicates import replicates_state, restore_replicates
 from ridgemodels.report.side_by_side import SideBySide
-from ridgemodels.views.compared import ComparedFit, Entry
+from ridgemodels.views.compared import ComparedFit
 from ridgemodels.views.package_fit import Label, PackageFit
 from ridgemodels.views.provenance import MseScale, Provenance
 
@@ -20,29 +20,25 @@ def restore_table(state: State) -> SideBySide:
 
 
 def column_state(column: ComparedFit) -> State:
-    state = pick(column, "label terms")
+    state = pick(column, "label terms bound")
     if isinstance(column.result, PackageFit):
         values = dict(vars(column.result))
         state["package_fit"] = {"gaps": values.pop("_gaps"), "facts": facts_state(values)}
     else:
         state["result"] = column.result
-    if column.provenance is not None:
-        state["provenance"] = provenance_state(column.provenance)
     if column.bootstrap is not None:
         state["replicates"] = replicates_state(column.bootstrap)
     return state
 
 
 def restore_column(state: State) -> ComparedFit:
-    result, provenance, replicates = state.get("result"), None, None
+    result, replicates = state.get("result"), None
     if "package_fit" in state:
         foreign = state["package_fit"]
         result = PackageFit(foreign["gaps"], **restore_facts(foreign["facts"]))
-    if "provenance" in state:
-        provenance = restore_provenance(state["provenance"])
     if "replicates" in state:
         replicates = restore_replicates(state["replicates"], fit_of(result))
-    column = ComparedFit(state["label"], Entry(result, provenance, replicates))
+    column = ComparedFit(state["label"], result, replicates, state.get("bound"))
     column.terms = state["terms"]
     return column
 

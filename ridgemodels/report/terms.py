@@ -2,9 +2,10 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 
 from ridgemodels._errors import RidgeError, listing, suggestion
+from ridgemodels.report.markup import as_name
 
 Names = str | Sequence[str]
 
@@ -26,6 +27,8 @@ class Terms:
         Each model's terms, as it spells them.
     rename : mapping of str to str
         New names for some of them.
+    others : collection of str
+        Names that `rename` may hold although they are no terms.
 
     Attributes
     ----------
@@ -33,7 +36,12 @@ class Terms:
         Each model's terms, in its own order, as the table calls them.
     """
 
-    def __init__(self, models: Mapping[str, Sequence[str]], rename: Mapping[str, str]) -> None:
+    def __init__(
+        self,
+        models: Mapping[str, Sequence[str]],
+        rename: Mapping[str, str],
+        others: Collection[str] = (),
+    ) -> None:
         if not isinstance(rename, Mapping):
             raise RidgeError(f"rename must be a dict, such as {{'gnp': 'GNP'}}; got {rename!r}.")
         spellings: dict[str, str] = {}
@@ -44,7 +52,11 @@ class Terms:
             self._known = dict(zip(models[label], names, strict=True)) | self._known
             self._known |= {name: name for name in names}
 
-        new = {self._find(old, "rename"): str(name) for old, name in rename.items()}
+        new = {
+            self._find(old, "rename"): as_name(name)
+            for old, name in rename.items()
+            if old in self._known or old not in others
+        }
         self._known = {typed: new.get(name, name) for typed, name in self._known.items()}
         self._known |= {name: name for name in new.values()}
         self._intercept = new.get("Intercept", "Intercept")

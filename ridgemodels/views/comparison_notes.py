@@ -1,76 +1,145 @@
 """The notes under a comparison, and its warning about different rows."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ridgemodels._errors import (
-    warn,
-)
-from ridgemodels.views.compared import BELOW, ComparedFit
+from ridgemodels._errors import warn
+from ridgemodels.report.markup import joined
+from ridgemodels.views.compared_columns import BY_COMPONENT, Column
+from ridgemodels.views.compared_rows import Row
+
+_BELOW = {"se": "Standard errors", "t": "t statistics", "p": "p-values"}
+_CLASSICAL = {"nonrobust", "unadjusted", "Unadjusted", "iid"}  # by each package's name
+_MOST_TERMS = 12
 
 
 def percent(alpha: float) -> str:
     return f"{100 * (1 - alpha):.10g}%"
 
 
-def _grouped(fits: Iterable[ComparedFit], describe: Callable[[ComparedFit], Any]) -> dict[Any, str]:
-    """Return the fits' labels, joined, under each distinct description."""
-    groups: dict[Any, list[str]] = {}
-    for fit in fits:
-        if (key := describe(fit)) is not None:
-            groups.setdefault(key, []).append(fit.label)
-    return {key: ", ".join(labels) for key, labels in groups.items()}
+def _labels(columns: Iterable[Column]) -> str:
+    return joined(", ", [column.label for column in columns])
+
+
+def _grouped(columns: Iterable[Column], describe: Callable[[Column], Any]) -> dict[Any, str]:
+    """Return the columns' labels, joined, under each distinct description."""
+    groups: dict[Any, list[Column]] = {}
+    for column in columns:
+        if (key := describe(column)) is not None:
+            groups.setdefault(key, []).append(column)
+    return {key: _labels(group) for key, group in groups.items()}
 
 
 def inference_notes(
-    fits: list[ComparedFit], below: str | None, alpha: float, levels: list[float]
+    columns: list[Column], below: str | None, alpha: float, levels: list[float]
 ) -> list[str]:
     if below is None and not levels:
         return []
     notes = []
-    resampled = any(fit.bootstrap is not None for fit in fits)
+    resampled = any(column.bootstrap is not None for column in columns)
     if below == "ci":
         kind = "; a bootstrap's are percentile intervals" if resampled else ""
         notes.append(f"{percent(alpha)} confidence intervals in brackets{kind}.")
     elif below is not None:
         gap = "; a bootstrap has none" if resampled and below == "p" else ""
-        notes.append(f"{BELOW[below][2]} in parentheses{gap}.")
-    kinds = _grouped(fits, ComparedFit.errors)
-    if set(kinds) - {"nonrobust"}:
-        notes.append("Covariance: " + "; ".join(f"{k} for {v}" for k, v in kinds.items()) + ".")
+        notes.append(f"{_BELOW[below]} in parentheses{gap}.")
+    kinds = _grouped(columns, Column.errors)
+    if set(kinds) - _CLASSICAL:
+        each = [f"{kind} for " + labels for kind, labels in kinds.items()]
+        notes.append("Covariance: " + joined("; ", each) + ".")
     if levels:
         key = ", ".join(f"{'*' * n} p < {level:g}" for n, level in enumerate(levels, 1))
         rule = "; for a bootstrap, the percentile interval at that level leaves out zero"
         notes.append(f"{key}{rule if resampled else ''}.")
-    if any(fit.shrinks() for fit in fits):
-        notes.append("Ridge tests and intervals ignore shrinkage bias.")
+    return notes + _bias_notes(columns, below, bool(levels))
+
+
+def _bias_notes(columns: list[Column], below: str | None, starred: bool) -> list[str]:
+    """Say which columns allow for shrinkage bias, and on what assumption."""
+    shrunk = [column for column in columns if column.shrinks()]
+    bounded = [column for column in shrunk if column.coefficients.bound is not None]
+    ignoring = [column for column in shrunk if column not in bounded]
+    assumptions = _grouped(columns, lambda column: column.assumption)
+    notes = []
+    if ignoring:
+        whose = " in " + _labels(ignoring) if bounded or assumptions else ""
+        notes.append("Ridge tests and intervals ignore shrinkage bias" + whose + ".")
+    if bounded:
+        what = "intervals and stars" if starred else "intervals"
+        rest = "" if below in (None, "ci") else f" The {_BELOW[below].lower()} do not."
+        notes.append(
+            _labels(bounded) + f": the {what} allow for shrinkage bias, if the true scaled "
+            f"coefficients lie within {bounded[0].coefficients.bound:g} of the prior mean.{rest}"
+        )
+    return notes + [labels + f": {text}" for text, labels in assumptions.items()]
+
+
+def shrunken_notes(
+    columns: list[Column], terms: Collection[str], alpha: float, levels: list[float]
+) -> list[str]:
+    """Name the shown terms that owe a star to shrinkage: any star at all, or that for `alpha`."""
+    parts = []
+    for column in columns:
+        named: set[str] = set()
+        for level in [level for level in levels if level in (levels[0], alpha)]:
+            only = column.starred_only_shrunken(level)
+            if only := [term for term in only if term in terms and term not in named]:
+                named.update(only)
+                rest = len(only) - _MOST_TERMS
+                listed = joined(", ", only[:_MOST_TERMS]) + (
+                    f" and {rest:,} more" if rest > 0 else ""
+                )
+                parts.append(listed + " in " + column.label + f" (at {100 * level:g}%)")
+    if not parts:
+        return []
+    return [
+        "Significant only after shrinkage, and not by least squares: "
+        + joined("; ", parts)
+        + ". To test a true coefficient, use model.effect."
+    ]
+
+
+def criterion_notes(columns: list[Column], rows: list[Row]) -> list[str]:
+    """Say where the MSEs and GCVs that are shown cannot be compared."""
+    shown = {row.source for row in rows}
+    names = ["MSE"] if shown & {"mse", "mse_unbiased"} else []
+    notes = _scale_notes(columns) if names else []
+    if "gcv" in shown:
+        names.append("GCV")
+    if names and (chosen := [one for one in columns if one.statistic("k") == BY_COMPONENT]):
+        what = f"The {names[0]} does" if len(names) == 1 else "The MSE and GCV do"
+        notes.append(
+            f"{what} not allow for a k chosen per component, which flatters "
+            + _labels(chosen)
+            + "."
+        )
     return notes
 
 
-def scale_notes(fits: list[ComparedFit]) -> list[str]:
-    with_mse = (fit for fit in fits if fit.statistic("mse") is not None)
-    scales = _grouped(with_mse, lambda fit: fit.provenance and fit.provenance.mse_scale)
+def _scale_notes(columns: list[Column]) -> list[str]:
+    with_mse = (column for column in columns if column.statistic("mse") is not None)
+    scales = _grouped(with_mse, lambda column: column.provenance and column.provenance.mse_scale)
     if len(scales) < 2:
         return []
-    each = "; ".join(f"{labels}: {scale}" for scale, labels in scales.items())
-    return [f"The MSEs are on different scales and cannot be compared across them. {each}."]
+    each = joined("; ", [labels + f": {scale}" for scale, labels in scales.items()])
+    return ["The MSEs are on different scales and cannot be compared across them. " + each + "."]
 
 
-def check_rows(fits: list[ComparedFit]) -> list[str]:
+def check_rows(columns: list[Column]) -> list[str]:
     """Warn if the fits used different rows, and return a note that says so."""
-    counts = _grouped(fits, lambda fit: fit.statistic("nobs"))
-    labelled = [(fit.label, rows) for fit in fits if (rows := fit.row_labels()) is not None]
+    counts = _grouped(columns, lambda column: column.statistic("nobs"))
+    labelled = [(one.label, rows) for one in columns if (rows := one.row_labels()) is not None]
     others = [label for label, rows in labelled[1:] if not _same_rows(labelled[0][1], rows)]
     if len(counts) > 1:
-        detail = "; ".join(f"{count:,.0f} for {labels}" for count, labels in counts.items())
+        detail = joined("; ", [f"{count:,.0f} for " + labels for count, labels in counts.items()])
     elif others:
-        detail = f"those of {', '.join(others)} are not those of {labelled[0][0]}"
+        detail = "those of " + joined(", ", others) + " are not those of " + labelled[0][0]
     else:
         return []
-    note = f"The fits used different rows: {detail}."
+    note = "The fits used different rows: " + detail + "."
     warn(f"{note} To compare like with like, fit them on one sample, as from data.dropna().")
     return [note]
 

@@ -1,4 +1,4 @@
-"""`compare` on statsmodels' results, and on any object with the same attributes."""
+"""`compare` on statsmodels' results, real and made up."""
 
 import io
 from types import SimpleNamespace
@@ -25,11 +25,15 @@ def fits():
     return {label: OLS.from_formula(formula, DATA).fit() for label, formula in formulas.items()}
 
 
+class MadeUp(SimpleNamespace):
+    __module__ = "statsmodels.made_up"
+
+
 def made_up(terms=("a", "b"), **attributes):
     def series(*values):
         return pd.Series(values, list(terms))
 
-    return SimpleNamespace(
+    return MadeUp(
         params=series(1.5, -20.25),
         bse=series(0.5, 30),
         tvalues=series(3, -0.675),
@@ -176,13 +180,14 @@ def test_a_compat_fit_gives_a_column_per_part_and_gaps_for_what_it_lacks():
 
     fit = SimpleNamespace(__compared__=lambda: {"K=0": part("raw"), "K=1": part("unit length")})
     table = compare({"R": fit}, below="ci", stars=True)
-    assert words(table)[:3] == ["R K=0 R K=1", "a 1.0000 1.0000", "MSE 2 2"]
+    assert words(table)[:3] == ["R K=0 R K=1", "a 1.0000 1.0000", "Plug-in coef. MSE 2 2"]
     assert table.significance().isna().all(axis=None)
-    assert table.notes[-1].endswith("R K=0: raw; R K=1: unit length.")
+    assert table.notes[-3].endswith("R K=0: raw; R K=1: unit length.")
+    assert table.notes[-1] == "R K=1 has no pvalues, conf_int."
 
 
 def test_a_refused_statistic_is_explained_and_an_unasked_one_is_not_computed():
-    class Fit:
+    class Fit(MadeUp):
         params = pd.Series({"a": 1.0})
 
         @property
@@ -190,7 +195,7 @@ def test_a_refused_statistic_is_explained_and_an_unasked_one_is_not_computed():
             raise RidgeError("It needs rows.")
 
     assert "needs rows" not in str(compare([Fit()]))
-    assert compare([Fit()], stats="press").notes[-1] == "(1) has no press. It needs rows."
+    assert compare([Fit()], below=None, stats="press").notes[-1] == "(1) has no press. It needs rows."
 
 
 def test_plot_draws_the_intervals():
@@ -205,7 +210,7 @@ def test_plot_draws_the_intervals():
     [
         ({"results": []}, "nothing to compare"),
         ({"results": {"A": OLS(DATA["y"], DATA["x1"])}}, r"'A'.*Call its \.fit\(\)"),
-        ({"results": [DATA]}, "DataFrame has no single list of coefficients"),
+        ({"results": [DATA]}, r"DataFrame \(from pandas\) is not a result"),
         ({"results": {1: made_up(), "1": made_up()}}, "Two columns would be headed '1'"),
         ({"below": "sd"}, "Choose from 'se', 'ci'"),
         ({"alpha": 95}, "alpha must lie between"),

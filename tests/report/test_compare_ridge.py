@@ -15,6 +15,7 @@ import ridgemodels as rm
 FORMULA = "y ~ x1 + x2 + x3 + x4"
 DATA = collinear(p=4)
 BIAS = "Ridge tests and intervals ignore shrinkage bias."
+FLATTERS = "The MSE does not allow for a k chosen per component, which flatters Generalized."
 
 
 @pytest.fixture(scope="module")
@@ -45,7 +46,7 @@ def test_ridge_statistics(model):
     assert_allclose(table.stats.loc["edf", "Fixed"], hat_trace)
     assert table.details.loc["rule", "Generalized"] == "generalized"
     assert "by component" in str(table)
-    assert table.notes == ["Standard errors in parentheses.", BIAS]
+    assert table.notes == ["Standard errors in parentheses.", BIAS, FLATTERS]
     assert str(pickle.loads(pickle.dumps(table))) == str(table)
 
 
