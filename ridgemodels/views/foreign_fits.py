@@ -114,7 +114,7 @@ def _panel(result: Any, statistics: dict[str, Any]) -> Foreign:
 
 
 def _pyfixest(result: Any) -> Entry | None:
-    if not hasattr(result, "coef"):
+    if not hasattr(result, "coef") or hasattr(result, "all_fitted_models"):
         return None
     hidden = vars(result)  # it has no public way to ask for these
     columns = [result.coef(), result.se(), result.tstat(), result.pvalue()]
