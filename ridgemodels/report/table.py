@@ -7,9 +7,10 @@ from typing import IO
 
 import pandas as pd
 
-from ridgemodels._errors import RidgeError, check_count
+from ridgemodels._errors import RidgeError, check_count, check_number
 from ridgemodels.report.cells import Precision, check_decimals, visible
 from ridgemodels.report.formats import csv, html, latex, markdown, text
+from ridgemodels.report.formats.latex_fit import LINE_WIDTH
 from ridgemodels.report.layout import Layout, frame_columns, note_lines
 
 
@@ -35,16 +36,29 @@ class Table(ABC):
         """Return the table as Markdown, with a pipe table."""
         return markdown.render(self._layout())
 
-    def as_latex(self, *, longtable: bool = False) -> str:
+    def as_latex(
+        self, *, longtable: bool = False, tabular_only: bool = False, width: float = LINE_WIDTH
+    ) -> str:
         r"""Return the table as LaTeX, for a document with ``\usepackage{booktabs}``.
+
+        Numbers line up on their decimal points, and notes take the table's width. To fit the page,
+        a table gets smaller type, then more lines, and at last is cut into parts.
 
         Parameters
         ----------
         longtable : bool, default False
-            Let the table run over several pages, in place of a float that must fit on one.
+            Let the table run over several pages, in place of a float for each.
             This also needs ``\usepackage{longtable}``.
+        tabular_only : bool, default False
+            Leave out the float, caption, facts and notes, for a ``table`` of your own.
+        width : float, default 33
+            The line's width in ems, which is its points over the type's. The default is the
+            article class's; one-inch margins at 11 points give 42.
         """
-        return latex.render(self._layout(), longtable)
+        if longtable and tabular_only:
+            raise RidgeError("A longtable is no bare tabular. Give longtable or tabular_only.")
+        width = check_number(width, "width, in ems,", 15)
+        return latex.render(self._layout(), width, longtable, tabular_only)
 
     def as_html(self) -> str:
         """Return the table as an HTML fragment that needs no style sheet."""

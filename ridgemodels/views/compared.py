@@ -124,8 +124,7 @@ class ComparedFit:
     def significant(self, alpha: float) -> np.ndarray:
         """Return 1 where a coefficient differs from zero, 0 where not, and NaN without a test."""
         if self.bootstrap is not None:
-            lower, upper = self._ends(alpha)
-            return np.where(np.isnan(lower), np.nan, (lower > 0) | (upper < 0))
+            return self._in_order(self.bootstrap.significant(alpha, "percentile"))
         pvalues = self.by_term("pvalues")
         if self.bound is None:
             return np.where(np.isnan(pvalues), np.nan, pvalues < alpha)

@@ -53,7 +53,7 @@ class Column:
         if self._foreign is not None:
             return self._foreign.clusters
         if self.bootstrap is not None:
-            return getattr(self.bootstrap, "clusters", [])
+            return self.bootstrap.clusters
         if self._fit is None or not self._fit.cov_type.clustered:
             return []
         counts = self._fit.cluster_counts

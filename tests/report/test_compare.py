@@ -195,7 +195,9 @@ def test_a_refused_statistic_is_explained_and_an_unasked_one_is_not_computed():
             raise RidgeError("It needs rows.")
 
     assert "needs rows" not in str(compare([Fit()]))
-    assert compare([Fit()], below=None, stats="press").notes[-1] == "(1) has no press. It needs rows."
+    assert (
+        compare([Fit()], below=None, stats="press").notes[-1] == "(1) has no press. It needs rows."
+    )
 
 
 def test_plot_draws_the_intervals():

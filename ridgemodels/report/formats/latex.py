@@ -1,91 +1,139 @@
 """LaTeX with booktabs rules."""
 
 import re
+from dataclasses import replace
 
-from ridgemodels.report.cells import Value
-from ridgemodels.report.formats.latex_text import FALLBACK_DEFINITION, FALLBACK_NAME, escape
-from ridgemodels.report.layout import Fact, Layout
+from ridgemodels.report.formats.latex_cells import column_cells, lone_cell
+from ridgemodels.report.formats.latex_fit import (
+    Size,
+    by_pages,
+    fit_width,
+    header_lines,
+    table_width,
+)
+from ridgemodels.report.formats.latex_text import (
+    FALLBACK_DEFINITION,
+    FALLBACK_NAME,
+    escape,
+    paragraph,
+)
+from ridgemodels.report.layout import Column, Fact, Layout
 
-_PAGE_WIDTH = 72  # characters, about, in a line of the article class
-_EXPONENT = re.compile(r"e\+?(-?)0*(\d+)")
-_STARS = re.compile(r"\*+$")
+_WAITING_FLOATS = 12  # LaTeX can hold only so many back
+# A line may be narrower than the one that the table was fitted to, as in two columns.
+_SHRINK = (
+    r"\ifdim\wd0>\linewidth\ifdefined\resizebox\sbox2{\box0}"
+    r"\sbox0{\resizebox{\linewidth}{!}{\usebox2}}\fi\fi"
+)
+_FACT_WIDTH = 18  # ems
 
 
-def render(layout: Layout, longtable: bool = False) -> str:
-    """Return a ``table`` float, or a ``longtable`` that breaks across pages."""
-    caption = rf"\caption{{{escape(layout.title)}}}" if layout.title or layout.label else ""
-    if layout.label:
-        caption += rf"\label{{{layout.label}}}"
-    lines = _long(layout, caption) if longtable else _floating(layout, caption)
+def render(layout: Layout, width: float, longtable: bool, tabular_only: bool) -> str:
+    """Return ``table`` floats, a ``longtable`` that breaks across pages, or a bare ``tabular``."""
+    if tabular_only:
+        layout = replace(layout, title="", label="", facts=(), notes=())
+    size, parts = fit_width(layout, width, paged=not tabular_only)
+    if not (longtable or tabular_only):
+        parts = [page for part in parts for page in by_pages(part, size)]
+    lines = []
+    for at, part in enumerate(parts):
+        first, last = at == 0, at == len(parts) - 1
+        part = replace(part, facts=part.facts if first else (), notes=part.notes if last else ())
+        heading = _caption(layout) if first else ""
+        if tabular_only:
+            lines += ["" if first else r"\par\medskip\noindent", *_bare(part, size)]
+        elif longtable:
+            lines += _long(part, size, heading, width)
+        else:
+            heading = heading if first else r"{\footnotesize(continued)\par}"
+            lines += _floating(part, size, heading, width if layout.facts else None)
+            if at % _WAITING_FLOATS == _WAITING_FLOATS - 1:
+                lines.append(r"\clearpage")
     if any(FALLBACK_NAME in line for line in lines):
         lines.insert(0, FALLBACK_DEFINITION)
     return "\n".join(filter(None, lines)) + "\n"
 
 
-def _floating(layout: Layout, caption: str) -> list[str]:
-    spec, head, rows = _grid(layout)
-    if layout.facts:
-        begin = [*_facts(layout), rf"\par\begin{{tabular*}}{{\linewidth}}{{{spec}}}"]
+def _caption(layout: Layout) -> str:
+    caption = rf"\caption{{{paragraph(layout.title, 20)}}}" if layout.title or layout.label else ""
+    return caption + (rf"\label{{{layout.label}}}" if layout.label else "")
+
+
+def _tabular(layout: Layout, stretch: bool = False) -> list[str]:
+    spec, head, rows = _grid(layout, stretch)
+    name, width = ("tabular*", r"{\linewidth}") if stretch else ("tabular", "")
+    return [rf"\begin{{{name}}}{width}{{{spec}}}", *head, *rows, r"\bottomrule", rf"\end{{{name}}}"]
+
+
+def _bare(layout: Layout, size: Size) -> list[str]:
+    lines = _tabular(layout)
+    return [f"{{{size.source}%", *lines[:-1], lines[-1] + "}"] if size.source else lines
+
+
+def _floating(layout: Layout, size: Size, heading: str, stretch_to: float | None) -> list[str]:
+    if stretch_to is not None:
+        body = [*_facts(layout), r"\par", *_tabular(layout, stretch=True)]
+        body += _notes(layout, r"\linewidth", stretch_to)
     else:
-        begin = [rf"\begin{{tabular}}{{{spec}}}"]
-    return [
-        r"\begin{table}[htbp]",
-        r"\centering",
-        caption + r"\smallskip" if caption else "",
-        _size(layout),
-        *[*begin, *head, *rows, r"\bottomrule"],
-        r"\end{tabular*}" if layout.facts else r"\end{tabular}",
-        *_notes(layout),
-        r"\end{table}",
-    ]
+        *lines, end = _tabular(layout)
+        # The box gives the notes their width. Its number is used up before a paragraph starts.
+        body = [r"\sbox0{%", *lines, end + "}%", _SHRINK]
+        body += [r"\edef\tablewidth{\the\wd0}\usebox0"]
+        body += _notes(layout, r"\tablewidth", table_width(layout, size))
+    heading = heading and heading + r"\smallskip"
+    return [r"\begin{table}[htbp]", r"\centering", heading, size.source, *body, r"\end{table}"]
 
 
-def _long(layout: Layout, caption: str) -> list[str]:
-    spec, head, rows = _grid(layout)
+def _long(layout: Layout, size: Size, caption: str, width: float) -> list[str]:
+    spec, head, rows = _grid(layout, stretch=True)
     facts = [rf"\multicolumn{{{len(layout.columns)}}}{{@{{}}l@{{}}}}{{\rlap{{%", *_facts(layout)]
     return [
         r"\begingroup",
-        _size(layout),
-        r"\setlength{\LTleft}{0pt}\setlength{\LTright}{0pt}" if layout.facts else "",
+        size.source,
+        r"\setlength{\LTleft}{0pt}\setlength{\LTright}{0pt}\setlength{\LTpost}{0pt}",
         rf"\begin{{longtable}}{{{spec}}}",
         caption + r" \\" if caption else "",
         *([*facts, r"}} \\"] if layout.facts else []),
         *[*head, r"\endfirsthead", *head, r"\endhead", r"\bottomrule", r"\endfoot"],
         *rows,
         r"\end{longtable}",
-        *_notes(layout),
-        r"\par\endgroup",
+        *_notes(layout, r"\linewidth", width),
+        r"\par\endgroup\bigskip",
     ]
 
 
-def _size(layout: Layout) -> str:
-    """Set a summary, or any table that would overrun a portrait page, in smaller type."""
-    width = sum(max(map(len, (column.header, *column.texts))) + 2 for column in layout.columns)
-    tight = layout.facts or width > _PAGE_WIDTH
-    return r"\footnotesize\setlength{\tabcolsep}{3pt}" if tight else ""
-
-
-def _grid(layout: Layout) -> tuple[str, list[str], list[str]]:
+def _grid(layout: Layout, stretch: bool) -> tuple[str, list[str], list[str]]:
     spec = "".join(column.align[0] for column in layout.columns)
-    if layout.facts:  # stretch to their width
+    if stretch:
         spec = r"@{\hspace{\tabcolsep}\extracolsep{\fill}}" + spec
-    header = _row([escape(column.header) for column in layout.columns])
-    columns = [map(_cell, column.texts, column.values) for column in layout.columns]
+    header = _row([_header(column) for column in layout.columns])
+    columns = [column_cells(column)[0] for column in layout.columns]
     rows = [_row(list(cells)) for cells in zip(*columns, strict=True)]
     for position in sorted(layout.rules, reverse=True):
         rows.insert(position, r"\midrule")
     return spec, [r"\toprule", header, r"\midrule"], rows
 
 
+def _header(column: Column) -> str:
+    first, *rest = map(escape, header_lines(column.header))
+    if not rest:
+        return first
+    lines = r"\\".join(rf"\strut {line}" for line in (first, *rest))
+    return rf"\shortstack[{column.align[0]}]{{{lines}}}"
+
+
 def _facts(layout: Layout) -> list[str]:
     def whole(fact: Fact) -> str:
-        text = rf"\raggedright {escape(fact.name)} {escape(fact.text)}"
+        text = rf"\raggedright {escape(fact.name)} {paragraph(fact.text, _FACT_WIDTH)}"
         return rf"\multicolumn{{2}}{{p{{\dimexpr\linewidth-2\tabcolsep}}}}{{{text}}}"
 
     def half(fact: Fact) -> str:
-        text = rf"{escape(fact.name)}\hfill {_cell(fact.text, fact.value)}"
-        return rf"\parbox[t]{{\dimexpr.48\linewidth-\tabcolsep}}{{\strut {text}\strut}}"
+        text = rf"\raggedright\strut {escape(fact.name)}\hfill\allowbreak\mbox{{}}\hfill"
+        text += rf" {lone_cell(fact.text, fact.value)}\strut"
+        return rf"\parbox[t]{{\dimexpr.48\linewidth-\tabcolsep}}{{{text}}}"
 
+    if not layout.facts:
+        return []
     long, pairs = layout.arranged_facts()
     rows = [_row([whole(fact)]) for fact in long] + [_row([half(a), half(b)]) for a, b in pairs]
     return [
@@ -96,25 +144,17 @@ def _facts(layout: Layout) -> list[str]:
     ]
 
 
-def _notes(layout: Layout) -> list[str]:
+def _notes(layout: Layout, length: str, ems: float) -> list[str]:
     if not layout.notes:
         return []
     return [
         r"\par\smallskip",
-        r"\noindent\begin{minipage}{\linewidth}\footnotesize",
-        *(escape(note) + r"\par" for note in layout.notes),
+        rf"\noindent\begin{{minipage}}{{{length}}}\footnotesize\raggedright",
+        *(paragraph(note, 0.8 * ems) + r"\par" for note in layout.notes),
         r"\end{minipage}",
     ]
 
 
 def _row(cells: list[str]) -> str:
-    return " & ".join(cells) + r" \\"
-
-
-def _cell(text: str, value: Value) -> str:
-    if isinstance(value, str | bool) or not text:
-        return escape(text)
-    number = _EXPONENT.sub(r"{\\times}10^{\1\2}", text.rstrip("*"))
-    number = number.replace("inf", r"\infty").replace("nan", r"\mathrm{nan}").replace("<", "{<}")
-    stars = _STARS.search(text)
-    return f"${number}$" + (f"$^{{{stars.group()}}}$" if stars else "")
+    # The \\ of the row above would take the start of raw markup for its own options.
+    return re.sub(r"^(?=\s*[\[*])", "{}", " & ".join(cells)) + r" \\"

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from ridgemodels.report.markup import spell
+from ridgemodels.report.markup import Raw, spell
 
 # Prints a character where the document can, and its code point where that would be an error.
 FALLBACK_NAME = r"\ridgechar"
@@ -55,11 +55,44 @@ _SPELLINGS = {
 }
 _SPECIAL = re.compile(f"[{re.escape(''.join(_ASCII))}]|[^ -~]")
 _LIGATURE = re.compile(r"([-',])(?=\1)")
+_COMMAND = re.compile(r"\\[a-zA-Z]+")
+# About how wide each character is, in ems. Other capitals have 0.76, and other ASCII 0.54.
+_WIDTHS = {
+    **dict.fromkeys("il.,:;'![]| ", 0.31),
+    **dict.fromkeys("fjrstI()-", 0.39),
+    **dict.fromkeys("acegoz0123456789", 0.49),
+    **dict.fromkeys("mw%&+=<>@#_", 0.8),
+    **dict.fromkeys("MW", 1.0),
+}
 
 
 def escape(text: str) -> str:
     """Return source that prints `text` as it is. It may need `FALLBACK_DEFINITION`."""
     return spell(text, "latex", _escape_plain)
+
+
+def paragraph(text: str, width: float) -> str:
+    """As `escape`, but a word that is wider than a line of `width` ems may break anywhere."""
+
+    def word(match: re.Match[str]) -> str:
+        whole = unicodedata.normalize("NFC", match.group())
+        parts = whole if text_width(whole) > width else [whole]
+        return r"\allowbreak{}".join(map(_escape_plain, parts))
+
+    return spell(text, "latex", lambda plain: re.sub("[^ ]+", word, plain))
+
+
+def text_width(text: str) -> float:
+    """Return about how many ems a text takes, erring on the wide side."""
+    if isinstance(text, Raw):  # a command counts for one letter
+        text = re.sub(r"[${}^_]", "", _COMMAND.sub("M", spell(text, "latex", str)))
+    return sum(_WIDTHS.get(char) or _other_width(char) for char in text)
+
+
+def _other_width(char: str) -> float:
+    if char > "\u024f" and char not in _SPELLINGS:
+        return 4.6  # as [U+4E2D]
+    return 0.54 if char.isascii() and not char.isupper() else 0.76
 
 
 def _escape_plain(text: str) -> str:
