@@ -127,7 +127,7 @@ def make_fit(
     """Check the covariance's options, choose k, solve, and warn of anything odd."""
     cov_type, cov_kwds, use_t = expand_cluster(cluster, cov_type, cov_kwds, use_t)
     kind = read_cov_type(cov_type, cov_kwds, prepared)
-    choice = request.choose(prepared.problem, prepared.labels, prepared.over_rows)
+    choice = request.choose_for(prepared)
     solution = choice.solve(prepared.problem)
     if kind.name == "posterior":
         check_posterior(solution, prepared.labels)
