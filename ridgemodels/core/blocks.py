@@ -1,6 +1,7 @@
 """Rows of a design, read a block at a time so that no copy of the whole is made."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeAlias
 
@@ -54,6 +55,14 @@ class DenseSource:
         np.subtract(self.values[rows], shift, out=out)
 
 
+@contextmanager
+def unbuffered() -> Iterator[None]:
+    """Keep NumPy from copying short columns through its buffer, which halves its speed."""
+    with np.errstate():  # which restores the buffer's size
+        np.setbufsize(256)
+        yield
+
+
 def gather(source: Source, rows: Array) -> Array:
     """Return the given rows of ``[X y]``, unweighted and unshifted."""
     out = np.empty((len(rows), source.width), order="F")
@@ -89,9 +98,10 @@ def blocks(
         if len(block) != rows.stop - start:
             block = np.empty((rows.stop - start, source.width + 1), order="F")
         block[:, 0] = 1.0
-        source.fill(block[:, 1:], rows, shift)
-        if weights is not None:
-            block *= np.sqrt(weights[rows])[:, None]
+        with unbuffered():
+            source.fill(block[:, 1:], rows, shift)
+            if weights is not None:
+                block *= np.sqrt(weights[rows])[:, None]
         yield rows, block
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ridgemodels.core.blocks import Array
+from ridgemodels.core.blocks import Array, unbuffered
 
 RANK_TOLERANCE = 1e-11
 _NEGLIGIBLE = RANK_TOLERANCE / 10
@@ -16,7 +16,7 @@ _GRAM_RATIO = 2e-6
 # Up to this many columns an SVD costs nothing that matters.
 _LARGE = 500
 # So many cells of a wide matrix are stretched at a time.
-_SLAB_CELLS = 1 << 19
+_SLAB_CELLS = 1 << 20
 
 
 def column_lengths(matrix: Array) -> Array:
@@ -64,7 +64,8 @@ class Stretched:
         total, buffer = np.zeros((rows, rows)), np.empty((rows, min(step, columns)), order="F")
         for start in range(0, columns, step):
             part, slab = slice(start, start + step), buffer[:, : columns - start]
-            np.multiply(self.base[:, part], self.stretch[part], out=slab)
+            with unbuffered():
+                np.multiply(self.base[:, part], self.stretch[part], out=slab)
             total += slab @ slab.T
         return total
 

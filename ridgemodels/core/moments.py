@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ridgemodels._errors import RidgeError
-from ridgemodels.core.blocks import Array, Source, blocks, gather
+from ridgemodels.core.blocks import Array, Source, blocks, gather, unbuffered
 from ridgemodels.core.levels import rows_by_level, split_of
 from ridgemodels.core.linalg import column_lengths, psd_root
 from ridgemodels.core.parallel import sum_over_spans
@@ -199,6 +199,7 @@ def _compress(rows: Array) -> Array:
     return _centre(rows)  # wide rows are already as few as they can be
 
 
+@unbuffered()
 def _centre(rows: Array) -> Array:
     """Reflect `rows` in place, so that the first column is 0 below the first row."""
     normal = rows[:, 0].copy()
