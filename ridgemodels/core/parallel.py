@@ -36,14 +36,14 @@ def add_up(parts: Sequence[Any]) -> Any:
     return sum(parts[1:], parts[0])
 
 
-def sum_over_spans(work: Callable[[range], T], source: Source) -> T:
-    """Add up ``work(rows)`` over consecutive ranges of rows.
+def sum_over_spans(work: Callable[[range], T], source: Source, most: int = _SPANS) -> T:
+    """Add up ``work(rows)`` over consecutive ranges of rows, at `most` so many.
 
     A block is too thin for BLAS to thread well, and BLAS cannot thread the copy, so whole
     ranges go to as many threads as BLAS may use. The ranges do not depend on that number.
     """
     n, size = source.nobs, block_rows(source)
-    step = size * max(_BLOCKS_PER_SPAN, -(-n // (size * _SPANS)))
+    step = size * max(_BLOCKS_PER_SPAN, -(-n // (size * min(most, _SPANS))))
     if n <= step or source.width > _WIDEST:
         return work(range(n))
     spans = [range(start, min(start + step, n)) for start in range(0, n, step)]
