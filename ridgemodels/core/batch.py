@@ -66,6 +66,7 @@ def refit_counts(
 ) -> tuple[Array, Array, Array]:
     """Centre, scale and fit each resample. `rows` holds coordinates, then the OLS residual.
 
+    Any columns before those are a basis of effects, which each resample absorbs anew.
     With no `shrink`, each gets the fit's common k. Returns the reported coefficients, the GoF, and
     which replicates need an exact refit instead.
     """
@@ -73,10 +74,11 @@ def refit_counts(
     offset, skip = problem.spectrum.unpenalized, int(problem.penalty.centred)
     gram, nobs = cross_products(rows, counts), counts.sum(axis=1)
     weak = np.zeros(len(counts), dtype=bool)
+    effects = len(gram) - len(problem.coordinates) - 1
+    _eliminate(gram, range(effects), weak)
+    gram = gram[effects:, effects:]
     _eliminate(gram, range(skip), weak)
-    # A penalty matrix mixes its columns, and it is the columns that are scaled.
-    mixes = problem.to_mixes(np.diag(1 / problem.scales))[np.ix_(problem.scaled, problem.scaled)]
-    columns = problem.column_coordinates() @ mixes
+    columns = problem.column_coordinates()
     squares = _quadratic_forms(columns.T, gram[skip:-1, skip:-1])
     floor = WEAK * np.sum(columns**2, axis=0)[:, None]
     weak |= (squares < floor).any(axis=0)

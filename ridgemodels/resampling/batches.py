@@ -17,7 +17,7 @@ def in_batches(
     least: int,
 ) -> Iterator[int]:
     """Size batches to stay in cache, yet hold `least` replicates to share each pass over rows."""
-    n, width = refitter.rows.nobs, len(refitter.problem.coordinates) + 1
+    n, width = refitter.rows.nobs, refitter.width
     size = max(BATCH_CELLS // max(n, 16 * width**2), min(least, 2 * least * BATCH_CELLS // n), 1)
     for start in range(0, reps, size):
         yield from fit(start, draw(start, min(size, reps - start)))

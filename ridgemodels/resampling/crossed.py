@@ -17,7 +17,13 @@ from ridgemodels.design.rows import Rows
 
 # A replicate's cost grows with the square of this.
 MOST_LEVELS = 200
+# Up to here, in memory, the columns cost less than absorbing each resample by itself.
+FEW_LEVELS = 60
 _SPANNED = 1e-10
+
+
+def crossed_levels(effects: Effects, nested: tuple[int, ...]) -> int:
+    return sum(count for at, count in enumerate(effects.counts) if at not in nested)
 
 
 @dataclass(frozen=True)
@@ -75,6 +81,18 @@ class CrossedDummies:
         if rows.weights is not None:
             out *= np.sqrt(rows.weights[span])[:, None]
         return out / self.lengths
+
+    def basis(self, rows: Rows) -> Array:
+        """Return an orthonormal basis of all the rows' `columns`."""
+        left, singular, _ = np.linalg.svd(self.columns(rows, slice(None)), full_matrices=False)
+        return left[:, singular**2 > _SPANNED]
+
+    def thin(self, rows: Rows, counts: Array) -> Array:
+        """Say which resamples leave a level fewer than two rows, and so change the sample."""
+        assert rows.effects is not None
+        codes = [rows.effects.codes[at] for at in self.starts]
+        fewest = (min(np.bincount(factor, row > 0).min() for factor in codes) for row in counts)
+        return np.fromiter(fewest, float) < 2
 
     def partial_out(self, gram: Array) -> tuple[Array, int]:
         """Return a root of a cross-product less the dummies, which come last, and their rank."""

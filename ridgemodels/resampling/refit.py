@@ -19,6 +19,7 @@ from ridgemodels.core.rules import RULES
 from ridgemodels.core.shrinkage import ridge_factors
 from ridgemodels.inference.fit import Fit
 from ridgemodels.resampling import exact
+from ridgemodels.resampling.crossed import FEW_LEVELS, CrossedDummies, crossed_levels
 from ridgemodels.resampling.ownership import CountsOf, Ownership, find_ownership
 
 
@@ -73,6 +74,25 @@ class Refitter:
         )
 
     @cached_property
+    def _dummies(self) -> CrossedDummies | None:
+        """The effects that reach across what is drawn, where a batch can carry them."""
+        effects, nested = self.prepared.design.effects, self.ownership.nested
+        if effects is None or not 0 < crossed_levels(effects, nested) <= FEW_LEVELS:
+            return None
+        return CrossedDummies.of(effects, nested)
+
+    @cached_property
+    def _batched(self) -> Array:
+        if self._dummies is None:
+            return self.coordinates
+        return np.hstack([self._dummies.basis(self.rows), self.coordinates])
+
+    @property
+    def width(self) -> int:
+        """The most columns that a batch carries."""
+        return len(self.problem.coordinates) + 1 + (self._dummies.width if self._dummies else 0)
+
+    @cached_property
     def _sampler(self) -> exact.Sampler:
         rows = self.rows.effects.raw if self.rows.effects else self.rows
         values = np.ascontiguousarray(gather(rows, np.arange(rows.nobs)))
@@ -92,13 +112,15 @@ class Refitter:
         """Fit resamples given as counts of units, yielding how many more are done."""
         counts = drawn if self.units is None else drawn[:, self.units]
         left, ownership = np.arange(len(counts)), self.ownership
-        unchanged = not (ownership.crossed or self.problem.penalty.factors[ownership.columns].any())
+        absorbs = self._dummies is not None or not ownership.crossed
+        unchanged = absorbs and not self.problem.penalty.factors[ownership.columns].any()
         common = batch.solvable(self.solution) and not self.reselect
         if unchanged and batch.can_batch(self.solution, common) and self._batches_choice:
             shrink = None if common else partial(self._shrink_drawn, start, drawn, counts)
-            left = self._keep(
-                start, *batch.refit_counts(self.solution, shrink, self.coordinates, counts)
-            )
+            params, gof, weak = batch.refit_counts(self.solution, shrink, self._batched, counts)
+            if self._dummies is not None:
+                weak |= self._dummies.thin(self.rows, counts)
+            left = self._keep(start, params, gof, weak)
             yield len(counts) - len(left)
         with self._threads():
             for at in left.tolist():

@@ -11,6 +11,7 @@ from ridgemodels.resampling.replicates import Replicates
 from ridgemodels.views.summaries import Facts, fit_notes, interval_columns, penalty_facts
 
 _MOST_COLUMNS = 20
+_FEW_ROWS_PER_EFFECT = 10
 
 
 def bootstrap_summary(
@@ -52,6 +53,13 @@ def _notes(replicates: Replicates) -> list[str]:
         notes.append(
             f"The errors of {names} are too small, and they get no test: each rests on rows that "
             "are drawn whole, so the replicates omit those rows' own noise."
+        )
+    spectrum = replicates.fit.stats.spectrum
+    by_row = replicates.method == "pairs" and not replicates.clusters
+    if by_row and spectrum.nobs < _FEW_ROWS_PER_EFFECT * spectrum.absorbed:
+        notes.append(
+            "Drawing single rows overstates the errors where each absorbed effect has few rows. "
+            "Draw whole units, with groups."
         )
     restrictions = replicates.fit.choice.restrictions
     if restrictions is not None and restrictions.root.size:
