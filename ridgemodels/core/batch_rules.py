@@ -49,7 +49,8 @@ class Spectra(Spectrum):
         given["eigenvalues"] = np.broadcast_to(given["eigenvalues"], coef.shape)
         for name in _BY_RESAMPLE:
             given[name] = np.broadcast_to(given[name], len(coef))
-        return cls(**given | {"coef": coef})
+        given["coef"] = coef
+        return cls(**given)
 
     def take(self, chosen: Array | slice) -> "Spectra":
         """Keep some resamples, laid out so that a sum over components adds whole vectors."""

@@ -104,13 +104,10 @@ def refit(
     fit: Fit, resample: Resample, ownership: Ownership, counts_of: CountsOf, reselect: bool
 ) -> tuple[Solution, Array]:
     """Return a resample's solution, and which coefficients of ``[1, X]`` it leaves undetermined."""
-    original, moments, restrictions = (
-        fit.prepared.problem,
-        resample.moments,
-        fit.choice.restrictions,
-    )
+    original, moments = fit.prepared.problem, resample.moments
+    restrictions = fit.choice.restrictions
     penalty = ownership.penalty(original.penalty, moments, counts_of)
-    copied = int(ownership.copied_effects(counts_of))
+    copied = ownership.copied_effects(counts_of)
     problem = _problem(resample, penalty, copied)
     size = original.spectrum.unpenalized
     moves = np.zeros((len(fit.prepared.labels), 0))
@@ -127,7 +124,7 @@ def refit(
         moves = identified.flat_directions(original, moments, size, short)
         if restrictions is not None:
             moves = identified.allowed_by(restrictions.matrix, moves)
-    lost = moves.any(axis=1)
+    lost = np.asarray(moves.any(axis=1))
     if lost[fit.prepared.first :].all():
         raise refusal("the rows drawn determined no coefficient")
     return solution, lost

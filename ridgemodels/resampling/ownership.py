@@ -51,9 +51,9 @@ class Ownership:
         intercept = self.has_base and not shrunken and fit.prepared.first == 0
         return (0, *self.columns.tolist()) if intercept else tuple(self.columns.tolist())
 
-    def copied_effects(self, counts_of: CountsOf) -> Array:
+    def copied_effects(self, counts_of: CountsOf) -> int:
         """Count the unshrunk effects of each cluster's second and later copies."""
-        return np.sum(np.maximum(counts_of(self.holders), 1) - 1, axis=-1, dtype=np.int64)
+        return int(np.sum(np.maximum(counts_of(self.holders), 1) - 1, dtype=np.int64))
 
     def penalty(self, penalty: Penalty, resample: Moments, counts_of: CountsOf) -> Penalty:
         """Penalize each dummy as its copies together would be, each on its own scale."""

@@ -51,11 +51,8 @@ class Refitter:
 
     def __init__(self, fit: Fit, reselect: bool, reps: int, units: Array | None = None) -> None:
         self.fit, self.reselect, self.units = fit, reselect, units
-        self.prepared, self.solution, self.problem = (
-            fit.prepared,
-            fit.solution,
-            fit.solution.problem,
-        )
+        self.prepared, self.solution = fit.prepared, fit.solution
+        self.problem = fit.solution.problem
         self.rows = rows_drawn(fit, reselect)
         self.ownership = Ownership(crossed=self.prepared.design.effects is not None)
         if units is not None:
