@@ -159,7 +159,9 @@ class EffectResults(Saveable, Generic[ModelT]):
         """
         return self._effect.table(self._level(alpha)).assign(breakdown=self._effect.breakdown)
 
-    def summary(self, alpha: float | None = None, *, title: str | None = None) -> Summary:
+    def summary(
+        self, alpha: float | None = None, *, title: str | None = None, decimals: int | None = None
+    ) -> Summary:
         """Return the summary, which states the assumption and says if the data reject it.
 
         Parameters
@@ -168,12 +170,14 @@ class EffectResults(Saveable, Generic[ModelT]):
             As in `conf_int`.
         title : str, optional
             Replaces the first line.
+        decimals : int, optional
+            Show exactly this many decimals.
 
         Returns
         -------
         Summary
         """
-        return effect_summary(self._effect, self._level(alpha), title)
+        return effect_summary(self._effect, self._level(alpha), title, decimals)
 
     def sensitivity(self, bounds: Any = None) -> pd.DataFrame:
         """Follow each interval over the bound, with k chosen anew at each.
@@ -224,4 +228,5 @@ class EffectResults(Saveable, Generic[ModelT]):
 
     def __compared__(self) -> dict[str, Entry]:
         """Offer these estimates, with their own tests and intervals, to `compare`."""
-        return {"": Entry(self, Provenance.of(self._effect.prepared))}
+        effect = self._effect
+        return {"": Entry(self, Provenance.of(effect.prepared), fit=effect.pilot)}

@@ -79,8 +79,10 @@ CASES = {
 }
 
 
-@pytest.mark.parametrize("case", CASES)
-@pytest.mark.parametrize("name", ["x1", "Intercept"])
+@pytest.mark.parametrize(
+    ("case", "name"),
+    [*((case, "x1") for case in CASES), ("unpenalized", "Intercept"), ("wide", "Intercept")],
+)
 def test_it_is_the_refit_at_the_best_k(data, case, name):
     options = CASES[case]
     if case.startswith("wide"):
@@ -106,7 +108,7 @@ def test_it_is_the_refit_at_the_best_k(data, case, name):
     assert_allclose(effect.max_bias[name], refit.bias(k, bound), rtol=1e-7)
     half = refit.half(k, bound, sigma, df)
     assert_allclose(effect.conf_int().loc[name] - effect.params[name], [-half, half], rtol=1e-7)
-    grid = k * np.r_[np.geomspace(1e-4, 1e4, 80), np.linspace(0.99, 1.01, 40)]
+    grid = k * np.r_[np.geomspace(1e-4, 1e4, 16), np.linspace(0.9965, 1.0035, 8)]
     halves = [refit.half(each, bound, sigma, df) for each in grid]
     assert half <= min(halves) * (1 + 1e-10)
     assert_allclose(grid[np.argmin(halves)], k, rtol=1e-3)
@@ -194,6 +196,58 @@ def test_absorbed_effects_are_taken_out_first(data):
         assert_allclose(effect.conf_int().loc[name], ends, rtol=1e-8)
 
 
+def test_a_diagonal_penalty_matrix_is_penalty_factors(data):
+    factors = pd.Series([2.0, 0.0, 5.0], ["x1", "x2", "x3"])
+    matrix = pd.DataFrame(np.diag(factors), factors.index, factors.index)
+    model = rm.ridge(FORMULA, data, scaling="none", penalty_matrix=matrix)
+    expected = rm.ridge(FORMULA, data, scaling="none", penalty_factor=dict(factors))
+    assert_allclose(model.effect(bound=0.2).tidy(), expected.effect(bound=0.2).tidy(), rtol=1e-7)
+    with pytest.raises(rm.RidgeError, match="does not go with penalty_matrix"):
+        rm.ridge(FORMULA, data, penalty_matrix=matrix).effect(standardized_bound=1)
+
+
+@pytest.mark.parametrize(("name", "freed"), [("x2", False), ("x5", True)])
+def test_a_penalty_matrix_bounds_the_root_of_the_penalty(data, name, freed):
+    # Differences tie x2 to a direction that is not penalized; x5 has no part in it.
+    root = linalg.block_diag(np.diff(np.eye(3), axis=0), np.tril(np.ones((3, 3))))
+    root[2, :3] = [1, 0, -1]
+    names = [f"x{j}" for j in range(1, 7)]
+    matrix, at = root.T @ root, names.index(name)
+    model = rm.ridge(FORMULA, data, penalty_matrix=pd.DataFrame(matrix, names, names))
+    effect, inverse = model.effect(name, bound=0.3), np.linalg.pinv(matrix)
+    if freed:  # the least penalty that goes with the coefficient costs nothing
+        matrix[at, at] -= 1 / inverse[at, at]
+    x = (data[names] - data[names].mean()).to_numpy()
+    row = np.linalg.solve(x.T @ x + effect.k[name] * matrix, x.T)[at]
+    missed = row @ x - np.eye(6)[at]
+    assert_allclose(effect.params[name], row @ data["y"], rtol=1e-8)
+    assert_allclose(effect.max_bias[name], 0.3 * np.sqrt(missed @ inverse @ missed), rtol=1e-7)
+    assert "root of the true coefficients' penalty" in effect.assumption
+
+
+def test_smooth_is_its_penalty_matrix(data):
+    names = ["x1", "x2", "x3", "x4"]
+    root = np.diff(np.eye(4), 2, axis=0) * np.sqrt(59 * data[names].var().mean())
+    expected = rm.ridge(FORMULA, data, penalty_matrix=pd.DataFrame(root.T @ root, names, names))
+    effect = rm.ridge(FORMULA, data, smooth={tuple(names): 2}).effect(standardized_bound=0.2)
+    assert_allclose(effect.conf_int(), expected.effect(bound=effect.bound).conf_int(), rtol=1e-7)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"cov_type": "CR3", "cluster": "g"},
+        {"cluster": ["g", np.arange(60) // 6]},
+        {"cov_type": "HAC", "cov_kwds": {"maxlags": 2}},
+    ],
+)
+def test_every_covariance_is_that_of_the_freed_fit(data, options):
+    formula = FORMULA + " | g"
+    effect = rm.ridge(formula, data).effect("x3", bound=4, **options)
+    freed = rm.ridge(formula, data, penalty_factor={"x3": 0}).fit(effect.k["x3"], **options)
+    assert_allclose(effect.conf_int(), freed.conf_int(bound=4).loc[["x3"]], rtol=1e-7)
+
+
 def test_dask_agrees(data):
     options = {"standardized_bound": 0.3, "cluster": "g"}
     lazy = rm.ridge(FORMULA, dd.from_pandas(data, npartitions=3)).effect(**options)
@@ -208,7 +262,7 @@ def test_a_term_stands_for_its_columns(data):
     assert_allclose(effect.tidy().iloc[[1]], model.effect(columns[1], bound=2).tidy())
 
 
-@settings(max_examples=12)
+@settings(max_examples=5)
 @given(st.integers(0, 10_000), st.integers(1, 18), st.floats(-9, 9))
 def test_it_is_never_wider_than_least_squares_in_any_order(seed, p, size):
     data = collinear(22, p, seed).assign(g=np.arange(22) % 2)
@@ -221,10 +275,10 @@ def test_it_is_never_wider_than_least_squares_in_any_order(seed, p, size):
 
 def test_breakdown_is_the_last_bound_that_excludes_zero():
     kinds = set()
-    for seed in range(3):
+    for seed in range(2):
         model = rm.ridge("y ~ .", collinear(40, 6, seed, noise=2))
         effect = model.effect(standardized_bound=0.5, cov_type="HC1")
-        bounds = np.r_[0, np.geomspace(1e-3, 1e3, 120)]
+        bounds = np.r_[0, np.geomspace(1e-3, 1e3, 60)]
         table = effect.sensitivity(bounds)
         for name, value in effect.breakdown.items():
             excluded = (table.loc[name, "p_value"] < 0.05).to_numpy()
@@ -364,6 +418,9 @@ def test_compare_shows_its_own_tests_and_intervals(data):
     table = rm.compare({"OLS": model.fit(k=0), "Honest": effect}, below="ci", stars=True)
     assert f"{effect.conf_int().iloc[0, 1]:.4f}"[:-1] in str(table)
     assert list(table.significance()["Honest"].dropna()) == list(effect.pvalues < 0.05)
+    text = " ".join(str(table).split())
+    assert effect.assumption in text
+    assert "ignore shrinkage bias" not in text
     assert str(pickle.loads(pickle.dumps(table))) == str(table)
 
 

@@ -235,12 +235,16 @@ def breakdown(targets: Targets, shortest: Shortest, excludes: Any) -> tuple[Arra
     leave 0 and return to it: all k are scanned before the last crossing is refined.
     """
 
-    def excluded_at(k: Any) -> Array:
-        estimators = targets.at(k)
+    def excluded_at(k: Array) -> Array:
+        """Test the targets in turn, and again for as long as there are values of k."""
+        repeated = targets if len(k) == count else targets.take(np.arange(len(k)) % count)
+        estimators = repeated.at(k)
         return excludes(estimators, shortest.bound(estimators))
 
-    logs = targets.log_grid
-    scan = np.array([excluded_at(k) for k in np.exp(logs)])
+    logs, count = targets.log_grid, len(targets)
+    step = max(_AT_ONCE // count, 1)
+    batches = (np.exp(logs[at : at + step]).repeat(count) for at in range(0, len(logs), step))
+    scan = np.concatenate([excluded_at(k) for k in batches]).reshape(len(logs), count)
     first = scan.argmax(axis=0)  # C falls as k rises
     k = bisect(lambda k: ~excluded_at(k), logs[np.maximum(first - 1, 0)], logs[first])
     largest = np.where(scan.any(axis=0), shortest.bound(targets.at(k)), 0.0)

@@ -10,7 +10,9 @@ from ridgemodels.views.model_notes import design_notes, rank_notes
 from ridgemodels.views.summaries import Facts, covariance_notes, interval_columns
 
 
-def effect_summary(effect: Effect, alpha: float, title: str | None) -> Summary:
+def effect_summary(
+    effect: Effect, alpha: float, title: str | None, decimals: int | None
+) -> Summary:
     prepared, pilot, table = effect.prepared, effect.pilot, effect.table(alpha)
     columns = {"coef": table["estimate"], "std err": table["std_error"]}
     columns["max bias"] = table["max_bias"]
@@ -38,7 +40,8 @@ def effect_summary(effect: Effect, alpha: float, title: str | None) -> Summary:
             "the reml k."
         )
     frame = pd.DataFrame(columns).rename_axis(None)
-    return Summary(title or "Bias-Aware Inference on True Coefficients", facts, frame, notes)
+    title = title or "Bias-Aware Inference on True Coefficients"
+    return Summary(title, facts, frame, notes, decimals=decimals)
 
 
 def _or_none(bound: float | None) -> str | float:

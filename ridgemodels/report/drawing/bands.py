@@ -41,7 +41,7 @@ def band(
     _, lower, upper = canvas.floats(frame, "the table").T
     area = ax.fill_between(frame.index, lower, upper, color="C0", alpha=0.2, linewidth=0)
     ax.axhline(0, **GUIDE)
-    canvas.legend(ax, [line, area], [frame.columns[0], band_label], loc="best")
+    canvas.legend(ax, [line, area], [frame.columns[0], band_label])
     return ax
 
 
