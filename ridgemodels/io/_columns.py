@@ -16,7 +16,7 @@ from ridgemodels.io import _mixed
 from ridgemodels.io import _numbers as written
 from ridgemodels.io._grid import DATE, NUMBER, RawColumn, RawTable
 from ridgemodels.io._numbers import Mask, among, mask, matches, only
-from ridgemodels.io._reading import Reading, count, excerpt
+from ridgemodels.io._reading import UNUSED, Reading
 from ridgemodels.io.options import spell
 
 _MARK = {".": "point", ",": "comma"}
@@ -40,7 +40,7 @@ def to_frame(table: RawTable, reading: Reading, sep: str = "") -> pd.DataFrame:
     """Convert every column of a table and label its rows."""
     names = [column.name for column in table.columns]
     check_named([*names, *([table.labels.name] if table.labels else [])], reading)
-    values = convert(table.columns, reading, sep)
+    values = convert(table, reading, sep)
     # Copying joins the columns into one block, which only a wide table needs.
     frame = pd.DataFrame(dict(zip(names, values, strict=True)), copy=len(names) > 50)
     if table.labels is not None:
@@ -76,25 +76,73 @@ def check_named(names: list[str], reading: Reading) -> None:
         raise RidgeError(f"{listing(both)} cannot be both text and numeric. Choose one.")
 
 
-def convert(columns: list[RawColumn], reading: Reading, sep: str = "") -> list[Any]:
+def convert(table: RawTable, reading: Reading, sep: str = "") -> list[Any]:
     """Convert columns together, as one column's decimal mark settles another's ``1,234``."""
+    columns = table.columns
+
+    def classify(column: RawColumn, own: Reading) -> Any:
+        try:
+            return _classify(column, table, own)
+        except RidgeError as error:
+            return _text_if_unused(column, error, own)
+
     readings = [replace(reading, notes=[]) for _ in columns]  # So that the notes keep their order.
+    long = [c for c in columns if len(c.cells) > 100_000 and not isinstance(c.cells, pd.Series)]
     with ThreadPoolExecutor(pa.cpu_count()) as pool:
-        long = (
-            sum(len(c.cells) > 100_000 and not isinstance(c.cells, pd.Series) for c in columns) > 1
-        )
-        results = list(
-            pool.map(_classify, columns, readings) if long else map(_classify, columns, readings)
-        )
+        results = list((pool.map if len(long) > 1 else map)(classify, columns, readings))
     reading.notes += [note for own in readings for note in own.notes]
-    proven = {found.decimal for found in results if isinstance(found, _Numeric)} - {None}
-    proven |= {"." for column in columns if column.proves_point}
-    return [
-        _numbers(found, _decimal(found, proven, reading, sep), reading)
-        if isinstance(found, _Numeric)
-        else found
-        for found in results
-    ]
+    numeric = {j: found for j, found in enumerate(results) if isinstance(found, _Numeric)}
+    proves_point = any(column.proves_point for column in columns)
+    for j in _lists(numeric, proves_point, reading, sep):
+        results[j] = _words(columns[j], numeric.pop(j).present, reading)
+    proven = {found.decimal for found in numeric.values() if found.decimal}
+    if proves_point:
+        proven.add(".")
+    for j, found in numeric.items():
+        try:
+            results[j] = _numbers(found, _decimal(found, proven, reading, sep), reading)
+        except RidgeError as error:
+            results[j] = _text_if_unused(columns[j], error, reading)
+    return results
+
+
+def _text_if_unused(column: RawColumn, error: RidgeError, reading: Reading) -> Any:
+    if reading.unused is None or not reading.unused(column.name) or column.name in reading.numeric:
+        raise error
+    reading.note(UNUSED, column.name)
+    return _as_written(column, reading)
+
+
+def _as_written(column: RawColumn, reading: Reading) -> Any:
+    return only(column.cells, ~among(column.cells, ("", *reading.na))).to_pandas()
+
+
+def _lists(numeric: dict[int, _Numeric], point: bool, reading: Reading, sep: str) -> list[int]:
+    """Find the columns whose commas join codes, as in ``2,5``, and are no decimal marks.
+
+    They are named as codes, or the file has decimal points elsewhere, or it is separated by commas
+    and no column has a decimal comma in most of its cells.
+    """
+    if not sep or reading.decimal or reading.thousands:
+        return []
+    written_out = {j: found for j, found in numeric.items() if found.parsed is None}
+    commas = [found for found in written_out.values() if found.decimal == ","]
+    point = point or any(found.decimal == "." for found in numeric.values())
+    sparse = sep == "," and not any(
+        2 * matches(found.column.cells, ",").sum() > found.present.sum()
+        or not _mixed.may_be_lists(found.column, reading)
+        for found in commas
+    )
+    lists = []
+    for j, found in written_out.items():
+        column = found.column
+        against = found.decimal == "," and (point or sparse)
+        if (against or _mixed.is_named_as_codes(column)) and _mixed.may_be_lists(column, reading):
+            example = _mixed.such_as(column.cells[int(matches(column.cells, ",").argmax())])
+            example += "; numeric / --numeric reads numbers"
+            reading.note("kept {} as text, being lists", column.name, example)
+            lists.append(j)
+    return lists
 
 
 def _all_match(cells: pa.Array, expression: str) -> bool:
@@ -105,13 +153,13 @@ def _given_decimal(reading: Reading) -> str | None:
     return reading.decimal or {",": ".", ".": ","}.get(reading.thousands or "")
 
 
-def _classify(column: RawColumn, reading: Reading) -> Any:
+def _classify(column: RawColumn, table: RawTable, reading: Reading) -> Any:
     """Return a column's values, or a `_Numeric` if they are numbers."""
     cells = column.cells
     if isinstance(cells, pd.Series):
         return cells
     if column.name in reading.text:
-        return only(cells, ~among(cells, ("", *reading.na))).to_pandas()
+        return _as_written(column, reading)
     given = _given_decimal(reading)
     everywhere = np.ones(len(cells), bool)
     if not reading.na and (whole := _integers(cells)) is not None:
@@ -128,27 +176,36 @@ def _classify(column: RawColumn, reading: Reading) -> Any:
         found = _Numeric(column, present, typed, None, parsed=parsed)
         if pa.types.is_floating(parsed.type):
             if column.name not in reading.numeric and _are_months(cells, present):
-                reading.note(f"kept {column.name!r} as text, being months")
+                reading.note("kept {} as text, being months", column.name)
                 return only(cells, present).to_pandas()
             _weigh_points(found, only(cells, typed))
         return found
-    return _classify_written(column, present, typed, reading)
+    return _classify_written(column, present, typed, table, reading)
 
 
-def _classify_written(column: RawColumn, present: Mask, typed: Mask, reading: Reading) -> Any:
+def _classify_written(
+    column: RawColumn, present: Mask, typed: Mask, table: RawTable, reading: Reading
+) -> Any:
     """Classify a column that holds more than plain numbers."""
     cells = column.cells
     # A spread sample spares most text columns the patterns.
     probe = pc.unique(_spread(cells, present))
     either = f"{written.pattern('.')}|{written.pattern(',')}"
-    if len(probe) and column.name not in reading.numeric and not matches(probe, either).any():
+    bare = pc.replace_substring_regex(probe, written.FLAG, "")
+    hopeful = matches(bare, either).any() or matches(probe, written.FLAGGED_MISSING).any()
+    if len(probe) and column.name not in reading.numeric and not hopeful:
         return _words(column, present, reading)
     text = only(cells, typed)
     point, comma = (matches(text, written.pattern(mark)) for mark in ".,")
     if (words := typed & ~point & ~comma).any():
-        if _mixed.is_text(column, present & ~words, words, reading):
+        if (plain := _mixed.without_flags(column, words, reading)) is not None:
+            return _classify(plain, table, reading)
+        numbers = present & ~words
+        if column.name not in reading.numeric and (
+            not numbers.any() or _mixed.is_text(column, numbers, words, reading)
+        ):
             return _words(column, present, reading)
-        raise _mixed.stray(column, words)
+        raise _mixed.stray(column, words, table)
     found = _Numeric(column, present, typed, None)
     if _given_decimal(reading):
         return found
@@ -226,7 +283,7 @@ def _plain_numbers(cells: pa.Array) -> pa.Array | None:
     return None
 
 
-def _decimal(found: _Numeric, proven: set[str | None], reading: Reading, sep: str) -> str:
+def _decimal(found: _Numeric, proven: set[str], reading: Reading, sep: str) -> str:
     """Settle a column's decimal mark: the user's, its own, or that of the other columns."""
     if given := _given_decimal(reading):
         return given
@@ -275,10 +332,9 @@ def _numbers(found: _Numeric, decimal: str, reading: Reading) -> Any:
         return _words(column, found.present, reading)
     if not found.present.all():
         absent = pc.unique(column.cells.filter(pa.array(~found.present))).to_pylist()
-        if unusual := [
-            cell for cell in absent if cell not in (*written.USUAL_MISSING, *reading.na)
-        ]:
-            reading.note(f"read {listing(unusual, 4)} in {column.name!r} as missing")
+        for cell in absent:
+            if cell not in (*written.USUAL_MISSING, *reading.na):
+                reading.note(f"read {cell!r} in {{}} as missing", column.name)
     return without_markers(values if values.flags.writeable else values.copy(), reading)
 
 
@@ -296,14 +352,18 @@ def _are_codes(column: RawColumn, digits: pa.Array, reading: Reading) -> bool:
     if column.name in reading.numeric:
         return False
     long = "^-?[0-9]{17,}$|^-?9[0-9]{15}$"  # About 2**53, where floats begin to round.
-    short = matches(digits, "^-?[0-9]{1,3}$").any()  # Codes are padded throughout.
-    if (hits := matches(digits, long if short else f"^0|{long}")).any():
-        example = excerpt(column.cells[int(hits.argmax())].as_py())
-        reading.note(f"kept {column.name!r} as text, being codes (such as {example})")
-        return True
-    if _padded(digits):
-        reading.note(f"read {column.name!r} as numbers, without leading zeros")
-    return False
+    hits = matches(digits, long)
+    padded = matches(digits, "^0[0-9]")
+    sizes = pc.min_max(pc.binary_length(digits)).as_py()
+    # Codes are padded throughout, and one zero among numbers of any length is a slip.
+    short = matches(digits, "^-?[0-9]{1,3}$").any()
+    if not short and (padded.sum() > 1 or sizes["min"] == sizes["max"] or len(digits) < 20):
+        hits = hits | padded
+    if hits.any():
+        reading.note(_mixed.CODES, column.name, _mixed.such_as(column.cells[int(hits.argmax())]))
+    elif padded.any():
+        reading.note("read {} as numbers, without leading zeros", column.name)
+    return bool(hits.any())
 
 
 def _rewrite(found: _Numeric, decimal: str, reading: Reading) -> pa.Array:
@@ -344,9 +404,9 @@ def _note_dress(column: RawColumn, text: pa.Array, decimal: str, reading: Readin
             f"one, or keep it as text with {spell('text', column.name)}."
         )
     if currencies:
-        reading.note(f"dropped {currencies[0]!r} from {column.name!r}")
+        reading.note(f"dropped {currencies[0]!r} from {{}}", column.name)
     if matches(text, "[(]").any():
-        reading.note(f"read parentheses in {column.name!r} as minus signs")
+        reading.note("read parentheses in {} as minus signs", column.name)
 
 
 def _percentages(found: _Numeric, text: pa.Array, cells: pa.Array, reading: Reading) -> pa.Array:
@@ -361,7 +421,7 @@ def _percentages(found: _Numeric, text: pa.Array, cells: pa.Array, reading: Read
             f"keep the column as text with {spell('text', column.name)}."
         )
     if reading.percent is None:
-        reading.note(f"read percentages in {column.name!r} as fractions (5% is 0.05)")
+        reading.note("read percentages in {} as fractions (5% is 0.05)", column.name)
     if reading.percent == "points":
         return cells
     # Moving the exponent rounds once, where dividing would round twice.
@@ -380,9 +440,12 @@ def _words(column: RawColumn, present: Mask, reading: Reading) -> Any:
     _mixed.note_units(column, reading)
     if present.all():
         return cells.to_pandas()
-    markers = (*written.USUAL_MISSING, *written.SPREADSHEET_ERRORS)
-    guessed = among(cells, {*markers} - {"", *reading.na})
-    if guessed.any():
-        found = listing(pc.unique(cells.filter(pa.array(guessed))).to_pylist(), 4)
-        reading.note(f"read {found} in {column.name!r} as missing ({count(guessed.sum(), 'cell')})")
-    return only(cells, ~among(cells, (*markers, *reading.na))).to_pandas()
+    markers = {*written.USUAL_MISSING, *written.SPREADSHEET_ERRORS} - {"", *reading.na}
+    guessed = pc.unique(cells.filter(pa.array(among(cells, markers)))).to_pylist()
+    if "NA" in guessed and present.any() and _all_match(cells.filter(present), "^[A-Z]{2}$"):
+        guessed.remove("NA")  # Namibia, or North America
+        cure = f"if it means missing, pass {spell('na', 'NA')}"
+        reading.note("kept 'NA' in {} as a code like the others", column.name, cure)
+    for marker in guessed:
+        reading.note(f"read {marker!r} in {{}} as missing", column.name)
+    return only(cells, ~among(cells, ("", *guessed, *reading.na))).to_pandas()

@@ -85,6 +85,6 @@ def _decode_code_page(data: bytes, reading: Reading) -> str:
 def _refuse_binary(text: str) -> None:
     if "\0" in text or len(re.findall(r"[\x01-\x08\x0e-\x19]", text[:4096])) > 20:
         raise RidgeError(
-            "It holds binary data: it is damaged, or not a text table, workbook, Stata, Parquet "
-            "or R file. Save the table again in one of those formats."
+            "It holds binary data, and is not a text table, a workbook, or a Stata, SPSS, SAS, "
+            "Parquet or R file. Save the table again in one of those formats."
         )

@@ -6,7 +6,9 @@ general reader takes the whole file.
 
 import re
 import warnings
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +20,7 @@ import pyarrow.csv
 from numpy.typing import NDArray
 
 from ridgemodels.io._columns import to_frame
+from ridgemodels.io._dated import ANY_PERIOD, is_period
 from ridgemodels.io._delimited import split
 from ridgemodels.io._encoding import decode
 from ridgemodels.io._grid import RawColumn, RawTable
@@ -39,6 +42,7 @@ from ridgemodels.io._totals import NEAR, SUMMARY, is_total, outweighs
 # From 3.1 pandas' parser rounds correctly and outruns Arrow's. Before, it does neither.
 _PANDAS_IS_BEST = tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)
 _LINES = 25
+_BLOCK = 1 << 19
 _WHOLE, _DECIMAL, _OTHER = "whole", "decimal", "other"
 
 
@@ -125,6 +129,7 @@ def _parse_by_pandas(path: Path, sample: list[RawColumn], kinds: list[str]) -> l
         except (ValueError, OverflowError):
             return None
     commas = (len(frame) + 1) * (len(kinds) - 1) + sum(c.name.count(",") for c in sample)
+    padded = cache(partial(_has_padded_number, path))
     columns = []
     for (_, values), first, kind in zip(frame.items(), sample, kinds, strict=True):
         if kind == _OTHER:
@@ -134,7 +139,8 @@ def _parse_by_pandas(path: Path, sample: list[RawColumn], kinds: list[str]) -> l
             commas += sum(_commas(buffers(chunk)[1]) for chunk in cells.chunks)
             columns.append(_trimmed(cells))
         elif values.dtype in (np.int64, np.float64):
-            columns.append(values if kind == _DECIMAL or _lost_nothing(values, first) else None)
+            whole = kind == _DECIMAL or _lost_nothing(values, first, padded)
+            columns.append(values if whole else None)
         else:
             return None
     # pandas pads a short row in silence, which only the number of separators reveals.
@@ -145,12 +151,27 @@ def _are_words(column: RawColumn) -> bool:
     return not matches(column.cells, r"(?i)^(true|false|inf|infinity|nan|[^a-z]*e?[^a-z]*)$").any()
 
 
-def _lost_nothing(values: pd.Series, first: RawColumn) -> bool:
-    """Rule out rounded digits, and the dropped zero of a code as long as the first ones."""
+def _lost_nothing(values: pd.Series, first: RawColumn, padded: Callable[[], bool]) -> bool:
+    """Rule out rounded digits, and the dropped zeros of codes among numbers of four digits up."""
     sizes = {len(cell) for cell in first.cells.to_pylist() if cell not in USUAL_MISSING}
-    if len(sizes) == 1 and min(sizes) >= 4 and values.min() < 10 ** (min(sizes) - 1):
+    # Where all have one width, a code that lost its zero is the smaller for it.
+    if min(sizes) >= 4 and (len(sizes) > 1 or values.min() < 10 ** (min(sizes) - 1)) and padded():
         return False
     return values.dtype == np.int64 or max(-values.min(), values.max()) < 2**53
+
+
+def _has_padded_number(path: Path) -> bool:
+    """Tell whether any field starts with a zero and three more digits."""
+    tail = b""
+    with path.open("rb") as stream:
+        while block := stream.read(_BLOCK):
+            text = np.frombuffer(tail + block, np.uint8)
+            starts = (text[:-4] <= ord(",")) & (text[1:-3] == ord("0")) & (text[2:-2] >= ord("0"))
+            after = text[np.flatnonzero(starts)[:, None] + [2, 3, 4]]
+            if ((ord("0") <= after) & (after <= ord("9"))).all(axis=1).any():
+                return True
+            tail = block[-4:]
+    return False
 
 
 def _commas(text: NDArray[np.uint8]) -> int:
@@ -158,7 +179,7 @@ def _commas(text: NDArray[np.uint8]) -> int:
 
 
 def _count_commas(path: Path) -> int:
-    total, block = 0, np.empty(1 << 19, np.uint8)
+    total, block = 0, np.empty(_BLOCK, np.uint8)
     with path.open("rb", buffering=0) as stream:
         while size := stream.readinto(block.data):
             total += _commas(block[:size])
@@ -201,15 +222,26 @@ def _trimmed(cells: pa.ChunkedArray) -> pa.ChunkedArray | None:
 
 
 def _all_data(columns: list[Any]) -> bool:
-    """Rule out empty rows, and a last row that may be a footnote or a total."""
-    last = [str(c.iloc[-1] if isinstance(c, pd.Series) else c[-1].as_py()) for c in columns]
+    """Rule out empty rows, titles among dated rows, and a last row that may be no observation."""
+
+    def cell(column: Any, row: int) -> str:
+        return str(column.iloc[row] if isinstance(column, pd.Series) else column[row].as_py())
+
+    last = [cell(column, -1) for column in columns]
     if last[0] in ("", "nan") or SUMMARY.match(last[0]) or FOOTNOTE.match(last[0]):
         return False
-    if not any(map(is_number, last)):
+    dated = is_period(cell(columns[0], 0)) and not isinstance(columns[0], pd.Series)
+    if not any(map(is_number, last)) or (dated and not is_period(last[0])):
         return False
-    empty = np.ones(len(columns[0]), bool)
-    for column in sorted(columns, key=lambda column: not isinstance(column, pd.Series)):
-        empty &= column.isna().to_numpy() if isinstance(column, pd.Series) else among(column, [""])
-        if not empty.any():
+    bare = np.ones(len(columns[0]), bool)  # Rows with nothing after their first cell
+    for column in sorted(columns[1:], key=lambda column: not isinstance(column, pd.Series)):
+        bare &= _blank(column)
+        if not bare.any():
             return True
-    return False
+    if dated:
+        return bool(matches(columns[0].filter(pa.array(bare)), ANY_PERIOD).all())
+    return not (bare & _blank(columns[0])).any()
+
+
+def _blank(column: Any) -> NDArray[np.bool_]:
+    return column.isna().to_numpy() if isinstance(column, pd.Series) else among(column, [""])

@@ -40,10 +40,14 @@ class RawColumn:
 
 @dataclass
 class RawTable:
-    """Named columns of cells, and the column that labels the rows if there is one."""
+    """Named columns of cells, and the column that labels the rows if there is one.
+
+    `lines` are the places of all the rows under the names, which `skip` and `footer` count.
+    """
 
     columns: list[RawColumn]
     labels: RawColumn | None = None
+    lines: Rows | None = None
 
 
 @dataclass

@@ -6,11 +6,11 @@ from itertools import pairwise, takewhile
 
 import numpy as np
 
-from ridgemodels._errors import RidgeError
+from ridgemodels._errors import RidgeError, counted
 from ridgemodels.io._grid import Grid, Rows
-from ridgemodels.io._numbers import MISSING, among, floats, is_number, is_word
-from ridgemodels.io._reading import Reading, count, excerpt
-from ridgemodels.io._totals import NEAR, SUMMARY, Values, is_statistic, is_total, outweighs
+from ridgemodels.io._numbers import MISSING, among, floats, is_number, is_word, unflagged
+from ridgemodels.io._reading import Reading, excerpt
+from ridgemodels.io._totals import NEAR, SUMMARY, Values, is_total, judge, outweighs
 from ridgemodels.io.options import spell
 
 FOOTNOTE = re.compile(
@@ -25,6 +25,7 @@ _UNIT = re.compile(
     re.IGNORECASE,
 )
 _LOOK = 100  # Rows searched for the names, and for footnotes.
+_MOST_LABELS = 4
 
 
 class Margins:
@@ -33,7 +34,7 @@ class Margins:
     def __init__(self, grid: Grid, rows: Rows, reading: Reading) -> None:
         self.grid, self.reading = grid, reading
         size = int(np.clip(20_000 // grid.counts[rows].max(), 10, 200))
-        sample = [grid.row(row) for row in rows[:: max(1, len(rows) // size)]]
+        sample = [[*map(unflagged, grid.row(row))] for row in rows[:: max(1, len(rows) // size)]]
         self.missing = MISSING | {*reading.na}
         numbers = [[j for j, cell in enumerate(row) if is_number(cell)] for row in sample]
         # Only rows that hold numbers vote, so that a small table outweighs its notes.
@@ -43,16 +44,24 @@ class Margins:
         self.numeric = {j for j in tally if 2 * tally[j] >= filled[j]}
         self.fields = Counter(map(len, reversed(voters))).most_common(1)[0][0]
         self.width = max(sum(map(bool, row)) for row in voters if len(row) == self.fields)
+        self.extent = 1 + max(
+            j for j in filled or [0] if 2 * filled[j] >= max(filled.values(), default=0)
+        )
 
     def _tally(self, cells: list[str]) -> tuple[int, int]:
         """Count the numbers and the words that a row has in the numeric columns."""
-        own = [c for j, c in enumerate(cells) if j in self.numeric and c not in self.missing]
+        own = [unflagged(cell) for j, cell in enumerate(cells) if j in self.numeric]
+        own = [cell for cell in own if cell not in self.missing]
         numbers = sum(map(is_number, own))
         return numbers, len(own) - numbers
 
     def _wordy(self, cells: list[str]) -> bool:
         numbers, words = self._tally(cells)
         return words > 0 and numbers == 0
+
+    def is_heading(self, cells: list[str]) -> bool:
+        """Tell whether a row could hold part of the names: words or years over the numbers."""
+        return any(cells[1:]) and (self._wordy(cells) or _numbered(cells))
 
     def _reach(self, cells: list[str]) -> float:
         """Count the columns that a row would name. A comment or overlong line loses a tie."""
@@ -73,13 +82,13 @@ class Margins:
             names = self._wordy(cells) or (_numbered(cells) and not _numbered(head[i + 1]))
             # Names such as Year and Hours look like units, but a title does not reach as far.
             titled = mine > reach or head[best][0].endswith(":")
-            units = _is_units(cells) and not (titled and _are_plain_names(cells))
+            units = is_units(cells) and not (titled and _are_plain_names(cells))
             if names and not seen_data and self._is_wide(cells) and not units:
                 # Groups repeat or leave gaps, a title may hold a year, and names do neither.
                 gaps = any(not c and j in self.numeric for j, c in enumerate(head[best]) if j)
-                weak = gaps or _repeats(head[best]) or not self._names_well(head[best])
+                weak = gaps or repeats(head[best]) or not self._names_well(head[best])
                 parted = weak or titled or self._after_gap(rows[i])
-                tie = mine == reach and not _repeats(cells) and parted
+                tie = mine == reach and not repeats(cells) and parted
                 # One unnamed column does not make a stray word under the names a name itself.
                 sound = not weak and i == best + 1 and len(head[best]) == self.fields
                 stray = sound and (not head[best][0] or self._tally(cells)[1] < 2)
@@ -88,18 +97,24 @@ class Margins:
             reach = max(reach, mine) if len(cells) <= self.fields else reach
             numbers = self._tally(cells)[0]
             seen_data |= i != best and numbers >= max(len(self.numeric), 2) and mine >= self.width
-        self._check_names(head[best], rows[best])
+        # Row names have no name, so one name may stand over two columns.
+        if best and len(head[best - 1]) == 1 and self.fields == 2 and self._tally(head[best])[0]:
+            return best if self._after_gap(rows[best]) or _numbered(head[best]) else best - 1
         return best
 
     def _is_wide(self, cells: list[str]) -> bool:
         filled = sum(map(bool, cells))
-        over_labels = self.width == 2 and cells[0] == "" and len(cells) == 2
+        # Columns of labels may have no names.
+        over_labels = len(cells) == self.fields == self.width and all(cells[-filled:])
+        over_labels = over_labels and len(cells) - filled <= _MOST_LABELS
         return 2 * filled > self.width or over_labels
 
     def _names_well(self, cells: list[str]) -> bool:
         return not any(map(is_number, cells)) or _numbered(cells)
 
-    def _check_names(self, cells: list[str], row: int) -> None:
+    def check_names(self, row: int) -> None:
+        """Refuse a row of numbers as the names, and note one with some numbers."""
+        cells = self.grid.row(row)
         if self._names_well(cells):
             return
         place = self.grid.place(row)
@@ -118,17 +133,17 @@ class Margins:
         numbers, words = self._tally(cells)
         if numbers or not words or len(body) < 2:
             return 0
-        place, text = self.grid.place(body[0]), excerpt(self.grid.text(body[0]))
-        if _is_units(cells) or all(re.fullmatch(r"[-=_:+ ]{2,}|", cell) for cell in cells):
-            self.reading.note(f"left out {place} under the names ({text})")
+        if is_units(cells) or all(re.fullmatch(r"[-=_:+ ]{2,}|", cell) for cell in cells):
             return 1
         if words < 2 or self.reading.text or self._wordy(self.grid.row(body[1])):
             return 0
+        place, text = self.grid.place(body[0]), excerpt(self.grid.text(body[0]))
+        marks = {cell for j, cell in enumerate(cells) if j in self.numeric and is_word(cell)}
         raise RidgeError(
             f"Both {self.grid.place(header)} and {place} ({text}) hold words above the numbers. "
             f"If the names are in the first, pass {spell('skip', 1)} to leave out the second; if "
-            f"they are in the second, pass {spell('header', int(self.grid.places[body[0]]))}. If "
-            f"its words mean missing, pass {spell('na', next(filter(is_word, cells[::-1])))}."
+            f"they are in the second, pass {spell('header', int(self.grid.places[body[0]]))}."
+            + (f" If it means missing, pass {spell('na', *marks)}." if len(marks) == 1 else "")
         )
 
     def footer(self, body: Rows) -> int:
@@ -142,9 +157,29 @@ class Margins:
             marked = bool(FOOTNOTE.match(first)) and not complete and self._is_new(body, i)
             if marked or (words >= numbers and self._is_prose(cells, body, i)):
                 end = i
+            elif not any(cells[: self.extent]) and self._after_gap(body[i]):
+                end = i  # A stray cell, beside the table and under it.
             elif numbers > words or complete or not self.numeric or self._is_wide(cells):
                 break
+        end = self._legend(body[:end], more=end < len(body))
         return len(body) - end + self._summaries(body[:end])
+
+    def _legend(self, body: Rows, more: bool) -> int:
+        """Return where the rows end without a block of words that a gap parts from the numbers.
+
+        `more` says that footnotes follow, of which the block may be the title.
+        """
+        end = len(body)
+        for i in range(len(body) - 1, max(len(body) - _LOOK, 0), -1):
+            cells = self.grid.row(body[i])
+            marked = any(c and c in self.missing and j in self.numeric for j, c in enumerate(cells))
+            if not self.numeric or self._tally(cells)[0] or (marked and not self._wordy(cells)):
+                break
+            more = more or self._wordy(cells)
+            # Where every row follows a gap, a gap says nothing.
+            if more and self._after_gap(body[i]) and not self._after_gap(body[1]):
+                end = i
+        return end
 
     def _is_new(self, body: Rows, i: int) -> bool:
         """Tell a footnote from a data row whose label merely starts like one."""
@@ -164,7 +199,8 @@ class Margins:
         alone = len(filled) == 1 and self.width > 1
         if len(cells) != self.fields:
             return sentence or self._after_gap(body[i]) or (alone and self._wordy(cells))
-        if self._wordy(cells) and (alone or (sentence and self._after_gap(body[i]))):
+        legend = len(filled) == 2 < self.width - 1 and len(filled[0]) <= 3  # p, provisional
+        if self._wordy(cells) and (alone or legend or (sentence and self._after_gap(body[i]))):
             return True
         # Under a column of labels, a short one alone is a row whose values are all missing.
         return alone and (len(filled[0].split()) >= 6 or (sentence and self._after_gap(body[i])))
@@ -174,19 +210,21 @@ class Margins:
         labels = [next(filter(None, self.grid.row(row))) for row in body[:1:-1][:12]]
         run = len(list(takewhile(SUMMARY.match, labels)))
         for size in range(run, 0, -1):
-            for row, label in zip(body[::-1], labels[:size], strict=False):
-                hits = self._statistics(label, row, body[:-size])
-                if 2 * sum(hits) >= len(hits) > 0:
-                    return size
+            verdicts = [
+                self._judge(label, row, body[:-size])
+                for row, label in zip(body[::-1], labels[:size], strict=False)
+            ]
+            # The uppermost may be an observation, with true statistics under it.
+            if any(verdicts) and verdicts[-1] is not False and not repeats(labels[:size]):
+                return size
         if self.is_total(body[::-1]):
             return 1
-        if run:
+        if run and labels.count(labels[0]) == 1:
             self.reading.note(f"kept {self.grid.place(body[-1])} ({excerpt(labels[0])}) as data")
         elif len(body) > 3 and not self.grid.row(body[-1])[0]:
             first = self.grid.column(0, body[:-1]).cells
             if not among(first, [""]).any():
-                hits = self._statistics("", body[-1], body[:-1])
-                return int(all(hits) and len(hits) >= (1 if self._outweighs(body[::-1]) else 2))
+                return 1 if self._judge("", body[-1], body[:-1]) else 0
         return 0
 
     def is_total(self, rows: Rows) -> bool:
@@ -199,12 +237,23 @@ class Margins:
         near = rows[: NEAR + 1]
         return any(outweighs(*pair) for mark in ".," for pair in self._numbers(near, mark))
 
-    def _statistics(self, label: str, row: int, above: Rows) -> list[bool]:
-        """Flag those of a row's numbers that are the statistic its label names."""
-        readings = (self._numbers(np.append(row, above), mark) for mark in ".,")
-        return [
-            any(is_statistic(label, *pair) for pair in both) for both in zip(*readings, strict=True)
-        ]
+    def _judge(self, label: str, row: int, above: Rows) -> bool | None:
+        """Tell whether a row is the statistic that its label names; None if that is open."""
+        if label and self._describes_one(row, above):
+            return False
+        readings = [self._numbers(np.append(row, above), mark) for mark in ".,"]
+        verdicts = [judge(label, columns) for columns in readings]
+        # A column of whole numbers reads under either mark, so the wrong one sees only those.
+        read = [sum(np.isfinite(x).sum() + np.isfinite(v) for v, x in pairs) for pairs in readings]
+        if read[0] == read[1]:
+            return verdicts[0] or verdicts[1]
+        return verdicts[int(np.argmax(read))]
+
+    def _describes_one(self, row: int, above: Rows) -> bool:
+        """Tell whether a row's label recurs just above it, as one firm's or state's does."""
+        return next(filter(None, self.grid.row(row))) == next(
+            filter(None, self.grid.row(above[-1]))
+        )
 
     def _numbers(self, rows: Rows, decimal: str) -> list[tuple[float, Values]]:
         """Pair each number in the first of `rows` with the rest of its column."""
@@ -214,30 +263,32 @@ class Margins:
         return [(values[0], values[1:]) for values in columns]
 
 
-def describe(grid: Grid, rows: Rows, where: str) -> str:
+def describe(grid: Grid, rows: Rows, where: str, hint: str = "") -> str:
     """Say which rows were left out, quoting the first."""
     first, last = grid.places[rows[0]], grid.places[rows[-1]]
     span = grid.place(rows[0]) if first == last else f"{grid.unit}s {first:,} to {last:,}"
-    more = f" and {count(len(rows) - 1, 'more row')}" if len(rows) > 1 else ""
-    return f"left out {span} {where} the table ({excerpt(grid.text(rows[0]))}{more})"
+    more = f" and {counted(len(rows) - 1, 'more row')}" if len(rows) > 1 else ""
+    return f"left out {span} {where} ({excerpt(grid.text(rows[0]))}{more}{hint})"
 
 
-def _repeats(cells: list[str]) -> bool:
+def repeats(cells: list[str]) -> bool:
+    """Tell whether a row has some cell twice."""
     filled = [cell for cell in cells if cell]
     return len({*filled}) < len(filled)
 
 
 def _are_plain_names(cells: list[str]) -> bool:
-    return all(cell.isalpha() for cell in cells) and not _repeats(cells)
+    return all(cell.isalpha() for cell in cells) and not repeats(cells)
 
 
-def _is_units(cells: list[str]) -> bool:
+def is_units(cells: list[str]) -> bool:
+    """Tell whether a row gives units of measurement."""
     filled = [cell for cell in cells if cell]
     bracketed = all(cell[0] in "([" for cell in filled)
     units = sum(cell == "-" or bool(_UNIT.match(cell.removeprefix("in "))) for cell in filled)
     if {*filled} == {"-"}:  # Dashes may be zeros, unless they fill the row.
         return len(filled) == len(cells) > 2
-    return bracketed or (2 * units > len(filled) and (_repeats(cells) or units == len(filled)))
+    return bracketed or (2 * units > len(filled) and (repeats(cells) or units == len(filled)))
 
 
 def _numbered(cells: list[str]) -> bool:
@@ -246,6 +297,8 @@ def _numbered(cells: list[str]) -> bool:
     if len(numbers) < 2 or not all(cell.isdigit() and len(cell) < 5 for cell in numbers):
         return False
     values = [int(cell) for cell in numbers]
+    if values == (cycle := [*dict.fromkeys(values)]) * (len(values) // len(cycle)):
+        values = cycle  # The same years under each of several names.
     steps = {after - before for before, after in pairwise(values)}
     years = 1800 <= min(values) <= max(values) <= 2100 and steps in ({1}, {-1}, {5}, {10})
     return years or (cells[0] == "" and values == list(range(len(cells) - 1)))

@@ -22,7 +22,7 @@ SPREADSHEET_ERRORS = (
 # Missing among numbers only. A dash is not here, as accountants write it for zero.
 NUMERIC_MISSING = (
     *("na", "n.a.", "N.A.", "NAN", "-nan", "#NA", "NULL", "null", "None", "\\N", "..", "...", "…"),
-    *(":", "._", *(f".{letter}" for letter in string.ascii_letters)),
+    *(":", "ND", "._", *(f".{letter}" for letter in string.ascii_letters)),
 )
 MISSING = frozenset(USUAL_MISSING + SPREADSHEET_ERRORS + NUMERIC_MISSING)
 
@@ -34,6 +34,9 @@ MONTH_YEAR = r"^(0[1-9]|1[0-2])\.(19|20)[0-9]{2}$"
 PERIOD = rf"{MONTH_YEAR}|^[1-9]\.(19|20)[0-9]{{2}}$|^(19|20)[0-9]{{2}}\.(0?[1-9]|1[0-2])$"
 SPACES = " \xa0\u202f\u2009"
 CURRENCY = "(?:[A-Z]{0,2}[$]|[€£¥₹₩₽₺₪₱₫]|USD|EUR|GBP|CHF|kr[.]?|zł|Kč)"
+# A mark of quality after a number: the letters of Eurostat and SDMX, any letter in brackets, stars.
+FLAG = r"(?: [bcdefinprsuz]{1,3}| ?[(\[][A-Za-z][)\]]| ?[*†‡]+)$"
+FLAGGED_MISSING = r"^(?:: ?@?[A-Za-z]{1,3}|\[[a-z]\])$"
 _GAP = f"[{SPACES}]*"
 
 
@@ -63,6 +66,14 @@ _ANY_NUMBER = re.compile(f"{pattern('.')}|{pattern(',')}")
 def is_number(cell: str) -> bool:
     """Tell whether a cell is a number under either decimal mark."""
     return _ANY_NUMBER.match(cell) is not None
+
+
+def unflagged(cell: str) -> str:
+    """Take the flag off a number or a missing mark, and leave any other cell as it is."""
+    if re.match(FLAGGED_MISSING, cell):
+        return ":"
+    flag = re.search(FLAG, cell)
+    return cell[: flag.start()] if flag and is_number(cell[: flag.start()]) else cell
 
 
 def is_word(cell: str) -> bool:

@@ -6,7 +6,8 @@ drops the class of dates, and fails on a whole workspace for one object that it 
 
 import warnings
 from collections.abc import Iterator
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,7 @@ from ridgemodels._errors import RidgeError, listing, suggestion
 from ridgemodels.io._columns import row_index
 from ridgemodels.io._reading import Reading
 from ridgemodels.io._source import InputFile, decoding
-from ridgemodels.io._typed import apply_labels, finish
+from ridgemodels.io._typed import Labels, finish
 from ridgemodels.io.options import spell
 
 _UTF8_FLAG, _LATIN1_FLAG = 1 << 3, 1 << 2
@@ -67,15 +68,31 @@ class _Object:
         return matrix or "data.frame" in self.get("class")
 
 
+class _Variable(NamedTuple):
+    """A column, and the R object that it came from."""
+
+    name: str
+    values: pd.Series
+    origin: _Object
+
+
 def read_r(source: InputFile, reading: Reading) -> pd.DataFrame:
     """Read the one table of an R file, or the one that `object` names."""
-    from rdata.parser import parse_data
+    from rdata.parser import DEFAULT_ALTREP_MAP, parse_data
 
     data = source.content()
     workspace = data.startswith(b"RD")
     with decoding("an R data file"), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # They concern the extension, which is not consulted.
-        parsed = parse_data(data, extension=".rda" if workspace else ".rds")
+        mended = {b"compact_intseq": _sequence, b"deferred_string": _deferred_strings}
+        try:
+            parsed = parse_data(
+                data,
+                altrep_constructor_dict={**DEFAULT_ALTREP_MAP, **mended},
+                extension=".rda" if workspace else ".rds",
+            )
+        except KeyError as error:
+            raise NotImplementedError(f"a vector of the class {error}") from error
         native = parsed.extra.encoding
         encoding = reading.encoding or (
             native if native not in (None, "ANSI_X3.4-1968") else "utf-8"
@@ -91,8 +108,41 @@ def read_r(source: InputFile, reading: Reading) -> pd.DataFrame:
                 if root.is_table()
                 else "It holds no data frame or matrix. In R, save as.data.frame() of the object."
             )
-        frame = _frame(root, reading)
-    return finish(frame, reading)
+        columns = list(_columns("", root))
+        frame = _frame(root, columns)
+        labels = {name: own for name, _, value in columns if (own := _labels(value))}
+        contrasts = {name: own for name, _, value in columns if (own := _contrasts(value))}
+    frame = finish(frame, reading, labels)
+    for name, own in contrasts.items():
+        if name in frame and isinstance(frame[name].dtype, pd.CategoricalDtype):
+            if isinstance(own, str):
+                reading.note("left out the contrasts of {}", name, own)
+            else:
+                frame.attrs.setdefault("contrasts", {})[name] = own
+                reading.note("kept the contrasts of {}", name)
+    return frame
+
+
+def _sequence(state: Any) -> tuple[Any, Any]:
+    """Expand R's compact ``a:b``, of which rdata loses the last two values if it descends."""
+    from rdata.parser import RObjectType
+
+    length, start, step = map(int, state.value)
+    return replace(state.info, type=RObjectType.INT), start + step * np.arange(length)
+
+
+def _deferred_strings(state: Any) -> tuple[Any, Any]:
+    """Expand ``as.character(numbers)``, in which rdata would write out a missing value."""
+    from rdata.parser import DEFAULT_ALTREP_MAP
+
+    numbers, penalty = state.value
+    values = np.ma.getdata(numbers.value)
+    absent = np.ma.getmaskarray(numbers.value) | np.isnan(values)
+    filled = replace(numbers, value=np.where(absent, 0, values))
+    info, strings = DEFAULT_ALTREP_MAP[b"deferred_string"](replace(state, value=(filled, penalty)))
+    for row in np.flatnonzero(absent):
+        strings[row].value = None
+    return info, strings
 
 
 def _choose(objects: dict[str, _Object], reading: Reading) -> _Object:
@@ -119,40 +169,49 @@ def _choose(objects: dict[str, _Object], reading: Reading) -> _Object:
     return objects[reading.object]
 
 
-def _frame(table: _Object, reading: Reading) -> pd.DataFrame:
-    columns = list(_columns("", table, reading))
-    frame = pd.DataFrame({j: values for j, (_, values) in enumerate(columns)})
-    frame.columns = [name for name, _ in columns]
+def _frame(table: _Object, columns: list[_Variable]) -> pd.DataFrame:
     dimnames = table.get("dimnames")
     labels = dimnames[0].items() if dimnames else table.get("row.names")
-    if labels and labels[0] is not None:  # R stores 1 to n as NA and a count.
+    counted = len(labels) == 2 and labels[0] is None  # R stores 1 to n as NA and a count.
+    rows = abs(labels[1]) if counted else len(labels)
+    for name, values, _ in columns:
+        if labels and len(values) != rows:
+            raise RidgeError(
+                f"Column {name!r} has {len(values):,} values, but the table has {rows:,} rows. "
+                "In R, mend or remove it, and save the table again."
+            )
+    frame = pd.DataFrame({j: column.values for j, column in enumerate(columns)})
+    frame.columns = [column.name for column in columns]
+    if labels and not counted:
         frame.index = row_index(labels)
     return frame
 
 
-def _columns(name: str, value: _Object, reading: Reading) -> Iterator[tuple[str, pd.Series]]:
+def _columns(name: str, value: _Object) -> Iterator[_Variable]:
     """Yield an object's columns. A matrix inside a data frame is named as R prints it."""
     prefix = f"{name}." if name else ""
     if "data.frame" in value.get("class"):
         for inner, column in zip(value.get("names"), value.items(), strict=True):
-            yield from _columns(f"{prefix}{inner}", column, reading)
+            yield from _columns(f"{prefix}{inner}", column)
         return
-    values = _vector(name, value, reading)
+    values = _vector(name, value)
     shape = value.get("dim")
     if len(shape) < 2 or (name and shape[1:] == [1]):
-        yield name, values
+        yield _Variable(name, values, value)
         return
-    rows, width = shape
-    dimnames = value.get("dimnames")
+    rows, width = shape[0], int(np.prod(shape[1:]))
+    dimnames = value.get("dimnames") if len(shape) == 2 else []
     default = [f"{'' if name else 'V'}{j + 1}" for j in range(width)]
     for j, inner in enumerate((dimnames[1].items() if dimnames else []) or default):
-        yield f"{prefix}{inner}", values.iloc[j * rows : (j + 1) * rows].reset_index(drop=True)
+        part = values.iloc[j * rows : (j + 1) * rows].reset_index(drop=True)
+        yield _Variable(f"{prefix}{inner}", part, value)
 
 
-def _vector(name: str, value: _Object, reading: Reading) -> pd.Series:
+def _vector(name: str, value: _Object) -> pd.Series:
     classes = value.get("class")
     if value.type == "STR":
-        return pd.Series(value.items(), dtype=object)
+        strings = pd.Series(value.items(), dtype=object)
+        return strings.mask(strings.isin(value.get("na_values")))
     if value.type not in ("REAL", "INT", "LGL"):
         raise RidgeError(
             f"Column {name!r} is a list or another object that no formula can use. "
@@ -173,14 +232,58 @@ def _vector(name: str, value: _Object, reading: Reading) -> pd.Series:
         return pd.Series(pd.arrays.IntegerArray(numbers, absent))
     # R's NA is a signalling NaN, on which NumPy's arithmetic would warn.
     absent = absent | np.isnan(numbers) | np.isin(numbers, value.get("na_values"))
+    if bounds := value.get("na_range"):
+        absent |= (bounds[0] <= numbers) & (numbers <= bounds[1])
     series = pd.Series(np.where(absent, np.nan, numbers) if absent.any() else numbers)
-    if "Date" in classes or "POSIXct" in classes:
-        return pd.to_datetime(
-            series, unit="D" if "Date" in classes else "s", utc="Date" not in classes
-        )
-    if "haven_labelled" in classes and "labels" in value.attributes:
-        labels = value.attributes["labels"]
-        return apply_labels(
-            name, series, dict(zip(labels.items(), labels.get("names"), strict=True)), reading
-        )
+    if "Date" in classes:
+        return pd.to_datetime(series, unit="D")
+    if "POSIXct" in classes:
+        zone = next(iter(value.get("tzone")), None) or "UTC"
+        try:
+            return pd.to_datetime(series, unit="s", utc=True).dt.tz_convert(zone)
+        except KeyError:
+            raise RidgeError(
+                f"Column {name!r} has the time zone {zone!r}, which is not known here. In R, give "
+                "it one of OlsonNames(), and save the table again."
+            ) from None
     return series
+
+
+def _labels(value: _Object) -> Labels:
+    if "haven_labelled" not in value.get("class") or "labels" not in value.attributes:
+        return {}
+    labels = value.attributes["labels"]
+    return dict(zip(labels.items(), labels.get("names"), strict=True))
+
+
+def _contrasts(factor: _Object) -> dict[str, dict[str, float]] | str | None:
+    """Return a factor's own contrasts by column and level, or the name of unknown ones."""
+    if "contrasts" not in factor.attributes:
+        return None
+    from formulaic.transforms import contrasts as schemes
+
+    stored, levels = factor.attributes["contrasts"], factor.get("levels")
+    names: list[str] = []
+    if stored.type == "STR":
+        function = stored.items()[0]
+        if function == "contr.treatment":
+            return None
+        scheme = {
+            "contr.sum": schemes.SumContrasts,
+            "contr.helmert": schemes.HelmertContrasts,
+            "contr.poly": schemes.PolyContrasts,
+            "contr.SAS": schemes.SASContrasts,
+        }.get(function)
+        if scheme is None:
+            return str(function)
+        coding = scheme().get_coding_matrix(levels)
+        matrix = np.asarray(coding, float)
+        if function == "contr.poly":
+            names = list(coding.columns)
+    elif stored.is_table():
+        matrix = np.array(stored.items(), float).reshape(stored.get("dim"), order="F")
+        names = dimnames[1].items() if (dimnames := stored.get("dimnames")) else []
+    else:
+        return "a sparse matrix"
+    names = names or [str(j + 1) for j in range(matrix.shape[1])]
+    return pd.DataFrame(matrix, levels, names).to_dict()

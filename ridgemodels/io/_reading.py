@@ -1,11 +1,11 @@
 """What the user asked of one read, checked, and what was guessed along the way."""
 
 import numbers
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
-from ridgemodels._errors import RidgeError, check_choice, check_count
+from ridgemodels._errors import RidgeError, check_choice, check_count, listing
 from ridgemodels.io.options import FORMATS, spell
 
 WHITESPACE = " "
@@ -20,9 +20,22 @@ _APPLIES = {
     "text": _CELLS | _LAYOUT | {"encoding", "sep"},
     "excel": _CELLS | _LAYOUT | {"sheet"},
     "stata": _CELLS | {"labels"},
+    "spss": _CELLS | {"labels", "encoding"},
+    "sas": _CELLS | {"encoding"},
     "parquet": _CELLS,
     "r": _CELLS | {"labels", "object", "encoding"},
 }
+
+
+UNUSED = "kept {} as text, being unused and not all numbers"
+
+
+class Note(NamedTuple):
+    """A guess. One about a column has ``{}`` for its name, so that like notes can be joined."""
+
+    text: str
+    column: str | None = None
+    example: str = ""
 
 
 @dataclass
@@ -45,7 +58,8 @@ class Reading:
     numeric: Any = None
     percent: str | None = None
     labels: bool | None = None
-    notes: list[str] = field(default_factory=list)
+    unused: Callable[[str], bool] | None = None  # Columns whose faults need not stop the read.
+    notes: list[Note] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         if self.file_format is not None:
@@ -90,10 +104,21 @@ class Reading:
                     "Leave it out."
                 )
 
-    def note(self, guess: str) -> None:
-        """Record a guess, once."""
-        if guess not in self.notes:
-            self.notes.append(guess)
+    def note(self, text: str, column: str | None = None, example: str = "") -> None:
+        """Record a guess."""
+        self.notes.append(Note(text, column, example))
+
+    def clauses(self) -> list[str]:
+        """Say each guess once, for all its columns, beginning with what was left out."""
+        alike: dict[str, list[Note]] = {}
+        for note in dict.fromkeys(self.notes):
+            alike.setdefault(note.text, []).append(note)
+        clauses = []
+        for text, notes in alike.items():
+            if columns := [note.column for note in notes if note.column is not None]:
+                text = text.replace("{}", listing(columns, 4), 1)
+            clauses.append(f"{text} ({notes[0].example})" if notes[0].example else text)
+        return sorted(clauses, key=lambda clause: not clause.startswith("left out"))
 
 
 def _strings(values: Any) -> tuple[str, ...]:
@@ -102,11 +127,6 @@ def _strings(values: Any) -> tuple[str, ...]:
     if isinstance(values, str | numbers.Number) or not isinstance(values, Iterable):
         values = [values]
     return tuple(str(value).strip() for value in values)
-
-
-def count(number: int, noun: str) -> str:
-    """Write ``1 row`` or ``2 rows``."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def excerpt(text: str) -> str:

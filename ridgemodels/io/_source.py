@@ -29,10 +29,18 @@ _SIGNATURES = {
     "stata": rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01\x00",
     "parquet": rb"PAR1[\x00-\x08\x0e-\x1f]",
     "r": rb"RD[ABX][23]\r?\n|[XB]\n(\x00\x00\x00[\x02\x03]|[\x02\x03]\x00)|A\r?\n[23]\r?\n\d{6}\s",
+    "spss": rb"(?s)\$FL[23]@|.{40,42}ASCII SPSS PORT FILE|.{456,470}SPSSPORT",
+    "sas": rb"\x00{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}",
 }
 _FOREIGN = {
-    "an SPSS file": rb"\$FL[23]@",
-    "a SAS file": rb"\x00{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}",
+    "an EViews workfile": rb"New MicroTSP Workfile|EViews File",
+    "a gretl data file": rb"(?s)gretl-purebin|.{0,200}<(!DOCTYPE )?gretldata",
+    "an SPSS file with a password": rb"(?s).{8}ENCRYPTEDSAV",
+    "a SAS CPORT archive": rb"\*\*COMPRESSED\*\* ",
+    "a SAS catalog of formats": rb"\x00{12}\xc2\xea\x81\x63",
+    "a MATLAB file": rb"MATLAB \d\.\d MAT-file",
+    "an HDF5 file": rb"\x89HDF\r\n",
+    "an SQLite database": rb"SQLite format 3\x00",
     "a PDF document": rb"%PDF-",
     "an Arrow (Feather) file": rb"ARROW1\x00",
     "a Zstandard archive": rb"\x28\xb5\x2f\xfd",
@@ -40,6 +48,9 @@ _FOREIGN = {
     "a web page or XML": rb"(?i)(\xef\xbb\xbf)?\s*<(!doctype|\?xml|html[\s>]|table[\s>])",
     "JSON": rb'(\xef\xbb\xbf)?\s*(\[\s*)?\{\s*"',
 }
+# How the libraries word what they cannot do.
+_ENCODING_FAULT = r"(?i)requested encoding|unsupported character set"
+_LIMIT = r"(?i)unsupported|not supported"
 
 
 @dataclass
@@ -60,12 +71,15 @@ class InputFile:
                 return kind
         for what, signature in _FOREIGN.items():
             if re.match(signature, self.head):
-                raise RidgeError(
-                    f"It is {what}, which cannot be read. Save the table as CSV, xlsx, Stata, "
-                    f"Parquet or R data; if it is delimited text, pass "
-                    f"{spell('file_format', 'text')}."
-                )
+                raise _foreign(what)
         return "text"
+
+
+def _foreign(what: str) -> RidgeError:
+    return RidgeError(
+        f"It is {what}, which cannot be read. Save the table as CSV, xlsx, Stata, Parquet or R "
+        f"data; if it is delimited text, pass {spell('file_format', 'text')}."
+    )
 
 
 def display_name(path: Any) -> str:
@@ -83,6 +97,8 @@ def open_source(path: Any) -> InputFile:
         data = _standard_input()
     else:
         file = _existing(os.fsdecode(path))
+        if file.suffix.lower() == ".wf2":  # Its content is compressed JSON, with no mark.
+            raise _foreign("an EViews workfile")
         with file.open("rb") as stream:
             data = stream.read(_HEAD_BYTES)
             packed = data.startswith(b"PK") or any(re.match(mark, data) for mark in _PACKED)
@@ -97,16 +113,29 @@ def open_source(path: Any) -> InputFile:
 
 @contextmanager
 def decoding(what: str) -> Iterator[None]:
-    """Turn whatever a library raises on a broken file into one message."""
+    """Turn whatever a library raises into one message, which tells its limits from damage."""
     try:
         yield
     except (RidgeError, MemoryError, ImportError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # A panic in a Rust reader is no Exception.
         detail = " ".join(str(error).split())[:160] or type(error).__name__
-        raise RidgeError(
-            f"It is truncated or damaged, or is not {what} ({detail}). Download or save it again."
-        ) from error
+        if isinstance(error, UnicodeError) or re.search(_ENCODING_FAULT, detail):
+            message = (
+                f"It is {what} whose text is not in the encoding that it declares ({detail}). "
+                "Name the right one with encoding / --encoding, or save it again in UTF-8."
+            )
+        elif isinstance(error, NotImplementedError | RecursionError) or re.search(_LIMIT, detail):
+            message = (
+                f"It is {what} with a feature that cannot be read ({detail}). Save the table by "
+                "itself, or in another format such as CSV."
+            )
+        else:
+            message = (
+                f"It is truncated or damaged, or is not {what} ({detail}). Download or save it "
+                "again."
+            )
+        raise RidgeError(message) from error
 
 
 def _standard_input() -> bytes:
@@ -146,6 +175,10 @@ def _unpack(data: bytes) -> bytes:
 def _unzip(data: bytes) -> bytes:
     with decoding("a workbook or zip archive"), zipfile.ZipFile(io.BytesIO(data)) as archive:
         names = archive.namelist()
+        if "word/document.xml" in names:
+            raise _foreign("a Word document")
+        if {*names} == {"data.xml", "data.bin"}:
+            raise _foreign("a gretl data file")
         if {"[Content_Types].xml", "content.xml"} & {*names}:  # A workbook is a zip archive too.
             return data
         files = [name for name in names if not re.search(r"/$|^__MACOSX/|\.DS_Store$", name)]

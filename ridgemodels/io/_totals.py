@@ -15,6 +15,10 @@ _SPREAD = r"s\.?d|(std?|standard)\.? ?(dev(iation)?)?|var(iance)?"
 _OTHER = r"median|min(imum)?|max(imum)?|count|obs"
 SUMMARY = re.compile(f"({_SUM}|{_MEAN}|{_SPREAD}|{_OTHER})[.:]?$", re.IGNORECASE)
 
+SUBTOTAL = re.compile(rf"\b(sub-?|zwischen|sous-)?{_SUM}\b", re.IGNORECASE)
+_CHANCE = 0.05  # An observation must be less likely than this to match as well.
+_BEYOND = 0.01  # The chance given to a match outside the range of the column.
+
 # Sums that overflow are infinite and so match nothing: the functions below let them, unwarned.
 
 # An observation can well equal a median or a maximum, so those confirm nothing.
@@ -24,19 +28,52 @@ _STATISTICS: dict[str, Callable[[Values], list[float]]] = {
 }
 
 
-@np.errstate(over="ignore", invalid="ignore")
-def is_statistic(label: str, value: float, others: Values) -> bool:
-    """Tell whether a number is what its row's label says; with no label, a sum or a mean."""
-    others = others[np.isfinite(others)]
-    if len(others) < 2 or not np.isfinite(value) or not (label or value):
+def judge(label: str, columns: Sequence[tuple[float, Values]]) -> bool | None:
+    """Tell whether a row's numbers are what its label says of the rest of their columns.
+
+    With no label they must be sums or means. None means that they fit, but that an observation
+    well might too: any value of a constant or a dummy is close to one of its statistics.
+    """
+    if not any(re.fullmatch(f"({names})[.:]?", label, re.IGNORECASE) for names in _STATISTICS):
+        return None
+    hits, misses = [], 0
+    for value, others in columns:
+        others = others[np.isfinite(others)]
+        if len(others) < 2 or not np.isfinite(value):
+            continue
+        if value in others and np.isin(others, (others.min(), others.max())).all():
+            continue
+        if (chance := _chance_of_match(label, value, others)) is None:
+            misses += 1
+        else:
+            hits.append(chance)
+    # Rates do not add up, so a row of sums may hold as many other numbers.
+    allowed = len(hits) if _BEYOND in hits else max(len(hits) - 1, 0)
+    if misses > (allowed if label else 0):
         return False
+    enough = len(hits) > 1 or bool(label) or _BEYOND in hits
+    return True if enough and np.prod(hits) < _CHANCE else None
+
+
+@np.errstate(over="ignore", invalid="ignore")
+def _chance_of_match(label: str, value: float, others: Values) -> float | None:
+    """Return how often an observation would match as this number does, or None if it does not."""
     decimals = len(np.format_float_positional(value).partition(".")[2])
-    rounding = 0.5 * 10.0**-decimals if label else 0
-    return any(
-        np.isclose(value, compute(others), rtol=1e-3 if label else 1e-8, atol=rounding).any()
+    tolerance = 1e-8 * abs(value)
+    if label:
+        tolerance = 0.5 * 10.0**-decimals + 1e-3 * abs(value)
+    statistics = next(
+        compute(others)
         for names, compute in _STATISTICS.items()
         if re.fullmatch(f"({names})[.:]?", label, re.IGNORECASE)
     )
+    if not (label or value) or not (np.abs(np.subtract(statistics, value)) <= tolerance).any():
+        return None
+    if not others.min() - tolerance <= value <= others.max() + tolerance:
+        return _BEYOND
+    near = np.mean(np.abs(others - value) <= tolerance)
+    spread = np.ptp(others)
+    return float(min(1, max(near, 2 * tolerance / spread))) if spread else 1.0
 
 
 @np.errstate(over="ignore", invalid="ignore")

@@ -1,6 +1,8 @@
-"""Read Stata and Parquet files, and finish any table whose file declares its types."""
+"""Read Stata, SPSS, SAS and Parquet files, and finish any table whose file declares its types."""
 
 import io
+import math
+import re
 import warnings
 from contextlib import suppress
 from typing import Any
@@ -12,11 +14,14 @@ import pyarrow.compute as pc
 
 from ridgemodels._errors import RidgeError
 from ridgemodels.io._columns import check_named, convert, row_index, without_markers
-from ridgemodels.io._grid import RawColumn
+from ridgemodels.io._grid import RawColumn, RawTable
 from ridgemodels.io._layout import check_distinct
-from ridgemodels.io._numbers import among, matches, only
+from ridgemodels.io._numbers import MISSING, among, is_number, only
 from ridgemodels.io._reading import Reading
 from ridgemodels.io._source import InputFile, decoding
+from ridgemodels.io.options import spell
+
+Labels = dict[Any, str]
 
 
 def read_parquet(source: InputFile, reading: Reading) -> pd.DataFrame:
@@ -34,20 +39,69 @@ def read_parquet(source: InputFile, reading: Reading) -> pd.DataFrame:
 
 
 def read_stata(source: InputFile, reading: Reading) -> pd.DataFrame:
-    """Read a Stata file. A variable whose every value has a label becomes categories."""
+    """Read a Stata file."""
     data = source.content()
     with decoding("a Stata file"), warnings.catch_warnings():
-        warnings.simplefilter("ignore", UnicodeWarning)  # Old files are read as Latin-1.
+        warnings.simplefilter("ignore")  # Old files are read as Latin-1, and %tC stays a number.
         if data.startswith(b"<stata_dta>") and b"</stata_dta>" not in data[-64:]:
             raise EOFError("its end is missing")
+        if newer := re.match(rb"<stata_dta><header><release>(1[2-9]\d)", data):
+            raise NotImplementedError(f"format {int(newer[1])}, which saveold avoids")
         frame = pd.read_stata(io.BytesIO(data), convert_categoricals=False)
-        labelled = {} if reading.labels is False else _stata_labels(data, frame)
-    for name, labels in labelled.items():
-        frame[name] = apply_labels(name, frame[name], labels, reading)
-    return finish(frame, reading)
+        _restore_years(data, frame, reading)
+        labels = {} if reading.labels is False else _stata_labels(data, frame)
+    return finish(frame, reading, labels)
 
 
-def _stata_labels(data: bytes, codes: pd.DataFrame) -> dict[str, dict[Any, str]]:
+def _restore_years(data: bytes, frame: pd.DataFrame, reading: Reading) -> None:
+    """Put back Stata's own number for a %ty year, and for any date that `numeric` names."""
+    kinds = {name: pd.api.types.infer_dtype(values) for name, values in frame.items()}
+    if not (names := [name for name, kind in kinds.items() if kind.startswith("date")]):
+        return
+    stored = pd.read_stata(
+        io.BytesIO(data), columns=names, convert_dates=False, convert_categoricals=False
+    )
+    for name, numbers in stored.items():
+        firsts = numbers.dropna().drop_duplicates()
+        pairs = zip(firsts, frame[name][firsts.index], strict=True)
+        if name in reading.numeric or all((n, 1) == (day.year, day.month) for n, day in pairs):
+            frame[name] = numbers
+
+
+def read_spss(source: InputFile, reading: Reading) -> pd.DataFrame:
+    """Read an SPSS system or portable file. The values that it declares missing are missing."""
+    import pyreadstat
+
+    portable = not source.head.startswith(b"$FL")
+    if portable and reading.encoding:
+        raise RidgeError("A portable file has its own characters. Leave out encoding / --encoding.")
+    reader = pyreadstat.read_por if portable else pyreadstat.read_sav
+    return _read_stat(reader, "an SPSS file", source.content(), reading)
+
+
+def read_sas(source: InputFile, reading: Reading) -> pd.DataFrame:
+    """Read a SAS data set or transport file."""
+    import pyreadstat
+
+    data = source.content()
+    if not data.startswith(b"HEADER RECORD"):
+        return _read_stat(pyreadstat.read_sas7bdat, "a SAS file", data, reading)
+    # A transport file does not count its rows, so these faults would pass for data.
+    if len(data) % 80:
+        raise RidgeError("It is truncated, as its last record is short. Download or save it again.")
+    if len(re.findall(rb"HEADER RECORD\*{7}MEMB", data)) > 1:
+        raise RidgeError("It holds several SAS data sets. Export the one that you need by itself.")
+    return _read_stat(pyreadstat.read_xport, "a SAS file", data, reading)
+
+
+def _read_stat(reader: Any, what: str, data: bytes, reading: Reading) -> pd.DataFrame:
+    options = {"encoding": reading.encoding} if reading.encoding else {}
+    with decoding(what):
+        frame, about = reader(io.BytesIO(data), dates_as_pandas_datetime=True, **options)
+    return finish(frame, reading, about.variable_value_labels)
+
+
+def _stata_labels(data: bytes, codes: pd.DataFrame) -> dict[str, Labels]:
     """Pair codes with labels by reading again, as pandas does not say which set a column has."""
     with pd.read_stata(io.BytesIO(data), iterator=True) as reader:
         if not reader.value_labels():
@@ -59,63 +113,77 @@ def _stata_labels(data: bytes, codes: pd.DataFrame) -> dict[str, dict[Any, str]]
         for name in codes:
             with suppress(ValueError):
                 columns[name] = pd.read_stata(io.BytesIO(data), columns=[name])[name]
-    labels: dict[str, dict[Any, str]] = {name: {} for name in codes if name not in columns}
+    labels: dict[str, Labels] = {name: {} for name in codes if name not in columns}
     for name, column in columns.items():
         if isinstance(column.dtype, pd.CategoricalDtype):
             first = codes[name].dropna().drop_duplicates()
             pairs = zip(first, column[first.index], strict=True)
             labels[name] = {code: label for code, label in pairs if isinstance(label, str)}
-    return labels
+    return {name: labels[name] for name in codes if name in labels}
 
 
-def apply_labels(
-    name: str, codes: pd.Series, labels: dict[Any, str], reading: Reading
-) -> pd.Series:
-    """Turn codes into categories, in the codes' order, if each has a label of its own."""
-    if reading.labels is False or name in reading.numeric:
-        return codes
-    if pd.api.types.is_numeric_dtype(codes):
-        codes = pd.Series(without_markers(codes.to_numpy(), reading))
-    used = sorted(codes.dropna().unique())
-    levels = [labels.get(code, str(code).removesuffix(".0")) for code in used]
-    if len({*levels}) < len(levels) or not (reading.labels or all(code in labels for code in used)):
-        shown = [f"{code:g} is {labels[code]!r}" for code in used if code in labels][:3]
-        examples = f" ({', '.join(shown)})" if shown else ""
-        reading.note(f"kept {name!r} as numbers despite its value labels{examples}")
-        return codes
-    if reading.labels is None:
-        reading.note(f"made categories of {name!r} from its value labels")
-    return pd.Series(pd.Categorical.from_codes(pd.Index(used).get_indexer(codes), levels))
-
-
-def finish(frame: pd.DataFrame, reading: Reading) -> pd.DataFrame:
-    """Widen small types, apply the keywords, and look for numbers stored as text."""
+def finish(
+    frame: pd.DataFrame, reading: Reading, labels: dict[str, Labels] | None = None
+) -> pd.DataFrame:
+    """Widen small types, and apply the keywords and the value labels of each column."""
     names = [str(name).strip() for name in frame.columns]
     check_distinct(names)
     check_named(names, reading)
     if frame.empty:
         raise RidgeError("It has no rows of data. Check that the whole table was saved.")
     index, frame = frame.index, frame.reset_index(drop=True).set_axis(names, axis=1)
-    columns = {name: _widen(name, frame[name], reading) for name in names}
-    texts = [
-        RawColumn(
-            name,
-            pa.array(values, pa.large_string(), from_pandas=True),
-            range(1, len(frame) + 1),
-            "row",
-        )
-        for name, values in columns.items()
-        if values.dtype.kind == "O"
-        and not isinstance(values.dtype, pd.CategoricalDtype)
-        and pd.api.types.infer_dtype(values) == "string"
-    ]
-    columns |= _read_texts(texts, reading)
-    frame = pd.DataFrame(columns).set_axis(index)
+    columns, binary = dict(frame.items()), {}
+    for name, own in (labels or {}).items():
+        name = name.strip()
+        if levels := _levels(name, columns[name], own, reading):
+            codes = pd.Index(list(levels)).get_indexer(columns[name])
+            columns[name] = pd.Series(pd.Categorical.from_codes(codes, list(levels.values())))
+            if {*levels} <= {0, 1}:
+                binary[name] = {level: int(code) for code, level in levels.items()}
+    columns = {name: _widen(name, values, reading) for name, values in columns.items()}
+    frame = pd.DataFrame(columns | _read_texts(columns, reading)).set_axis(index)
     if reading.row_names is False and not isinstance(index, pd.RangeIndex):
         frame = frame.reset_index(names=None if any(index.names) else "rownames")
     elif reading.row_names and isinstance(index, pd.RangeIndex):
         frame.index = row_index(frame.pop(names[0]), names[0])
+    if binary:
+        frame.attrs["codes"] = binary  # So that such a variable can be the response.
     return frame
+
+
+def _levels(name: str, codes: pd.Series, labels: Labels, reading: Reading) -> Labels:
+    """Return each code's category, in order, or nothing if the column is to keep its codes."""
+    if reading.labels is False or name in reading.numeric:
+        return {}
+    numeric = pd.api.types.is_numeric_dtype(codes)
+    if numeric:
+        codes = pd.Series(without_markers(codes.to_numpy(), reading))
+    used = sorted(code for code in codes.dropna().unique() if code != "")
+    levels = {code: labels.get(code, _written(code)) for code in used}
+    telling = [code for code in used if not _repeats_code(levels[code], code)]
+    distinct = len({*levels.values()}) == len(levels)
+    if reading.labels and distinct:
+        return levels
+    # Ages are labelled by themselves, but for a few such as "90 and over".
+    if distinct and all(code in labels for code in used) and 2 * len(telling) >= len(used) > 0:
+        reading.note("made categories of {} from value labels", name)
+        return levels
+    if telling or not labels:
+        examples = ", ".join(f"{_written(code)} is {labels[code]!r}" for code in telling[:3])
+        kind = "numbers" if numeric else "codes"
+        reading.note(f"kept {{}} as {kind} despite value labels", name, examples)
+    return {}
+
+
+def _written(value: Any) -> str:
+    return str(value).removesuffix(".0")
+
+
+def _repeats_code(label: str, code: Any) -> bool:
+    try:
+        return label == code or math.isclose(float(label), code, rel_tol=1e-6)
+    except (ValueError, TypeError):
+        return False
 
 
 def _widen(name: str, values: pd.Series, reading: Reading) -> pd.Series:
@@ -128,30 +196,38 @@ def _widen(name: str, values: pd.Series, reading: Reading) -> pd.Series:
         )
     if values.dtype.kind in "iuf":
         if name in reading.text:
-            return values.astype(object).map(lambda v: str(v).removesuffix(".0"), "ignore")
+            return values.astype(object).map(_written, "ignore")
         whole = values.dtype.kind != "f"
         if whole and (values.abs() > 2**53).any():  # Identifiers, which floats would round.
             return values
         wide = np.int64 if whole and not values.hasnans else np.float64
         return pd.Series(without_markers(values.astype(wide).to_numpy(), reading))
+    if values.dtype.kind == "M" and name in reading.numeric:
+        raise RidgeError(
+            f"{spell('numeric', name)} names a column of dates. Leave it out, and take the "
+            "number that you need in the formula, such as its year."
+        )
     if values.dtype == object and pd.api.types.infer_dtype(values) == "boolean":
         return values.astype("boolean")
     return values
 
 
-def _read_texts(texts: list[RawColumn], reading: Reading) -> dict[str, Any]:
-    """Keep declared text as it is, unless it is numbers that would turn into dummies."""
-    results, suspects = {}, []
-    for column in texts:
-        cells = column.cells
-        column.cells = pc.utf8_trim_whitespace(cells).fill_null("")
-        results[column.name] = only(cells, ~among(column.cells, ["", *reading.na])).to_pandas()
-        numberlike = matches(column.cells, r"^\W{0,2}\d[\d., ]*%?$").any()
-        if column.name in reading.numeric or (numberlike and column.name not in reading.text):
-            suspects.append(column)
-    for column, values in zip(suspects, convert(suspects, reading), strict=True):
-        if values.dtype.kind in "if":
-            results[column.name] = values
-            if column.name not in reading.numeric:
-                reading.note(f"read {column.name!r} as numbers, although stored as text")
-    return results
+def _read_texts(columns: dict[str, pd.Series], reading: Reading) -> dict[str, Any]:
+    """Keep declared text as it is, with blanks missing, unless `numeric` names it."""
+    results, numbers = {}, []
+    for name, values in columns.items():
+        if isinstance(values.dtype, pd.CategoricalDtype) or values.dtype.kind != "O":
+            continue
+        if pd.api.types.infer_dtype(values) != "string":
+            continue
+        cells = pa.array(values, pa.large_string(), from_pandas=True)
+        trimmed = pc.utf8_trim_whitespace(cells).fill_null("")
+        if name in reading.numeric:
+            numbers.append(RawColumn(name, trimmed, range(1, len(values) + 1), "row"))
+            continue
+        results[name] = only(cells, ~among(trimmed, ["", *reading.na])).to_pandas()
+        first = [cell for cell in trimmed[:200].to_pylist() if cell not in MISSING]
+        if first and all(map(is_number, first)) and name not in reading.text:
+            reading.note("kept {} as text, as stored", name, "numeric / --numeric reads numbers")
+    converted = convert(RawTable(numbers), reading)
+    return results | {column.name: new for column, new in zip(numbers, converted, strict=True)}

@@ -1,26 +1,24 @@
 """Read a sheet of an Excel or OpenDocument workbook."""
 
 import datetime
-import io
-import re
-import warnings
-import zipfile
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from ridgemodels._errors import RidgeError, listing, suggestion
 from ridgemodels.io._columns import to_frame
+from ridgemodels.io._dated import is_period
 from ridgemodels.io._grid import DATE, NUMBER, TEXT, Grid
 from ridgemodels.io._layout import find_table
-from ridgemodels.io._numbers import is_number
+from ridgemodels.io._numbers import is_number, unflagged
 from ridgemodels.io._reading import Reading
+from ridgemodels.io._sheets import Book, Cells
 from ridgemodels.io._source import InputFile, decoding
 from ridgemodels.io.options import spell
 
-_ERROR_OR_BARE_FORMULA = re.compile(rb't="e"|(</f>|<f [^>]*/>)\s*(<v\s*/>|<v></v>|</c>)')
+_LONGEST_GAP = 100  # Empty rows that are kept, to be counted.
 
 
 def read_workbook(source: InputFile, reading: Reading) -> pd.DataFrame:
@@ -29,31 +27,27 @@ def read_workbook(source: InputFile, reading: Reading) -> pd.DataFrame:
     if data.startswith(b"\xd0\xcf") and "EncryptedPackage".encode("utf-16-le") in data:
         raise RidgeError("The workbook has a password. Save a copy without one.")
     with decoding("a workbook"):
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        book = Book(data)
         name = _choose(book, reading)
-        sheet = book.get_sheet_by_name(name)
-        rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
-        _restore_errors(data, name, rows)
-        merged = sheet.merged_cell_ranges or []
-    if _fill_merged(rows, merged):
+        cells, merged = book.sheet(name)
+    if _fill_merged(cells, merged):
         reading.note("repeated merged cells down their rows")
-    grid = Grid.from_records((i, [*map(_text, row)]) for i, row in enumerate(rows, 1))
+    rows = list(_rectangle(cells))
+    grid = Grid.from_records((number, [*map(_text, row)]) for number, row in rows)
     grid.unit = "row"
-    grid.stored = np.array([_kind(cell) for row in rows for cell in row], np.int8)
+    grid.stored = np.array([_kind(cell) for _, row in rows for cell in row], np.int8)
     try:
         return to_frame(find_table(grid, reading), reading)
     except RidgeError as error:
-        if len(book.sheet_names) == 1:
+        if len(book.names) == 1:
             raise
         raise RidgeError(
-            f"{error} This is sheet {name!r}; sheet / --sheet chooses among "
-            f"{listing(book.sheet_names)}."
+            f"{error} This is sheet {name!r}; sheet / --sheet chooses among {listing(book.names)}."
         ) from None
 
 
-def _choose(book: CalamineWorkbook, reading: Reading) -> str:
-    sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
-    names = [sheet.name for sheet in sheets]
+def _choose(book: Book, reading: Reading) -> str:
+    names = book.names
     if reading.sheet is not None:
         wanted = str(reading.sheet)
         by_position = wanted.isdecimal() and 1 <= int(wanted) <= len(names)
@@ -68,58 +62,55 @@ def _choose(book: CalamineWorkbook, reading: Reading) -> str:
         return names[int(wanted) - 1]
     if len(names) == 1:
         return names[0]
-    shown = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible] or names
-    chosen = next((name for name in shown if _holds_numbers(book, name)), shown[0])
-    others = [name for name in names if name != chosen]
-    reading.note(f"sheet {chosen!r}, not {listing(others, 5)} ({spell('sheet', others[0])})")
-    return chosen
+    shown, counts = book.visible or names, {}
+    for name in shown:
+        counts[name], is_table = _measurements(book.head(name))
+        if is_table:
+            break
+    else:
+        name = max(counts, key=counts.__getitem__)
+    others = [other for other in names if other != name]
+    reading.note(f"sheet {name!r}, not {listing(others, 5)} ({spell('sheet', others[0])})")
+    return name
 
 
-def _holds_numbers(book: CalamineWorkbook, name: str) -> bool:
-    rows = book.get_sheet_by_name(name).to_python(nrows=200)
-    numbers = [found for row in rows if (found := [*filter(is_number, map(_text, row))])]
-    contents = numbers == [[str(i)] for i in range(1, len(numbers) + 1)]  # A numbered list.
-    return len(numbers) >= 3 and not contents
+def _measurements(rows: list[list[Any]]) -> tuple[int, bool]:
+    """Count a sheet's rows of numbers, and tell whether they are a table rather than a cover.
+
+    Years, and the numbers of a list, measure nothing.
+    """
+    texts = [[unflagged(_text(cell)) for cell in row if cell != ""] for row in rows]
+    texts = [row for row in texts if row]
+    numbers = [
+        [c for c in row if is_number(c) and not (len(c) == 4 and is_period(c))] for row in texts
+    ]
+    found = [(row, own) for row, own in zip(texts, numbers, strict=True) if own]
+    if [own for _, own in found] == [[str(i)] for i in range(1, len(found) + 1)]:
+        return 0, False
+    several = sum(len(own) > 1 or any(map(is_period, {*row} - {*own})) for row, own in found)
+    return len(found), several >= 3 or len(found) >= max(3, 0.6 * len(texts))
 
 
-def _restore_errors(data: bytes, name: str, rows: list[list[Any]]) -> None:
-    """Put back error cells and refuse uncalculated formulas, which calamine reads as empty."""
-    if not data.startswith(b"PK"):
-        return
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        parts = [part for part in archive.namelist() if re.match(r"xl/worksheets/.*\.xml$", part)]
-        if not any(_ERROR_OR_BARE_FORMULA.search(archive.read(part)) for part in parts):
-            return
-    values, formulas = (_cells(data, name, values=flag) for flag in (True, False))
-    for cell, formula in zip(values, formulas, strict=True):
-        if cell.data_type == "e" and cell.row <= len(rows):
-            rows[cell.row - 1][cell.column - 1] = cell.value
-        elif formula.data_type == "f" and cell.value is None and cell.data_type == "n":
-            raise RidgeError(
-                f"Cell {formula.coordinate} of sheet {name!r} holds a formula that was never "
-                "calculated. Open the workbook in Excel or LibreOffice, and save it."
-            )
-
-
-def _cells(data: bytes, name: str, values: bool) -> list[Any]:
-    import openpyxl
-
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # They concern styles and extensions, not values.
-        sheet = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=values)[name]
-        sheet.reset_dimensions()  # Some programs record a wrong size.
-        return [cell for row in sheet.iter_rows() for cell in row]
-
-
-def _fill_merged(rows: list[list[Any]], merged: list[Any]) -> bool:
+def _fill_merged(cells: Cells, merged: list[Any]) -> bool:
     """Give a cell that spans rows of numbers, as a country spans its years, to each of them."""
     filled = False
     for (top, left), (bottom, right) in merged:
-        if left == right and top < len(rows) and left < len(rows[top]):
-            for row in rows[top + 1 : bottom + 1]:
-                if any(_kind(cell) == NUMBER for cell in row):
-                    row[left], filled = rows[top][left], True
+        if left == right and left in cells.get(top, ()):
+            for row in range(top + 1, min(bottom, top + len(cells)) + 1):
+                if any(_kind(cell) == NUMBER for cell in cells.get(row, {}).values()):
+                    cells[row][left], filled = cells[top][left], True
     return filled
+
+
+def _rectangle(cells: Cells) -> Iterator[tuple[int, list[Any]]]:
+    """Yield rows with their numbers, without the columns that are empty throughout."""
+    columns = sorted(set().union(*cells.values()))
+    after = 0
+    for row, own in sorted(cells.items()):
+        for empty in range(after, min(row, after + _LONGEST_GAP)):
+            yield empty + 1, [""] * len(columns)
+        yield row + 1, [own.get(column, "") for column in columns]
+        after = row + 1
 
 
 def _kind(cell: Any) -> int:

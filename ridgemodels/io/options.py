@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 __all__ = ["FORMATS", "OPTIONS", "Option", "spell"]
 
-FORMATS = ("text", "excel", "stata", "parquet", "r")
+FORMATS = ("text", "excel", "stata", "parquet", "r", "spss", "sas")
 
 
 class Option(NamedTuple):
@@ -46,7 +46,7 @@ OPTIONS = (
     Option("row_names", bool, "Whether the first column labels the rows instead of being data."),
     Option("na", list, "A further value that means missing, such as -999."),
     Option("text", list, "A column to keep as text, as it is written."),
-    Option("numeric", list, "A column to read as numbers although it looks like codes."),
+    Option("numeric", list, "A column to read as numbers although it is codes or text."),
     Option("percent", str, "How to read a percentage: as a fraction (0.05) or in points (5)."),
     Option("labels", bool, "Whether value labels replace their codes and make categories."),
     Option("quiet", bool, "Do not print the line that says how the file was read."),

@@ -30,7 +30,7 @@ def test_stata_value_labels(read, clean, assert_same):
     kiln = pd.Categorical(["dry", "wet"] * 6 + ["dry"], ["wet", "dry"])
     assert_same(frame := read(content), clean.assign(kiln=kiln))
     assert "made categories of 'kiln'" in frame.attrs["read"]
-    assert "'x2' as numbers despite its value labels (26 is 'least')" in frame.attrs["read"]
+    assert "kept 'x2', 'x3' as numbers despite value labels (26 is 'least')" in frame.attrs["read"]
     assert_same(read(content, labels=False), coded)
     assert_same(read(content, numeric="kiln"), coded)
     assert read(content, labels=True).x2[:2].tolist() == ["least", "29"]
@@ -43,9 +43,11 @@ def test_stata_strings(read):
     frame = read(stata(data))
     assert frame.town.fillna("missing").tolist() == ["NA", "missing", "b"]
     assert frame.zip.tolist() == ["01001", "10025", "60637"]
-    np.testing.assert_array_equal(frame.x, [1.5, np.nan, 2])
+    assert frame.x.tolist() == ["1.5", "NA", "2"]
+    assert "kept 'zip', 'x' as text, as stored" in frame.attrs["read"]
+    np.testing.assert_array_equal(read(stata(data), numeric="x").x, [1.5, np.nan, 2])
     with pytest.raises(rm.RidgeError, match="'oops' in row 2"):
-        read(stata(data.assign(x=["1.5", "oops", "2"])))
+        read(stata(data.assign(x=["1.5", "oops", "2"])), numeric="x")
 
 
 def test_parquet(read, clean, assert_same):

@@ -1,0 +1,176 @@
+"""Where a key column holds dates or periods, it shows where the table starts and ends."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ridgemodels.io._grid import Grid, Rows
+from ridgemodels.io._numbers import MISSING, Mask, is_number, is_word, matches, unflagged
+from ridgemodels.io._totals import SUMMARY
+
+_YEAR = r"(1[6-9]|2[01])\d\d"
+_MONTH, _DAY = r"(0?[1-9]|1[0-2])", r"(0?[1-9]|[12]\d|3[01])"
+_NAMED = (
+    r"(jan|f[eé][bv]|m[aä]r|a[pv]r|ma[iy]|ju[inl]|aug|ao[uû]|sep|o[ck]t|nov|d[eé][cz])[a-zéû]*\.?"
+)
+_TIME = r"([ t]\d\d?:\d\d.*)?"
+# By frequency. The patterns suit both Python's `re` and Arrow's RE2.
+_PERIODS = {
+    "years": rf"{_YEAR}( ?[-/–] ?(1[3-9]|[2-9]\d|00|{_YEAR}))?",
+    "quarters": (
+        rf"{_YEAR}[-:. /]?([qt] ?0?[1-4]|[1-4]q|i{{1,3}}|iv)"
+        rf"|([qt][1-4]|[1-4]q)[-:. /]?({_YEAR}|\d\d)"
+    ),
+    "months": (
+        rf"{_YEAR}([-:./]{_MONTH}|[- ]?m{_MONTH}|0[1-9]|1[0-2]|[-/ ]?{_NAMED})"
+        rf"|{_MONTH}[-./]{_YEAR}|{_NAMED}[-/ ]?({_YEAR}|\d\d)"
+    ),
+    "days": (
+        rf"({_YEAR}([-./]{_MONTH}[-./]{_DAY}|(0[1-9]|1[0-2])[0-3]\d)"
+        rf"|({_DAY}([-./]{_DAY}[-./]|[-./ ]*{_NAMED}[-/ ]?)|{_NAMED} {_DAY},? )({_YEAR}|\d\d)){_TIME}"
+    ),
+    "other periods": rf"{_YEAR}([- ]?[whs]\d\d?|\.\d+)",
+}
+ANY_PERIOD = f"(?i)^({'|'.join(_PERIODS.values())})$"
+_MOST_ABOVE = 200  # Rows searched for the first date.
+_MOST_CODES = 5  # Rows of numbers, such as transformation codes, that may precede it.
+
+
+def is_period(cell: str) -> bool:
+    """Tell whether a cell is a date, a year, a quarter or a month."""
+    return re.match(ANY_PERIOD, cell) is not None
+
+
+def _frequency(cell: str) -> str:
+    found = (name for name, form in _PERIODS.items() if re.fullmatch(form, cell, re.IGNORECASE))
+    return next(found, "other periods")
+
+
+@dataclass
+class DatedRows:
+    """The `rows` of a grid, with the cells of the key column at `position`, flagged if `dated`."""
+
+    grid: Grid
+    rows: Rows
+    position: int
+    keys: pa.Array
+    dated: Mask
+    first: int  # Where the dates begin to follow each other.
+
+    @classmethod
+    def find(cls, grid: Grid, rows: Rows) -> "DatedRows | None":
+        """Look for a key among the first columns: mostly dates, from some row on, and in order."""
+        for position in range(min(3, int(grid.counts[rows].max()) - 1)):
+            head = grid.column(position, rows[:_MOST_ABOVE]).cells.to_pylist()
+            flags = [cell[:1].isalnum() and is_period(cell) for cell in head]
+            first = next((i for i in range(len(head) - 1) if flags[i] and flags[i + 1]), None)
+            if first is None or 2 * sum(flags[first:]) <= len(flags[first:]):
+                continue
+            dates = [cell for cell, flag in zip(head, flags, strict=True) if flag]
+            # Any count can pass for a year, and a later column may be a mere attribute.
+            if (position or all(map(str.isdecimal, dates))) and not _in_order(dates):
+                continue
+            keys = grid.column(position, rows).cells
+            return cls(grid, rows, position, keys, matches(keys, ANY_PERIOD), first)
+        return None
+
+    def _cells(self, i: int) -> tuple[str, list[str]]:
+        """Return a row's key, and the cells after it."""
+        after = self.grid.row(self.rows[i])[self.position + 1 :]
+        return self.keys[int(i)].as_py(), [unflagged(cell) for cell in after]
+
+    def _has_numbers(self, i: int) -> bool:
+        return any(map(is_number, self._cells(i)[1]))
+
+    def _after_gap(self, i: int) -> bool:
+        return bool(self.rows[i] > self.rows[i - 1] + 1)
+
+    def start(self, names: int) -> int:
+        """Return the position of the first row of data under the names, which are at `names`."""
+        between = range(names + 1, self.first)
+        numbered = [i for i in between if self._has_numbers(i)]
+        if len(numbered) > _MOST_CODES:
+            return names + 1
+        return next((i for i in between if self._is_observation(i)), self.first)
+
+    def _is_observation(self, i: int) -> bool:
+        """Tell a row whose date is lacking or oddly written, such as 1990*, from metadata."""
+        key, cells = self._cells(i)
+        if is_period(key):
+            return True
+        own = self._cells(self.first)[1]
+        # Where the data have numbers, it must have numbers too, and no words.
+        beside = [cell for cell, value in zip(cells, own, strict=False) if is_number(value)]
+        if any(map(is_word, beside)) or not any(map(is_number, beside)):
+            return False
+        labels = self.grid.row(self.rows[i])[: self.position]
+        return key in MISSING or bool(re.search(r"\d\d", key)) or any(map(is_word, labels))
+
+    def end(self) -> int:
+        """Return the position after the table's last row: a title or new names end it."""
+        undated = np.flatnonzero(~self.dated[self.first :]) + self.first
+        for run in np.split(undated, np.flatnonzero(np.diff(undated) > 1) + 1):
+            if len(run) and (stop := self._break(int(run[0]), int(run[-1]) + 1)) is not None:
+                return stop
+        return len(self.rows)
+
+    def _break(self, start: int, stop: int) -> int | None:
+        """Find where the undated rows from `start` to `stop` end the table, if they do."""
+        last = stop == len(self.rows)
+        above = self._cells(start - 1)[1]
+        other_frequency = not last and len({*map(_frequency, self._keys(start - 1, stop))}) > 1
+        for i in range(start, min(stop, start + _MOST_ABOVE)):
+            key, cells = self._cells(i)
+            if self._has_numbers(i):
+                if last and (SUMMARY.match(key) or (self._after_gap(i) and key.isalpha())):
+                    return i
+                continue
+            words = sum(is_word(c) and is_number(v) for c, v in zip(cells, above, strict=False))
+            title = is_word(key) and not any(cells) and not re.match(rf"{_YEAR}\S*$", key)
+            apart = self._after_gap(i) or other_frequency
+            if last and ((words and (apart or not key)) or (title and apart)):
+                return i
+            if last or not (words or title) or self.repeats_names(i):
+                continue
+            if words > 1 or (apart and (words or other_frequency or self._starts_again(stop))):
+                return i
+            if title and i + 1 < stop and any(map(is_word, self._cells(i + 1)[1])):
+                return i
+        return None
+
+    def _keys(self, *positions: int) -> list[str]:
+        return [self.keys[i].as_py() for i in positions]
+
+    def _starts_again(self, i: int) -> bool:
+        return bool(pc.is_in(self.keys[i], self.keys[self.first : i].drop_null()).as_py())
+
+    def repeats_names(self, i: int) -> bool:
+        """Tell the names printed again within one table, as files joined end to end have them."""
+        if self._after_gap(i) or not self.dated[i - 1] or not self.dated[i + 1 : i + 2].any():
+            return False
+        cells = self.grid.row(self.rows[i])
+        same = len({*map(_frequency, self._keys(i - 1, i + 1))}) == 1
+        return same and any(cells == self.grid.row(row) for row in self.rows[: self.first])
+
+    def frequencies(self, stop: int) -> list[str]:
+        """Name the frequencies among the keys before `stop`, judging by a sample."""
+        dated = np.flatnonzero(self.dated[:stop])
+        sample = self.keys.take(dated[:: max(1, len(dated) // 100)]).to_pylist()
+        if any(re.fullmatch(rf"{_YEAR}\.\d+", key) for key in sample):  # 1990, 1990.25, 1990.5
+            return []
+        tally = Counter(map(_frequency, sample))
+        return [name for name, times in tally.items() if times > 1]
+
+
+def _in_order(dates: list[str]) -> bool:
+    """Tell whether most steps from one date's year to the next are the same, or within a year."""
+    years = [int(found[0]) for date in dates if (found := re.search(_YEAR, date))]
+    steps = np.diff(years)
+    if not len(steps):
+        return True
+    usual = np.isin(steps, (0, 1)), np.isin(steps, (0, -1)), steps == np.median(steps)
+    return max(flags.mean() for flags in usual) >= 0.5

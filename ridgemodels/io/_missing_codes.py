@@ -1,0 +1,85 @@
+"""Numbers that stand for missing values, such as -99.99: declared by the file, or suspected."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from ridgemodels.io._grid import Grid, Rows
+from ridgemodels.io._numbers import MISSING
+from ridgemodels.io._reading import Reading
+from ridgemodels.io._totals import Values
+from ridgemodels.io.options import spell
+
+_SUSPECT = re.compile(r"-9{2,}(\.9+)?|9{3,}(\.9+)?|-(7{3,}|8{3,})")
+
+_ABSENT = r"\b(?:missing|not available|unavailable|no data|fehlend\w*|manquant\w*)\b"
+_CODE = r"(?<![\w.-])[-−]\d+(?:[.,]\d+)?|(?<![\w.,-])9{2,}(?:[.,]9+)?"
+_BEFORE = r"(?:\b(?:by|as|is|are|code[ds]?|values?|or|and|to|with|missing)|[=:,(])"
+_AFTER = r"(?:means?|denotes?|indicates?|marks?|represents?|stands|is|are|or)"
+# A number must be said to be a code, which that of "missing for 99 firms" is not.
+_DECLARED = re.compile(
+    rf"{_BEFORE} ?({_CODE})(?=[.,;)]*$|[.,;)] | (?:or|and|in|for|if|when)\b)"
+    rf"|({_CODE})(?= ?[=:]| {_AFTER}\b)"
+    rf"|^({_CODE}|[^\s\d]{{1,3}}?) ?[=:]? (?:data )?{_ABSENT}(?: data| values?)?\.?$",  # a legend
+    re.IGNORECASE,
+)
+
+
+def declare_missing(grid: Grid, rows: Rows, reading: Reading) -> None:
+    """Take as missing the codes that these rows, a table's titles and footnotes, say are so."""
+    for row in rows:
+        text = re.sub(r"[\"'“”‘’]", "", grid.text(row))
+        for sentence in re.split(r"(?<=\w)[.;] ", text):
+            if not re.search(_ABSENT, sentence, re.IGNORECASE):
+                continue
+            codes = [next(filter(None, match.groups())) for match in _DECLARED.finditer(sentence)]
+            if codes := [code for code in codes if code not in (*MISSING, *reading.na)]:
+                reading.na = (*reading.na, *codes)
+                reading.note(f"read {' and '.join(codes)} as missing, as {grid.place(row)} says")
+
+
+def note_undeclared(frame: pd.DataFrame, reading: Reading) -> None:
+    """Point out a value that is written like a code and lies far outside its column."""
+    for name, values in _extreme_columns(frame):
+        if codes := _outlying_codes(values):
+            text = f"kept {' and '.join(codes)} in {{}}, far from the other values"
+            reading.note(text, name, f"if it means missing, pass {spell('na', codes[0])}")
+
+
+def _extreme_columns(frame: pd.DataFrame) -> list[tuple[str, Values]]:
+    """Pick the columns whose least or greatest value is written like a code."""
+    numeric = [j for j, dtype in enumerate(frame.dtypes) if dtype in (np.int64, np.float64)]
+    if len(numeric) > 50:  # One block is quicker than many columns.
+        arrays = list(frame.iloc[:, numeric].to_numpy(float).T)
+    else:
+        arrays = [frame.iloc[:, j].to_numpy() for j in numeric]
+    return [
+        (frame.columns[j], values)
+        for j, values in zip(numeric, arrays, strict=True)
+        if _is_code(np.fmin.reduce(values)) or _is_code(np.fmax.reduce(values))
+    ]
+
+
+def _is_code(value: float) -> bool:
+    return _SUSPECT.fullmatch(_written(value)) is not None
+
+
+def _written(value: float) -> str:
+    return f"{value:.7g}" if abs(value) < 1e5 else f"{value:.15g}"  # Stata's floats have 7 digits.
+
+
+@np.errstate(over="ignore", invalid="ignore")
+def _outlying_codes(values: Values) -> list[str]:
+    """Return the codes at a column's ends that lie three standard deviations beyond the rest."""
+    rest, codes = values[np.isfinite(values)], []
+    for end in (np.min, np.max):
+        while len(rest) and _is_code(code := end(rest)):
+            rest = rest[rest != code]
+            codes.append(code)
+    if len(rest) < 2:
+        return []
+    low, high = rest.min() - 3 * rest.std(), rest.max() + 3 * rest.std()
+    if rest.min() >= 0:  # No amount is negative, however widely amounts vary.
+        low = max(low, -1)
+    return [_written(code) for code in codes if not low <= code <= high]

@@ -1,0 +1,50 @@
+"""Subtotals among the rows. They are pointed out but kept, as long tables select by them."""
+
+import numpy as np
+import pandas as pd
+
+from ridgemodels._errors import counted
+from ridgemodels.io._reading import Reading, excerpt
+from ridgemodels.io._totals import SUBTOTAL, Values
+
+_ROWS = 10_000  # A table with subtotals shows some this early.
+_MOST_TRIED = 200
+
+
+def note_subtotals(frame: pd.DataFrame, reading: Reading) -> None:
+    """Point out rows that are called totals, and add up the rows just above or below them."""
+    head = frame.iloc[:_ROWS, :50]
+    for labels in (head.index, *(column for _, column in head.iloc[:, :6].items())):
+        if labels.dtype.kind != "O" or pd.api.types.infer_dtype(labels) != "string":
+            continue
+        named = [label for label in labels.dropna().unique() if SUBTOTAL.search(label)]
+        rows = np.flatnonzero(labels.isin(named))
+        if named and (found := _confirmed(rows[:_MOST_TRIED], head)):
+            size = counted(len(found), "row")
+            if len(rows) > _MOST_TRIED or len(frame) > _ROWS:
+                size = f"at least {size}"
+            reading.note(
+                f"kept {size} of subtotals as data (such as {excerpt(labels.array[found[0]])} in "
+                f"data row {found[0] + 1:,}; remove them before fitting)"
+            )
+            return
+
+
+def _confirmed(rows: np.ndarray, frame: pd.DataFrame) -> list[int]:
+    numbers = frame.select_dtypes(["int64", "float64"]).to_numpy(float)
+    edges = [-1, *rows, len(frame)]
+    return [
+        row
+        for before, row, after in zip(edges, rows, edges[2:], strict=False)
+        if _is_subtotal(numbers[row], numbers[before + 1 : row])
+        or _is_subtotal(numbers[row], numbers[row + 1 : after])
+    ]
+
+
+@np.errstate(over="ignore", invalid="ignore")
+def _is_subtotal(row: Values, group: Values) -> bool:
+    """Tell whether half of a row's numbers or more are the sums of a group of rows."""
+    summed = (np.nan_to_num(group) != 0).sum(axis=0) > 1
+    counted = np.isfinite(row) & summed & ~(group == row).all(axis=0)  # Not a year, say.
+    hits = np.isclose(row, np.nansum(group, axis=0), rtol=1e-3, atol=0)[counted]
+    return bool(hits.any() and hits.mean() >= 0.5)
