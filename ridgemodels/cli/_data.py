@@ -1,8 +1,9 @@
 """From the DATA operand to a table: a bundled name, a file, or Parquet files through Dask."""
 
 import os
+import re
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,6 +14,8 @@ from ridgemodels._errors import RidgeError, suggestion, warn
 from ridgemodels.cli import _keywords, _parquet
 from ridgemodels.cli._code import call
 from ridgemodels.cli._files import protect
+from ridgemodels.formula.lexer import tokens, unquote
+from ridgemodels.io import read_for_command
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,7 @@ def open_data(args: Namespace) -> Iterator[Data]:
         _keywords.refuse(overrides, "applies to one file, not to Parquet data on Dask. Drop it.")
         files = _parquet.find_files(path)
         protect(files, outputs)
-        with _parquet.read(path, files, scheduler) as (table, code):
+        with _parquet.read(path, files, scheduler, _unused(args)) as (table, code):
             yield Data(name, table, code, partitioned=True)
         return
     if scheduler is not None:
@@ -58,10 +61,13 @@ def open_data(args: Namespace) -> Iterator[Data]:
         yield Data(name, rm.datasets.load(name), [call("data = rm.datasets.load", name)], True)
         return
     protect([0 if name == "-" else path], outputs)
+    table, as_text = _read(name, reading, _unused(args))
+    if as_text:
+        reading["text"] = [*reading.get("text", []), *as_text]
     code = [call("data = rm.read", name, **reading)]
     if name == "-":
         code.insert(0, "# The table came from standard input: pipe it in again, or give its path.")
-    yield Data("standard input" if name == "-" else name, _read(name, reading), code)
+    yield Data("standard input" if name == "-" else name, table, code)
 
 
 def bundled_files(name: str) -> list[Path]:
@@ -69,9 +75,35 @@ def bundled_files(name: str) -> list[Path]:
     return [rm.datasets.file_of(name)] if name in rm.datasets.names() else []
 
 
-def _read(name: str, reading: _keywords.Keywords) -> Any:
+def _unused(args: Namespace) -> Callable[[str], bool]:
+    """Return a test of whether neither the formula nor an option needs a column."""
+    pieces = [piece for piece in tokens(args.formula or ".") if piece[0] != "space"]
+    words = [unquote(word) if kind == "quoted" else word.strip("\"'") for kind, word in pieces]
+    dot, used, removed = "." in words, set(), set()
+    depth = 0
+    for before, (kind, _), word in zip(["", *words], pieces, words, strict=False):
+        depth += {"open": 1, "close": -1}.get(kind, 0)
+        if dot and before == "-" and not depth:
+            removed.add(word)
+        else:
+            used |= {word, word.partition(".")[0]}  # x.abs() uses x
+    others = vars(args).keys() - {"data", "formula", "output", "plot", *_keywords.READING}
+    values = [getattr(args, option) for option in others]
+    options = " ".join(str(value) for value in values if isinstance(value, str | list))
+
+    def unused(name: str) -> bool:
+        if name in used or (dot and name not in removed):
+            return False
+        return not re.search(rf"(?<!\w){re.escape(name)}(?!\w)", options)
+
+    return unused
+
+
+def _read(
+    name: str, reading: _keywords.Keywords, unused: Callable[[str], bool]
+) -> tuple[Any, list[str]]:
     try:
-        return rm.read(name, **reading)
+        return read_for_command(name, unused, **reading)
     except RidgeError as error:
         if name == "-" or os.path.exists(os.path.expanduser(name)):
             raise

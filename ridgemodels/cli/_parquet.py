@@ -3,16 +3,19 @@
 import glob
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 from ridgemodels._errors import RidgeError, listing, warn
 from ridgemodels.cli._code import call
 
 _SUFFIXES = (".parquet", ".parq", ".pq")
 _CONNECT_SECONDS = 10
+# As in a text file, 07 is a number and 01001 a code.
+_KEY_NUMBER = r"(?!0\d{3})-?\d{1,15}(\.\d+)?([eE][-+]?\d+)?"
 
 
 def is_partitioned(path: str, *, on_cluster: bool) -> bool:
@@ -50,7 +53,9 @@ def find_files(path: str) -> list[Path]:
 
 
 @contextmanager
-def read(path: str, files: list[Path], scheduler: str | None) -> Iterator[tuple[Any, list[str]]]:
+def read(
+    path: str, files: list[Path], scheduler: str | None, unused: Callable[[str], bool]
+) -> Iterator[tuple[Any, list[str]]]:
     """Yield the lazy table and the Python that loads it. Dask's failures become messages."""
     try:
         import dask.dataframe as dd
@@ -76,8 +81,13 @@ def read(path: str, files: list[Path], scheduler: str | None) -> Iterator[tuple[
                 1, f"# To run on the cluster again: {call('distributed.Client', scheduler)}"
             )
         try:
+            _check_columns(files, unused)
             # Workers have their own working folders.
-            yield dd.read_parquet(os.path.abspath(path), **options), code
+            table = dd.read_parquet(os.path.abspath(path), **options)
+            if types := _numeric_keys(table, files):
+                table = table.astype(types)
+                code.append(call("data = data.astype", types))
+            yield table, code
         except (RidgeError, BrokenPipeError):
             raise
         except (ArrowException, OSError, KeyError, ValueError) as error:
@@ -85,6 +95,36 @@ def read(path: str, files: list[Path], scheduler: str | None) -> Iterator[tuple[
                 f"Cannot read {path!r}: {' '.join(str(error).split())[:200]}. Check that the files "
                 "are whole and have the same columns, and that every worker can reach them."
             ) from error
+
+
+def _check_columns(files: list[Path], unused: Callable[[str], bool]) -> None:
+    """Refuse a column that is needed and that only some of the files have."""
+    from pyarrow.parquet import read_schema
+
+    columns = {file: set(read_schema(file).names) for file in files}
+    for name in sorted(set.union(*columns.values()) - set.intersection(*columns.values())):
+        if not unused(name) and not name.startswith("__"):  # __ marks a stored index.
+            lacking = [file for file in files if name not in columns[file]]
+            raise RidgeError(
+                f"The column {name!r} is in some of the files, but not in {listing(lacking, 3)}. "
+                "Give every file the same columns, or leave that column or those files out."
+            )
+
+
+def _numeric_keys(table: Any, files: list[Path]) -> dict[str, str]:
+    """Find the numbers among folder names such as year=2020, which Dask reads as categories."""
+    keys: dict[str, set[str]] = {}
+    for folder in {part for file in files for part in file.parent.parts if "=" in part}:
+        name, _, value = folder.partition("=")
+        keys.setdefault(unquote(name), set()).add(unquote(value))
+    types = {}
+    for name, values in sorted(keys.items()):
+        known = values - {"__HIVE_DEFAULT_PARTITION__"}
+        numbers = all(re.fullmatch(_KEY_NUMBER, value) for value in known)
+        if numbers and name in table.columns and table.dtypes[name] == "category":
+            whole = all(value.lstrip("-").isdecimal() for value in values)
+            types[name] = "int64" if whole else "float64"
+    return types
 
 
 def _connect(stack: ExitStack, client_type: Any, address: str) -> None:
