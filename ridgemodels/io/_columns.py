@@ -39,19 +39,24 @@ class _Numeric:
 def to_frame(table: RawTable, reading: Reading, sep: str = "") -> pd.DataFrame:
     """Convert every column of a table and label its rows."""
     names = [column.name for column in table.columns]
-    check_named([*names, *([table.labels.name] if table.labels else [])], reading)
+    check_named([*names, *(column.name for column in table.labels)], reading)
     values = convert(table, reading, sep)
     # Copying joins the columns into one block, which only a wide table needs.
     frame = pd.DataFrame(dict(zip(names, values, strict=True)), copy=len(names) > 50)
-    if table.labels is not None:
-        labels = table.labels.cells
-        if not isinstance(labels, pd.Series):
-            whole = table.labels.name not in reading.text and _all_match(
-                labels, "^(0|-?[1-9][0-9]{0,17})$"
-            )
-            labels = (labels.cast(pa.int64()) if whole else labels).to_pandas()
-        frame.index = row_index(labels.array, table.labels.name or None)
+    levels = [_row_labels(column, reading).array for column in table.labels]
+    if len(levels) > 1:
+        frame.index = pd.MultiIndex.from_arrays(levels)
+    elif levels:
+        frame.index = row_index(levels[0], table.labels[0].name or None)
     return frame
+
+
+def _row_labels(column: RawColumn, reading: Reading) -> pd.Series:
+    cells = column.cells
+    if isinstance(cells, pd.Series):
+        return cells
+    whole = column.name not in reading.text and _all_match(cells, "^(0|-?[1-9][0-9]{0,17})$")
+    return (cells.cast(pa.int64()) if whole else cells).to_pandas()
 
 
 def row_index(labels: Any, name: str | None = None) -> pd.Index:
@@ -357,7 +362,8 @@ def _are_codes(column: RawColumn, digits: pa.Array, reading: Reading) -> bool:
     sizes = pc.min_max(pc.binary_length(digits)).as_py()
     # Codes are padded throughout, and one zero among numbers of any length is a slip.
     short = matches(digits, "^-?[0-9]{1,3}$").any()
-    if not short and (padded.sum() > 1 or sizes["min"] == sizes["max"] or len(digits) < 20):
+    slip = padded.sum() == 1 and sizes["min"] < sizes["max"] and len(digits) >= 20
+    if not short and (not slip or _mixed.is_named_as_codes(column)):
         hits = hits | padded
     if hits.any():
         reading.note(_mixed.CODES, column.name, _mixed.such_as(column.cells[int(hits.argmax())]))

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 import pyarrow as pa
@@ -31,11 +32,19 @@ _PERIODS = {
     ),
     "days": (
         rf"({_YEAR}([-./]{_MONTH}[-./]{_DAY}|(0[1-9]|1[0-2])[0-3]\d)"
-        rf"|({_DAY}([-./]{_DAY}[-./]|[-./ ]*{_NAMED}[-/ ]?)|{_NAMED} {_DAY},? )({_YEAR}|\d\d)){_TIME}"
+        rf"|({_DAY}([-./]{_DAY}[-./]|[-./ ]*{_NAMED}[-/ ]?)|{_NAMED} {_DAY},? )"
+        rf"({_YEAR}|\d\d)){_TIME}"
     ),
     "other periods": rf"{_YEAR}([- ]?[whs]\d\d?|\.\d+)",
 }
 ANY_PERIOD = f"(?i)^({'|'.join(_PERIODS.values())})$"
+TIME_NAME = re.compile(
+    r"\w*date(time)?|time(stamp)?|time.period|period[eo]?|year|quarter|month|week|day"
+    r"|datum|jahr|fecha|année|año",
+    re.IGNORECASE,
+)
+# A date that is oddly written, such as 1989*, c. 1900 or before 1990, but not 2015=100.
+_ROUGH_DATE = re.compile(r"\W*(\w{1,3}\W*|before |until |up to )?\d[^=:]*$", re.IGNORECASE)
 _MOST_ABOVE = 200  # Rows searched for the first date.
 _MOST_CODES = 5  # Rows of numbers, such as transformation codes, that may precede it.
 
@@ -95,20 +104,29 @@ class DatedRows:
         numbered = [i for i in between if self._has_numbers(i)]
         if len(numbered) > _MOST_CODES:
             return names + 1
-        return next((i for i in between if self._is_observation(i)), self.first)
+        named = [bool(name) for name in self.grid.row(self.rows[names])[: self.position]]
+        return next((i for i in between if self._is_observation(i, named)), self.first)
 
-    def _is_observation(self, i: int) -> bool:
-        """Tell a row whose date is lacking or oddly written, such as 1990*, from metadata."""
+    def _is_observation(self, i: int, named: list[bool]) -> bool:
+        """Tell a row whose date is lacking or oddly written from metadata.
+
+        `named` flags the columns before the key that are data, as a firm's name is.
+        """
         key, cells = self._cells(i)
-        if is_period(key):
-            return True
-        own = self._cells(self.first)[1]
-        # Where the data have numbers, it must have numbers too, and no words.
-        beside = [cell for cell, value in zip(cells, own, strict=False) if is_number(value)]
-        if any(map(is_word, beside)) or not any(map(is_number, beside)):
+        pairs = [
+            (cell, value)
+            for cell, value in zip(cells, self._cells(self.first)[1], strict=False)
+            if is_number(value)
+        ]
+        if any(is_word(cell) for cell, _ in pairs):
             return False
-        labels = self.grid.row(self.rows[i])[: self.position]
-        return key in MISSING or bool(re.search(r"\d\d", key)) or any(map(is_word, labels))
+        numbers = [(cell, value) for cell, value in pairs if is_number(cell)]
+        if is_period(key) or any(compress(self.grid.row(self.rows[i]), named)):
+            return bool(numbers) or is_period(key) or key in MISSING
+        if key in MISSING:  # Whole numbers over columns of decimals are codes.
+            coded = all(cell.isdecimal() and re.search(r"[.,]", value) for cell, value in numbers)
+            return bool(numbers) and not (coded and len(numbers) > 2)
+        return bool(numbers and _ROUGH_DATE.match(key))
 
     def end(self) -> int:
         """Return the position after the table's last row: a title or new names end it."""
@@ -122,38 +140,39 @@ class DatedRows:
         """Find where the undated rows from `start` to `stop` end the table, if they do."""
         last = stop == len(self.rows)
         above = self._cells(start - 1)[1]
-        other_frequency = not last and len({*map(_frequency, self._keys(start - 1, stop))}) > 1
+        other_frequency = not last and not self._same_frequency(start - 1, stop)
         for i in range(start, min(stop, start + _MOST_ABOVE)):
             key, cells = self._cells(i)
             if self._has_numbers(i):
                 if last and (SUMMARY.match(key) or (self._after_gap(i) and key.isalpha())):
                     return i
                 continue
-            words = sum(is_word(c) and is_number(v) for c, v in zip(cells, above, strict=False))
-            title = is_word(key) and not any(cells) and not re.match(rf"{_YEAR}\S*$", key)
+            # A lone word with nothing to set it apart may be an observation's unknown date.
             apart = self._after_gap(i) or other_frequency
-            if last and ((words and (apart or not key)) or (title and apart)):
+            words = sum(is_word(c) and is_number(v) for c, v in zip(cells, above, strict=False))
+            over_key = not key or TIME_NAME.fullmatch(key)
+            names = words and (apart or over_key or (words > 1 and not last))
+            title = is_word(key) and not any(cells) and not re.match(rf"{_YEAR}\S*$", key)
+            headed = i + 1 < stop and any(map(is_word, self._cells(i + 1)[1]))
+            if names and not self.repeats_names(i):
                 return i
-            if last or not (words or title) or self.repeats_names(i):
-                continue
-            if words > 1 or (apart and (words or other_frequency or self._starts_again(stop))):
-                return i
-            if title and i + 1 < stop and any(map(is_word, self._cells(i + 1)[1])):
+            if title and (apart or (not last and (headed or self._starts_again(key, stop)))):
                 return i
         return None
 
-    def _keys(self, *positions: int) -> list[str]:
-        return [self.keys[i].as_py() for i in positions]
+    def _same_frequency(self, *positions: int) -> bool:
+        return len({_frequency(self.keys[i].as_py()) for i in positions}) == 1
 
-    def _starts_again(self, i: int) -> bool:
-        return bool(pc.is_in(self.keys[i], self.keys[self.first : i].drop_null()).as_py())
+    def _starts_again(self, title: str, i: int) -> bool:
+        """Tell whether a title of several words stands over a date that came before."""
+        return " " in title and pc.is_in(self.keys[i], self.keys[self.first : i]).as_py()
 
     def repeats_names(self, i: int) -> bool:
         """Tell the names printed again within one table, as files joined end to end have them."""
         if self._after_gap(i) or not self.dated[i - 1] or not self.dated[i + 1 : i + 2].any():
             return False
         cells = self.grid.row(self.rows[i])
-        same = len({*map(_frequency, self._keys(i - 1, i + 1))}) == 1
+        same = self._same_frequency(i - 1, i + 1)
         return same and any(cells == self.grid.row(row) for row in self.rows[: self.first])
 
     def frequencies(self, stop: int) -> list[str]:
@@ -162,7 +181,10 @@ class DatedRows:
         sample = self.keys.take(dated[:: max(1, len(dated) // 100)]).to_pylist()
         if any(re.fullmatch(rf"{_YEAR}\.\d+", key) for key in sample):  # 1990, 1990.25, 1990.5
             return []
-        tally = Counter(map(_frequency, sample))
+        # Of keys written alike, the first decides: 2001/02 after 1999/00 is no February.
+        shapes = [re.sub(r"\d", "0", key) for key in sample]
+        firsts = dict(zip(shapes[::-1], sample[::-1], strict=True))
+        tally = Counter(_frequency(firsts[shape]) for shape in shapes)
         return [name for name, times in tally.items() if times > 1]
 
 

@@ -56,28 +56,28 @@ def read_regular(source: InputFile, reading: Reading) -> pd.DataFrame | None:
         return None
     grid, sep = split(text, reading)
     sample = find_table(grid, reading)
-    columns = [sample.labels, *sample.columns] if sample.labels else sample.columns
+    columns = [*sample.labels, *sample.columns]
     whole = np.array_equal(columns[0].places, grid.places[1:][grid.extents[1:] > 0])
     regular = whole and (grid.counts[grid.extents > 0] == len(columns)).all()
     if not regular or sep in (WHITESPACE, "\0") or not sep.isascii() or grid.places[1] != 2:
         return None
     kinds = [_kind(column, reading) for column in columns]
-    if sample.labels and kinds[0] == _DECIMAL:
-        kinds[0] = _OTHER
+    levels = len(sample.labels)
+    kinds[:levels] = [_OTHER if kind == _DECIMAL else kind for kind in kinds[:levels]]
     parsed = None
     if _PANDAS_IS_BEST and sep == "," and isinstance(source.origin, Path):
         parsed = _parse_by_pandas(source.origin, columns, kinds)
     parsed = parsed or _parse_by_arrow(source, sep, kinds)
     if parsed is None or not _all_data(parsed):
         return None
-    if sample.labels and isinstance(parsed[0], pd.Series) and parsed[0].dtype != np.int64:
+    if any(isinstance(cells, pd.Series) and cells.dtype != np.int64 for cells in parsed[:levels]):
         return None
     places = range(2, len(parsed[0]) + 2)
     full = [
         RawColumn(column.name, cells, places, proves_point=kind == _DECIMAL)
         for column, cells, kind in zip(columns, parsed, kinds, strict=True)
     ]
-    frame = to_frame(RawTable(full[1:], full[0]) if sample.labels else RawTable(full), reading, sep)
+    frame = to_frame(RawTable(full[levels:], full[:levels]), reading, sep)
     return None if _has_total(frame) else frame
 
 

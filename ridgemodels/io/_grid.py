@@ -1,7 +1,7 @@
 """The cells of a text file or a sheet, before and after the table is found among them."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -40,13 +40,13 @@ class RawColumn:
 
 @dataclass
 class RawTable:
-    """Named columns of cells, and the column that labels the rows if there is one.
+    """Named columns of cells, and those that label the rows.
 
     `lines` are the places of all the rows under the names, which `skip` and `footer` count.
     """
 
     columns: list[RawColumn]
-    labels: RawColumn | None = None
+    labels: list[RawColumn] = field(default_factory=list)
     lines: Rows | None = None
 
 

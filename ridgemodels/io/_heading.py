@@ -1,22 +1,16 @@
 """The column names in a heading of several rows."""
 
-import re
-from itertools import pairwise, zip_longest
+from itertools import dropwhile, pairwise, takewhile, zip_longest
 
-from ridgemodels.io._dated import is_period
+from ridgemodels.io._dated import TIME_NAME, is_period
 from ridgemodels.io._grid import Grid, Rows
 from ridgemodels.io._margins import Margins, is_units, repeats
 from ridgemodels.io._numbers import is_number
-
-_TIME_NAME = re.compile(
-    r"(\w*date(time)?|time(stamp)?|time.period|period[eo]?|year|quarter|month|week|day"
-    r"|datum|jahr|fecha|année|año)",
-    re.IGNORECASE,
-)
+from ridgemodels.io._reading import WHITESPACE
 
 
-def choose(margins: Margins, rows: Rows, key: int) -> int | None:
-    """Pick the row of names from all that stand above dated data, or None if no row will do.
+def choose(margins: Margins, rows: Rows, key: int, top: int) -> int:
+    """Pick the row of names from all that stand above dated data, or else leave it at `top`.
 
     It names every column of numbers, each differently. Of several, it calls the key a date, or
     else has names without spaces, or else is the last.
@@ -24,41 +18,47 @@ def choose(margins: Margins, rows: Rows, key: int) -> int | None:
     ranks = {}
     for i, row in enumerate(rows):
         cells = margins.grid.row(row)
+        if margins.grid.sep == WHITESPACE:  # Spaces cannot show that the key has no name.
+            cells = [""] * (len(cells) == margins.fields - 1) + cells
+        if len(cells) <= key or any(cells[margins.fields :]):
+            continue
         names = [cells[j] if j < len(cells) else "" for j in margins.numeric - {key}]
         values = any(is_number(name) or is_period(name) for name in names)
-        if names and all(names) and not (values or repeats(names) or is_units(names)):
-            timed = bool(_TIME_NAME.fullmatch(cells[key])) and len(cells) > key
+        timed = bool(TIME_NAME.fullmatch(cells[key]))
+        units = is_units(names) and not (timed and i == top)  # Year and Hours are names.
+        if names and all(names) and not (values or units or repeats(names)):
             ranks[i] = (timed, not any(" " in name for name in names), i == len(rows) - 1)
-    return max(ranks, key=ranks.__getitem__, default=None)
+    return max(ranks, key=ranks.__getitem__, default=top)
 
 
-def stack(margins: Margins, rows: Rows, top: int) -> range:
-    """Return the positions of the rows that name the columns together with the one at `top`.
+def stack(margins: Margins, rows: Rows) -> list[int]:
+    """Return the rows that name the columns together with the first of `rows`.
 
-    More than one is needed where that row repeats a name, or heads groups of columns.
+    More than one is needed where a row repeats a name, or heads groups of columns.
     """
-    grid = margins.grid
-    cells = grid.row(rows[top])
+    grid, first, last = margins.grid, int(rows[0]), 0
+    cells = grid.row(first)
     gaps = any(j and j in margins.numeric and not cell for j, cell in enumerate(cells))
-    first = last = top
-    if repeats(cells) or gaps:
+    below = grid.row(rows[1]) if len(rows) > 1 else [""]
+    # The lower row is part of the names if it is the one that names the first column.
+    corner = TIME_NAME.fullmatch(below[0]) or (below[0] and not cells[0] and len({*below}) > 2)
+    if repeats(cells) or gaps or (corner and repeats(below) and not is_units(below[1:])):
         while last + 2 < len(rows) and margins.is_heading(grid.row(rows[last + 1])):
             last += 1
-    if repeats(cells) or last > top:
-        while first and rows[first - 1] == rows[first] - 1:
-            above = grid.row(rows[first - 1])
-            if not margins.is_heading(above) or len(above) > len(cells):
+    if repeats(cells) or last:
+        while first and margins.is_heading(above := grid.row(first - 1)):
+            if len(above) > len(cells):
                 break
             first -= 1
-    distinct = not repeats(joined(grid, rows[first : last + 1]))
-    return range(first, last + 1) if distinct else range(top, top + 1)
+    stacked = [*range(first, rows[0]), *rows[: last + 1]]
+    return [rows[0]] if repeats(joined(grid, stacked)) else stacked
 
 
-def joined(grid: Grid, rows: Rows) -> list[str]:
+def joined(grid: Grid, rows: list[int]) -> list[str]:
     """Join each column's names downwards. If need be, a name covers the blanks to its right."""
     levels = [grid.row(row) for row in rows]
     columns = [list(parts) for parts in zip_longest(*levels, fillvalue="")]
-    names = [" ".join(dict.fromkeys(filter(None, parts))) for parts in columns]
+    names = [*map(_name, columns)]
     if repeats(names):
         for left, parts in pairwise(columns[1:]):
             for level in range(len(parts) - 1):
@@ -69,16 +69,24 @@ def joined(grid: Grid, rows: Rows) -> list[str]:
     return names
 
 
-def label_names(margins: Margins, names: list[str], row: int) -> list[str]:
+def _name(parts: list[str]) -> str:
+    """Join a column's lowest run of cells. What a blank parts from them is a title."""
+    run = list(takewhile(bool, dropwhile(lambda part: not part, reversed(parts))))
+    return " ".join(dict.fromkeys(reversed(run)))
+
+
+def label_names(margins: Margins, names: list[str], header: int, row: int) -> list[str]:
     """Return the names of the label columns, if `row`, the last above the numbers, holds them.
 
     The corner of the heading then says what runs across. The row could also be an observation
     with no values, so one of the two must be called a time: ``Date`` under ``Price``, or
-    ``Country`` under ``Year`` with years across.
+    ``Country`` under ``Year`` with years across. Stacked names may leave the corner empty instead.
     """
     cells = margins.grid.row(row)[: margins.grid.extents[row]]
     if not all(cells) or any(j in margins.numeric for j in range(1, len(cells))):
         return []
     across = [name for name in names[len(cells) :] if name]
-    by_time = _TIME_NAME.fullmatch(names[0]) and across and all(map(is_period, across))
-    return cells if by_time or any(map(_TIME_NAME.fullmatch, cells)) else []
+    by_time = TIME_NAME.fullmatch(names[0]) and across and all(map(is_period, across))
+    stacked = header > 0 and margins.is_heading(margins.grid.row(header - 1))
+    empty_corner = stacked and not any(names[: len(cells)])
+    return cells if by_time or empty_corner or any(map(TIME_NAME.fullmatch, cells)) else []

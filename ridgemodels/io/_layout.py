@@ -1,5 +1,6 @@
 """A grid of cells to a table: names, rows of equal length, and row labels."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 
@@ -8,9 +9,9 @@ import pyarrow.compute as pc
 
 from ridgemodels._errors import RidgeError, counted, listing
 from ridgemodels.io import _heading
-from ridgemodels.io._dated import DatedRows
+from ridgemodels.io._dated import DatedRows, is_period
 from ridgemodels.io._grid import Grid, RawColumn, RawTable, Rows
-from ridgemodels.io._margins import Margins, describe
+from ridgemodels.io._margins import Margins, describe, is_units
 from ridgemodels.io._missing_codes import declare_missing
 from ridgemodels.io._numbers import is_number, is_word, matches
 from ridgemodels.io._reading import Reading, excerpt
@@ -33,12 +34,8 @@ def find_table(grid: Grid, reading: Reading) -> RawTable:
         _check_lengths(grid, body, named, len(names))
     columns = [grid.column(j, body, name) for j, name in enumerate(names)]
     columns = [column for column in columns if column.name or len(_filled(column))]
-    labelled = reading.row_names
-    if labelled is None:
-        labelled = header is not None and len(columns) > 1 and columns[0].name in _ROW_NAMES
-        if labelled:
-            reading.note("row names from the first column")
-    labels = columns.pop(0) if labelled else None
+    levels = _label_levels(columns, header is not None, reading)
+    labels, columns = columns[:levels], columns[levels:]
     if not columns:
         raise RidgeError(f"It has only one column. Leave out {spell('row_names', True)}.")
     if header is not None:
@@ -55,6 +52,20 @@ def find_table(grid: Grid, reading: Reading) -> RawTable:
     return RawTable(
         columns, labels, grid.places[lines if header is None else lines[lines > header]]
     )
+
+
+def _label_levels(columns: list[RawColumn], named: bool, reading: Reading) -> int:
+    """Count the first columns that label the rows."""
+    if reading.row_names is not None:
+        return int(reading.row_names)
+    if not named or len(columns) < 2 or columns[0].name not in _ROW_NAMES:
+        return 0
+    levels = next((j for j, column in enumerate(columns) if column.name), 0)
+    if levels > 1:  # An index of several levels, as pandas writes it.
+        reading.note(f"row names from the first {levels} columns")
+        return levels
+    reading.note("row names from the first column")
+    return 1
 
 
 def check_distinct(names: Sequence[str]) -> None:
@@ -85,6 +96,8 @@ def _find_rows(grid: Grid, reading: Reading) -> tuple[int | None, list[str], Row
     header, names, start = None, [], reading.skip or 0
     if reading.header != 0:
         header, names, start = _find_names(margins, rows, dated)
+    if header is not None and not dated and reading.footer is None:
+        end = _next_table(grid, header, rows, start)
     body = rows[start:end]
     footer = margins.footer(body) if reading.footer is None else reading.footer
     if footer >= len(body):
@@ -97,7 +110,7 @@ def _find_rows(grid: Grid, reading: Reading) -> tuple[int | None, list[str], Row
     body = body[: len(body) - footer]
     below = rows[rows > body[-1]]
     if len(below) and reading.footer is None:
-        another = dated is not None and dated.dated[end:].sum() > 1
+        another = dated.dated[end:].sum() > 1 if dated else end < len(rows)
         hint = "; header / --header picks the next table" if another else ""
         reading.note(describe(grid, below, "below the table", hint))
     declare_missing(grid, np.append(everything[everything < body[0]][:100], below[:100]), reading)
@@ -127,35 +140,47 @@ def _find_names(
         top = margins.header(rows[: dated.first + 1] if dated else rows)
     if dated and (reading.skip is not None or top >= dated.first):
         dated = None
-    if dated and reading.header is None and (start := dated.start(top)) > top + 1:
-        chosen = _heading.choose(margins, rows[:start], dated.position)
-        top = top if chosen is None else chosen
-    span = range(top, top + 1)
-    if reading.skip is None:
-        span = _heading.stack(margins, rows, top)
-    if span[0]:
-        reading.note(describe(grid, rows[: span[0]], "above the table"))
+    if dated and reading.header is None:
+        start = dated.start(top)
+        if start > top + 1 or is_units(grid.row(rows[top])[dated.position + 1 :]):
+            top = _heading.choose(margins, rows[:start], dated.position, top)
+    span = _heading.stack(margins, rows[top:]) if reading.skip is None else [rows[top]]
+    if rows[0] < span[0]:
+        reading.note(describe(grid, rows[rows < span[0]], "above the table"))
     if len(span) > 1:
-        first, last = grid.places[rows[[span[0], span[-1]]]]
+        first, last = grid.places[[span[0], span[-1]]]
         reading.note(f"names joined from {grid.unit}s {first:,} to {last:,}")
     elif reading.header is None:
         margins.check_names(rows[top])
-    header, names, under = int(rows[span[-1]]), _heading.joined(grid, rows[span]), span.stop
+    header, names = int(span[-1]), _heading.joined(grid, span)
+    under = int(np.searchsorted(rows, header)) + 1
     if reading.skip is not None or under == len(rows):
         return header, names, under + (reading.skip or 0)
     start = dated.start(under - 1) if dated else under
     if start == under:
         start += margins.units(header, rows[under:])
     last = max(start - 1, under)
-    if last + 1 < len(rows) and (labels := _heading.label_names(margins, names, rows[last])):
+    labels = _heading.label_names(margins, names, header, rows[last])
+    if labels and last + 1 < len(rows):
         names[: len(labels)] = labels
         reading.note(f"named the first column from {grid.place(rows[last])}")
         start, stop = last + 1, last
     else:
         stop = start
     if stop > under:
-        reading.note(describe(grid, rows[under:stop], "under the names"))
+        measured = any(re.search(r" -?\d+[.,]\d+( |$)", grid.text(r)) for r in rows[under:stop])
+        hint = f"; {spell('skip', 0)} keeps it" if measured else ""
+        reading.note(describe(grid, rows[under:stop], "under the names", hint))
     return header, names, start
+
+
+def _next_table(grid: Grid, header: int, rows: Rows, start: int) -> int:
+    """Return where the periods that run across a table are named again after a gap, if they are."""
+    names = grid.row(header)
+    if sum(map(is_period, names)) > 1:
+        gaps = np.flatnonzero(np.diff(rows[start:]) > 1) + start + 1
+        return next((int(i) for i in gaps[:1000] if grid.row(rows[i]) == names), len(rows))
+    return len(rows)
 
 
 def _dated_body(dated: DatedRows, body: Rows, reading: Reading) -> Rows:
@@ -166,7 +191,8 @@ def _dated_body(dated: DatedRows, body: Rows, reading: Reading) -> Rows:
     again = dated.rows[[i for i in undated[:1000] if i > dated.first and dated.repeats_names(i)]]
     if len(again):
         reading.note(f"left out the names repeated in {grid.place(again[0])}" + _more(again))
-    if len(odd := np.setdiff1d(dated.rows[undated], again)):
+    counts = matches(dated.keys.take(undated), r"^\d+$")  # The years may be mere numbers.
+    if len(odd := np.setdiff1d(dated.rows[undated[~counts]], again)):
         text = excerpt(grid.text(odd[0]))
         reading.note(f"kept {grid.place(odd[0])}{_more(odd)} as data, without a date ({text})")
     if len(frequencies := dated.frequencies(inside[-1] + 1)) > 1:
@@ -191,8 +217,8 @@ def _names(grid: Grid, header: int, cells: list[str], body: Rows, reading: Readi
             return ["", *names]
         if (grid.counts[body] == fields).all():
             raise RidgeError(
-                f"{grid.place(header).capitalize()} has {counted(len(names), 'name')}, but the rows "
-                f"have {fields} values. If each row starts with its name, pass "
+                f"{grid.place(header).capitalize()} has {counted(len(names), 'name')}, but the "
+                f"rows have {fields} values. If each row starts with its name, pass "
                 f"{spell('row_names', True)}; otherwise add the missing name, or quote the values "
                 "that hold the separator."
             )

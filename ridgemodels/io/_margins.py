@@ -20,7 +20,8 @@ FOOTNOTE = re.compile(
     re.IGNORECASE,
 )
 _UNIT = re.compile(
-    r"^[(\[].*[)\]]$|[%$€£¥°]|\b(units?|percent|per cent|index|thousands?|millions?|billions?"
+    r"^[(\[].*[)\]]$|[%$€£¥°]|.*\d ?= ?100$"
+    r"|\b(units?|percent|per cent|index|thousands?|millions?|billions?"
     r"|persons|people|years?|months|days|hours|dollars|usd|eur|gbp|[km]?[gm]|cm|[mb]n|000s)\b",
     re.IGNORECASE,
 )
@@ -92,7 +93,8 @@ class Margins:
                 # One unnamed column does not make a stray word under the names a name itself.
                 sound = not weak and i == best + 1 and len(head[best]) == self.fields
                 stray = sound and (not head[best][0] or self._tally(cells)[1] < 2)
-                if (mine > reach and self._wordy(cells) and not stray) or tie or mine > reach + 1:
+                apart = (self._wordy(cells) and not stray) or self._after_gap(rows[i])
+                if (mine > reach and apart) or tie or mine > reach + 1:
                     best = i
             reach = max(reach, mine) if len(cells) <= self.fields else reach
             numbers = self._tally(cells)[0]
@@ -169,15 +171,15 @@ class Margins:
 
         `more` says that footnotes follow, of which the block may be the title.
         """
-        end = len(body)
+        end, gaps = len(body), np.diff(body) > 1
         for i in range(len(body) - 1, max(len(body) - _LOOK, 0), -1):
             cells = self.grid.row(body[i])
             marked = any(c and c in self.missing and j in self.numeric for j, c in enumerate(cells))
             if not self.numeric or self._tally(cells)[0] or (marked and not self._wordy(cells)):
                 break
             more = more or self._wordy(cells)
-            # Where every row follows a gap, a gap says nothing.
-            if more and self._after_gap(body[i]) and not self._after_gap(body[1]):
+            # Where every row follows a gap, a gap says nothing; the first of all says enough.
+            if gaps[i - 1] and not gaps[0] and (more or not gaps[: i - 1].any()):
                 end = i
         return end
 

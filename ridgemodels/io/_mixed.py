@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ridgemodels._errors import RidgeError, counted
+from ridgemodels.io._dated import is_period
 from ridgemodels.io._grid import RawColumn, RawTable, Rows
 from ridgemodels.io._numbers import FLAG, FLAGGED_MISSING, Mask, is_number, matches, pattern
 from ridgemodels.io._reading import Reading, excerpt
@@ -43,8 +44,8 @@ def without_flags(column: RawColumn, words: Mask, reading: Reading) -> RawColumn
         numbers = matches(bare, f"{pattern('.')}|{pattern(',')}")
         if not (numbers | matches(cells, FLAGGED_MISSING)).all():
             return None
-    if matches(column.cells, r"^(\d\d? \w+)?$").all():  # Classes or units: 2 b, 12 in
-        return None
+    if not is_period(column.name) and matches(column.cells, r"^(\d\d? \w+)?$").all():
+        return None  # Classes, such as 2 b.
     reading.note("dropped the flags in {}", column.name, such_as(cells[0]))
     blanked = pc.replace_substring_regex(column.cells, FLAGGED_MISSING, ":")
     return replace(column, cells=pc.replace_substring_regex(blanked, FLAG, ""))
@@ -89,7 +90,8 @@ def note_units(column: RawColumn, reading: Reading) -> None:
     """Point out a text column whose cells are all numbers with a unit or a flag."""
     cells = column.cells[:200]
     cells = pc.unique(cells.filter(pc.not_equal(cells, "")))
-    if len(cells) > 5 and matches(cells, rf"{_ANNOTATED}|^-?[\d.,]*\d[KMBT]$").mean() > 0.8:
+    annotated = matches(cells, rf"{_ANNOTATED}|^-?[\d.,]*\d[KMBT]$") & matches(cells, r"[^\d.,]")
+    if len(cells) > 5 and annotated.mean() > 0.8:
         reading.note(_TEXT, column.name, such_as(cells[0]))
 
 
@@ -104,9 +106,7 @@ def stray(column: RawColumn, words: Mask, table: RawTable) -> RidgeError:
     )
     if cure := _layout_cure(column, rows, table):
         return RidgeError(f"{found} {cure}")
-    if matches(
-        column.cells[row : row + 1], _ANNOTATED
-    ).all():  # Calling it missing would discard a number.
+    if matches(column.cells[row : row + 1], _ANNOTATED).all():  # na would discard a number.
         remedy = "Write it as a plain number"
     else:
         remedy = f"Correct it; or, if it means missing, pass {spell('na', value[:60])}"
@@ -141,6 +141,8 @@ def _layout_cure(column: RawColumn, rows: Rows, table: RawTable) -> str:
     if last + 1 == len(column.cells):
         return f"No numbers follow. If the table ends above it, pass {footer}."
     names = max(range(last, rows[0] - 1, -1), key=lambda row: sum(map(bool, cells(row))))
+    if sum(map(bool, cells(names))) < 2:
+        return f"If it is a title, delete it; for the rows above it, pass {footer}."
     header = spell("header", int(column.places[names]))
     cure = f"If the names of a table are in {column.unit} {column.places[names]:,}, pass {header}"
     if rows[0] < _PREAMBLE:

@@ -35,7 +35,7 @@ PERIOD = rf"{MONTH_YEAR}|^[1-9]\.(19|20)[0-9]{{2}}$|^(19|20)[0-9]{{2}}\.(0?[1-9]
 SPACES = " \xa0\u202f\u2009"
 CURRENCY = "(?:[A-Z]{0,2}[$]|[€£¥₹₩₽₺₪₱₫]|USD|EUR|GBP|CHF|kr[.]?|zł|Kč)"
 # A mark of quality after a number: the letters of Eurostat and SDMX, any letter in brackets, stars.
-FLAG = r"(?: [bcdefinprsuz]{1,3}| ?[(\[][A-Za-z][)\]]| ?[*†‡]+)$"
+FLAG = r"(?: [bcdefiprsuz]{1,4}| n| ?[(\[][A-Za-z][)\]]| ?[*†‡]+)$"
 FLAGGED_MISSING = r"^(?:: ?@?[A-Za-z]{1,3}|\[[a-z]\])$"
 _GAP = f"[{SPACES}]*"
 

@@ -22,7 +22,7 @@ Cells = dict[int, dict[int, Any]]  # The filled cells by row and column, from 0.
 _ERROR_OR_BARE_FORMULA = re.compile(rb't="e"|(</f>|<f [^>]*/>)\s*(<v\s*/>|<v></v>|</c>)')
 _FILLED_CELL = re.compile(rb"""c [^>]*?\br=["']([A-Z]+)(\d+)[^>]*(?<!/)>""")
 _MERGED = re.compile(rb"""mergeCell ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
-_HEAD_ROWS = 200
+HEAD_ROWS = 200
 _MOST_ODS_AREA = 5_000_000
 
 
@@ -42,9 +42,9 @@ class Book:
     def head(self, name: str) -> list[list[Any]]:
         """Return a sheet's first rows."""
         if _is_sparse(self._xml(name)):
-            rows = self._open(name, values=True).iter_rows(max_row=_HEAD_ROWS, values_only=True)
+            rows = self._open(name, values=True).iter_rows(max_row=HEAD_ROWS, values_only=True)
             return [[cell for cell in row if cell is not None] for row in rows]
-        return self._book.get_sheet_by_name(name).to_python(nrows=_HEAD_ROWS)
+        return self._book.get_sheet_by_name(name).to_python(nrows=HEAD_ROWS)
 
     def sheet(self, name: str) -> tuple[Cells, list[Any]]:
         """Return a sheet's cells, and the corners of its merged ranges."""

@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from ridgemodels.io._grid import DATE, NUMBER, TEXT, Grid
 from ridgemodels.io._layout import find_table
 from ridgemodels.io._numbers import is_number, unflagged
 from ridgemodels.io._reading import Reading
-from ridgemodels.io._sheets import Book, Cells
+from ridgemodels.io._sheets import HEAD_ROWS, Book, Cells
 from ridgemodels.io._source import InputFile, decoding
 from ridgemodels.io.options import spell
 
@@ -75,9 +76,9 @@ def _choose(book: Book, reading: Reading) -> str:
 
 
 def _measurements(rows: list[list[Any]]) -> tuple[int, bool]:
-    """Count a sheet's rows of numbers, and tell whether they are a table rather than a cover.
+    """Count the numbers in a sheet's first rows, and tell whether they are a table, not a cover.
 
-    Years, and the numbers of a list, measure nothing.
+    Years, and the numbers of a list, measure nothing. A long panel may begin with years alone.
     """
     texts = [[unflagged(_text(cell)) for cell in row if cell != ""] for row in rows]
     texts = [row for row in texts if row]
@@ -85,10 +86,15 @@ def _measurements(rows: list[list[Any]]) -> tuple[int, bool]:
         [c for c in row if is_number(c) and not (len(c) == 4 and is_period(c))] for row in texts
     ]
     found = [(row, own) for row, own in zip(texts, numbers, strict=True) if own]
-    if [own for _, own in found] == [[str(i)] for i in range(1, len(found) + 1)]:
-        return 0, False
+    counts = [int(own[0]) if len(own) == 1 and own[0].isdecimal() else -1 for _, own in found]
+    if all(after in (1, before + 1) for before, after in pairwise([0, *counts])):
+        found = []
+    if not found:
+        dated = sum(any(map(is_period, row)) for row in texts)
+        return (dated if len(rows) == HEAD_ROWS else 0), False
     several = sum(len(own) > 1 or any(map(is_period, {*row} - {*own})) for row, own in found)
-    return len(found), several >= 3 or len(found) >= max(3, 0.6 * len(texts))
+    sizes = [len(own) for _, own in found]
+    return sum(sizes), several >= 3 or max(sizes) >= 5 or len(found) >= max(3, 0.6 * len(texts))
 
 
 def _fill_merged(cells: Cells, merged: list[Any]) -> bool:
