@@ -81,22 +81,21 @@ def shrunken_notes(
     columns: list[Column], terms: Collection[str], alpha: float, levels: list[float]
 ) -> list[str]:
     """Name the shown terms that owe a star to shrinkage: any star at all, or that for `alpha`."""
+    tested = [level for level in levels if level in (levels[0], alpha)]
+
+    def named(column: Column) -> tuple[str, ...] | None:
+        only = {term for level in tested for term in column.starred_only_shrunken(level)}
+        return tuple(term for term in terms if term in only) or None
+
     parts = []
-    for column in columns:
-        named: set[str] = set()
-        for level in [level for level in levels if level in (levels[0], alpha)]:
-            only = column.starred_only_shrunken(level)
-            if only := [term for term in only if term in terms and term not in named]:
-                named.update(only)
-                rest = len(only) - _MOST_TERMS
-                listed = joined(", ", only[:_MOST_TERMS]) + (
-                    f" and {rest:,} more" if rest > 0 else ""
-                )
-                parts.append(listed + " in " + column.label + f" (at {100 * level:g}%)")
+    for only, labels in _grouped(columns, named).items():
+        rest = f" and {len(only) - _MOST_TERMS:,} more" if len(only) > _MOST_TERMS else ""
+        parts.append(joined(", ", only[:_MOST_TERMS]) + f"{rest} in " + labels)
     if not parts:
         return []
+    at = " or ".join(f"{100 * level:g}%" for level in tested)
     return [
-        "Significant only after shrinkage, and not by least squares: "
+        f"Significant at {at} only after shrinkage, and not by least squares: "
         + joined("; ", parts)
         + ". To test a true coefficient, use model.effect."
     ]

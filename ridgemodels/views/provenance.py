@@ -48,6 +48,8 @@ def _mse_scale(prepared: Prepared) -> MseScale:
         parts.append("penalized intercept")
     if prepared.design.weights is not None:
         parts.append("weighted")
+    if prepared.design.effects is not None:
+        parts.append(f"within {' and '.join(prepared.design.effects.names)}")
     if prepared.options.robust:
         parts.append("robust")
     parts.append(counted(len(problem.penalized_columns), "penalized column"))

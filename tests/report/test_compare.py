@@ -111,7 +111,7 @@ def test_bare_table_and_own_star_levels():
 def test_formats():
     table = compare({"=M": made_up()}, stars=True, title="50% & up", label="tab:my_fit")
     assert r"\caption{50\% \& up}\label{tab:my_fit}" in table.as_latex()
-    assert "a & $1.5000$$^{**}$ \\\\\n & $(0.5000)$ \\\\" in table.as_latex()
+    assert "1.5000^{**}$" in table.as_latex()
     assert r"1.5000\*\*" in table.as_markdown()
     assert 'id="tab:my_fit"' in table.as_html()
     assert table.as_csv().split()[:4] == ["term,statistic,'=M", "a,coef,1.5", "a,std", "err,0.5"]

@@ -2,10 +2,12 @@
 
 import io
 import pickle
+import re
 
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib import pyplot
 from numpy.testing import assert_allclose, assert_array_equal
 from statsmodels.regression.linear_model import OLS
 from support import collinear
@@ -86,3 +88,92 @@ def test_factor_lines_up_with_statsmodels_c(cement):
     data = cement.assign(g=[1, 2] * 6 + [1])
     fits = [ols("y ~ C(g)", data).fit(), rm.ridge("y ~ factor(g)", data).fit(k=0)]
     assert list(rm.compare(fits).params.index) == ["Intercept", "C(g)[T.2]"]
+
+
+def test_a_bound_gives_bias_aware_intervals_and_stars_that_agree_with_them(model):
+    fit, theirs = model.fit(k=0.5), OLS.from_formula(FORMULA, DATA).fit()
+    fits = {"R": fit, "B": fit.bootstrap(19, seed=1), "O": theirs}
+    table = rm.compare(fits, below="ci", alpha=0.1, bound=20, stats=[])
+    ends, rows = fit.conf_int(0.1, bound=20), read_back(table)
+    assert_allclose(np.c_[rows.loc["lower", "R"], rows.loc["upper", "R"]], ends)
+    assert_allclose(rows.loc["upper", "O"], theirs.conf_int(0.1)[1])
+    found = table.significance()["R"].tolist()
+    assert found == (ends[0] * ends[1] > 0).tolist() != (fit.pvalues < 0.1).tolist()
+    assert "ignore shrinkage bias in B." in table.notes[-2]
+    assert re.match("R: the intervals allow .* within 20 of", table.notes[-1])
+    for results, bound in (([theirs], 1), ([fit], -1)):
+        with pytest.raises(rm.RidgeError, match="bound"):
+            rm.compare(results, bound=bound)
+
+
+def test_an_effect_keeps_its_own_intervals_and_states_its_assumption(model):
+    effect = model.effect(["x1", "x2"], standardized_bound=0.8)
+    fits = {"OLS": model.fit(k=0), "Honest": effect}
+    table = rm.compare(fits, below="ci", bound=1, keep=["x1", "x2"], stats="k")
+    assert_allclose(read_back(table).loc["upper", "Honest"].astype(float), effect.conf_int()[1])
+    assert table.notes[1:] == [f"Honest: {effect.assumption}"]
+    assert "by coefficient" in str(table)
+    one = model.effect("x1", standardized_bound=0.8)
+    assert rm.compare([one]).stats.loc["k", "(1)"] == one.k["x1"]
+    assert str(pickle.loads(pickle.dumps(table))) == str(table)
+
+
+def test_stars_that_shrinkage_alone_gives_are_named(cement):
+    fit, plain = rm.ridge("y ~ .", cement).fit(k=0.1), OLS.from_formula(FORMULA, cement).fit()
+    assert (fit.pvalues < 0.1).all()
+    assert 0.05 < plain.pvalues["x1"] < 0.1 < plain.pvalues.drop("x1").min()
+
+    def note(**options):
+        notes = rm.compare({"OLS": plain, "R": fit}, **options).notes
+        return "".join(note for note in notes if "model.effect" in note)
+
+    assert ": x2, x3, x4 in R." in note(stars=[0.1])
+    assert ": x1, Two in R." in note(stars=True, rename={"x2": "Two"}, drop=["x3", "x4"])
+    assert note() == note(stars=[0.1], keep="x1") == ""
+
+
+def test_effects_within_r_squared_and_clusters():
+    data = rm.datasets.load("grunfeld")
+
+    def fit(rest, **options):
+        return rm.ridge(f"invest ~ value + {rest}", data).fit(k=0, **options)
+
+    fits = {
+        "A": fit("capital"),
+        "B": fit("capital + C(year) | firm", cluster="firm"),
+        "C": fit("capital | year + firm", cluster=["firm", "year"]),
+    }
+    fits["D"] = fits["C"].bootstrap(9, groups="year", seed=1)
+    table = rm.compare(fits, keep="value", rename={"firm": "Firm"})
+    assert table.details.to_numpy().tolist() == [
+        ["No", "Yes", "Yes", "Yes"],
+        ["No", "Dummies", "Yes", "Yes"],
+        [None, "Firm", "Firm, year", "year"],
+        [None, 11, "11, 20", 20],
+    ]
+    assert list(table.details.index) == ["Firm effects", "year effects", "cluster", "clusters"]
+    whole, alone = (
+        OLS.from_formula(f"invest ~ {rest} C(firm) + C(year)", data).fit().ssr
+        for rest in ("value + capital +", "")
+    )
+    assert_allclose(table.stats.loc["rsquared_within", ["A", "C"]], [np.nan, 1 - whole / alone])
+    assert "firm effects" in str(rm.compare(fits, stats=["nobs"]))
+    assert "firm effects" not in str(rm.compare(fits, effects=False))
+    ax = rm.compare([fits["C"]]).plot()
+    pyplot.close(ax.figure)
+    assert [label.get_text() for label in ax.get_yticklabels()] == ["value", "capital"]
+
+
+def test_literal_rows(model):
+    fits = {"A": model.fit(k=0), "B": model.fit(k=1)}
+    own = {"Controls": ["No", "Yes"], "F": (12.5, None), "Sample": {"B": "All"}}
+    table = rm.compare(fits, stats=["nobs", own], decimals=2)
+    assert table.details.to_dict("list") == {"A": ["No", None], "B": ["Yes", "All"]}
+    assert_array_equal(table.stats, [[60, 60], [12.5, np.nan]])
+    assert re.search(r"Observations +60 +60\nControls +No +Yes\nF +12.50\n", str(table))
+    bad = {"list of 2 cells": ["Yes"], "cell for 'C'": {"C": 1}, "one number": [[1], 2]}
+    for message, cells in (bad | {"lists with a cell": "Yes"}).items():
+        with pytest.raises(rm.RidgeError, match=message):
+            rm.compare(fits, stats={"Row": cells})
+    with pytest.raises(rm.RidgeError, match="Two rows would be labelled 'Observations'"):
+        rm.compare(fits, stats=["nobs", {"Observations": [1, 2]}])

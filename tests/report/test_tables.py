@@ -164,7 +164,7 @@ def test_markup_is_escaped(name, markdown, latex):
     assert everywhere(name).as_markdown().count(markdown) == 7
     for longtable, headers in ((False, 1), (True, 2)):
         source = everywhere(name).as_latex(longtable=longtable)
-        assert source.count(latex) == 6 + headers
+        assert source.replace(r"\allowbreak{}", "").count(latex) == 6 + headers
         assert source.startswith(r"\providecommand{\ridgechar}") == ("中" in name)
 
 
@@ -197,7 +197,7 @@ def test_any_text_leaves_the_structure_whole(name):
 
 def test_latex_numbers_are_mathematics():
     source = frame_table(COEFFICIENTS).as_latex()
-    assert r"Intercept & $-3482258.6$ & $0.0036$ \\" in source
+    assert r"Intercept & $-3482258.6\phantom{" in source
     assert r"x & $1.000{\times}10^{-9}$ & ${<}0.0001$ \\" in source
 
 

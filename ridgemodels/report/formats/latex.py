@@ -5,10 +5,11 @@ from dataclasses import replace
 
 from ridgemodels.report.formats.latex_cells import column_cells, lone_cell
 from ridgemodels.report.formats.latex_fit import (
-    Size,
+    Style,
     by_pages,
     fit_width,
     header_lines,
+    row_groups,
     table_width,
 )
 from ridgemodels.report.formats.latex_text import (
@@ -32,21 +33,21 @@ def render(layout: Layout, width: float, longtable: bool, tabular_only: bool) ->
     """Return ``table`` floats, a ``longtable`` that breaks across pages, or a bare ``tabular``."""
     if tabular_only:
         layout = replace(layout, title="", label="", facts=(), notes=())
-    size, parts = fit_width(layout, width, paged=not tabular_only)
+    style, parts = fit_width(layout, width, paged=not tabular_only)
     if not (longtable or tabular_only):
-        parts = [page for part in parts for page in by_pages(part, size)]
+        parts = [page for part in parts for page in by_pages(part, style)]
     lines = []
     for at, part in enumerate(parts):
         first, last = at == 0, at == len(parts) - 1
         part = replace(part, facts=part.facts if first else (), notes=part.notes if last else ())
         heading = _caption(layout) if first else ""
         if tabular_only:
-            lines += ["" if first else r"\par\medskip\noindent", *_bare(part, size)]
+            lines += ["" if first else r"\par\medskip\noindent", *_bare(part, style)]
         elif longtable:
-            lines += _long(part, size, heading, width)
+            lines += _long(part, style, heading, width)
         else:
             heading = heading if first else r"{\footnotesize(continued)\par}"
-            lines += _floating(part, size, heading, width if layout.facts else None)
+            lines += _floating(part, style, heading, width if layout.facts else None)
             if at % _WAITING_FLOATS == _WAITING_FLOATS - 1:
                 lines.append(r"\clearpage")
     if any(FALLBACK_NAME in line for line in lines):
@@ -59,37 +60,37 @@ def _caption(layout: Layout) -> str:
     return caption + (rf"\label{{{layout.label}}}" if layout.label else "")
 
 
-def _tabular(layout: Layout, stretch: bool = False) -> list[str]:
-    spec, head, rows = _grid(layout, stretch)
+def _tabular(layout: Layout, style: Style, stretch: bool = False) -> list[str]:
+    spec, head, rows = _grid(layout, style, stretch)
     name, width = ("tabular*", r"{\linewidth}") if stretch else ("tabular", "")
     return [rf"\begin{{{name}}}{width}{{{spec}}}", *head, *rows, r"\bottomrule", rf"\end{{{name}}}"]
 
 
-def _bare(layout: Layout, size: Size) -> list[str]:
-    lines = _tabular(layout)
-    return [f"{{{size.source}%", *lines[:-1], lines[-1] + "}"] if size.source else lines
+def _bare(layout: Layout, style: Style) -> list[str]:
+    lines = _tabular(layout, style)
+    return [f"{{{style.source}%", *lines[:-1], lines[-1] + "}"] if style.source else lines
 
 
-def _floating(layout: Layout, size: Size, heading: str, stretch_to: float | None) -> list[str]:
+def _floating(layout: Layout, style: Style, heading: str, stretch_to: float | None) -> list[str]:
     if stretch_to is not None:
-        body = [*_facts(layout), r"\par", *_tabular(layout, stretch=True)]
+        body = [*_facts(layout), r"\par", *_tabular(layout, style, stretch=True)]
         body += _notes(layout, r"\linewidth", stretch_to)
     else:
-        *lines, end = _tabular(layout)
+        *lines, end = _tabular(layout, style)
         # The box gives the notes their width. Its number is used up before a paragraph starts.
         body = [r"\sbox0{%", *lines, end + "}%", _SHRINK]
         body += [r"\edef\tablewidth{\the\wd0}\usebox0"]
-        body += _notes(layout, r"\tablewidth", table_width(layout, size))
+        body += _notes(layout, r"\tablewidth", table_width(layout, style))
     heading = heading and heading + r"\smallskip"
-    return [r"\begin{table}[htbp]", r"\centering", heading, size.source, *body, r"\end{table}"]
+    return [r"\begin{table}[htbp]", r"\centering", heading, style.source, *body, r"\end{table}"]
 
 
-def _long(layout: Layout, size: Size, caption: str, width: float) -> list[str]:
-    spec, head, rows = _grid(layout, stretch=True)
+def _long(layout: Layout, style: Style, caption: str, width: float) -> list[str]:
+    spec, head, rows = _grid(layout, style, stretch=True)
     facts = [rf"\multicolumn{{{len(layout.columns)}}}{{@{{}}l@{{}}}}{{\rlap{{%", *_facts(layout)]
     return [
         r"\begingroup",
-        size.source,
+        style.source,
         r"\setlength{\LTleft}{0pt}\setlength{\LTright}{0pt}\setlength{\LTpost}{0pt}",
         rf"\begin{{longtable}}{{{spec}}}",
         caption + r" \\" if caption else "",
@@ -102,13 +103,19 @@ def _long(layout: Layout, size: Size, caption: str, width: float) -> list[str]:
     ]
 
 
-def _grid(layout: Layout, stretch: bool) -> tuple[str, list[str], list[str]]:
+def _grid(layout: Layout, style: Style, stretch: bool) -> tuple[str, list[str], list[str]]:
     spec = "".join(column.align[0] for column in layout.columns)
     if stretch:
         spec = r"@{\hspace{\tabcolsep}\extracolsep{\fill}}" + spec
     header = _row([_header(column) for column in layout.columns])
-    columns = [column_cells(column)[0] for column in layout.columns]
+    columns = [column_cells(column, style.on_point)[0] for column in layout.columns]
     rows = [_row(list(cells)) for cells in zip(*columns, strict=True)]
+    if any(
+        text.endswith(",") for column in layout.columns[layout.stubs :] for text in column.texts
+    ):
+        for group in row_groups(layout):  # intervals on two lines would run together
+            if len(group) > 2:
+                rows[group[-1]] += "[2pt]"
     for position in sorted(layout.rules, reverse=True):
         rows.insert(position, r"\midrule")
     return spec, [r"\toprule", header, r"\midrule"], rows

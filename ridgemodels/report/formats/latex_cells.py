@@ -1,7 +1,7 @@
 """A column's cells as LaTeX, with its numbers lined up on their decimal points.
 
-Each number is padded with phantoms of the characters that others have and it lacks. That is exact
-in any font, needs no package, and leaves the number whole in the source.
+Each side of a number is padded with phantoms to the width of the column's widest. That needs no
+package, and leaves the number whole in the source.
 """
 
 import re
@@ -14,10 +14,10 @@ from ridgemodels.report.layout import Column
 _WHOLE_PART = re.compile(r"[(\[]?[-<]?\d+")
 _EXPONENT = re.compile(r"e\+?(-?)0*(\d+)")
 _SYMBOL = re.compile(r"\{\\times\}|\^\{[^}]*\}|\{.\}|\\[a-z]+(?:\{\w+\})?|\\;|.")
-# In ems. A digit, a star and what is not listed have a half.
+# In ems, in Computer Modern. A digit, and what is not listed, has a half.
 _WIDTHS = {".": 0.28, "{,}": 0.28, "[": 0.28, "]": 0.28, "(": 0.39, ")": 0.39, r"\;": 0.28}
 _WIDTHS |= {"-": 0.78, "{<}": 0.78, r"{\times}": 0.78, "^{-}": 0.68, ",": 0.45}
-_WIDTHS |= {r"\infty": 1.0, r"\mathrm{nan}": 1.6}
+_WIDTHS |= {"^{*}": 0.43, "^{0}": 0.43, r"\infty": 1.0, r"\mathrm{nan}": 1.6}
 
 
 def is_number(text: str, value: Value) -> bool:
@@ -55,26 +55,27 @@ def _width(symbols: Counter[str]) -> float:
     return sum(_WIDTHS.get(symbol, 0.5) * count for symbol, count in symbols.items())
 
 
-def _phantom(symbols: Counter[str]) -> str:
-    if not symbols:
-        return ""
-    level = sorted(symbol for symbol in symbols.elements() if symbol[0] != "^")
-    raised = "".join(symbol[2] for symbol in symbols.elements() if symbol[0] == "^")
+def _padding(own: Counter[str], widest: Counter[str]) -> str:
+    """Return the space that makes one side of a number as wide as the column's widest."""
+    lacking, surplus = widest - own, round(18 * _width(own - widest))
+    level = sorted(symbol for symbol in lacking.elements() if symbol[0] != "^")
+    raised = "".join(symbol[2] for symbol in lacking.elements() if symbol[0] == "^")
     source = "".join(level).replace("-", "{-}") + (f"{{}}^{{{raised}}}" if raised else "")
-    return rf"\phantom{{{source}}}"
+    return (rf"\phantom{{{source}}}" if source else "") + (
+        rf"\mkern-{surplus}mu" if surplus else ""
+    )
 
 
-def column_cells(column: Column) -> tuple[list[str], float]:
+def column_cells(column: Column, on_point: bool) -> tuple[list[str], float]:
     """Return the source of each cell, and about how wide the widest is, in ems."""
     sides = {}
     for row, (text, value) in enumerate(zip(column.texts, column.values, strict=True)):
-        if _on_point(column, text, value) and (whole := _WHOLE_PART.match(text)):
+        if on_point and _lines_up(column, text, value) and (whole := _WHOLE_PART.match(text)):
             sides[row] = [_symbols(_math(part)) for part in (whole.group(), text[whole.end() :])]
-    before: Counter[str] = Counter()
-    after: Counter[str] = Counter()
-    for left, right in sides.values():
-        before, after = before | left, after | right
-
+    before, after = (
+        max((pair[side] for pair in sides.values()), key=_width, default=Counter())
+        for side in (0, 1)
+    )
     cells, widest = [], _width(before) + _width(after)
     for row, (text, value) in enumerate(zip(column.texts, column.values, strict=True)):
         if row not in sides:
@@ -83,14 +84,14 @@ def column_cells(column: Column) -> tuple[list[str], float]:
             cells.append(lone_cell(text, value))
             continue
         left, right = sides[row]
-        lead = "" if column.align == "right" else _phantom(before - left)
+        lead = "" if column.align == "right" else _padding(left, before)
         # After a phantom, a minus sign would be spaced as a subtraction.
-        number = f"{{{_math(text)}}}" if lead and text[0] == "-" else _math(text)
-        cells.append(f"${lead}{number}{_phantom(after - right)}$")
+        source = f"{{{_math(text)}}}" if lead and text[0] == "-" else _math(text)
+        cells.append(f"${lead}{source}{_padding(right, after)}$")
     return cells, widest
 
 
-def _on_point(column: Column, text: str, value: Value) -> bool:
+def _lines_up(column: Column, text: str, value: Value) -> bool:
     """Say whether a cell lines up with the others. Whole intervals and counts are centred."""
     if column.align == "left" or not is_number(text, value) or ", " in text:
         return False

@@ -20,49 +20,60 @@ _RUNS_ON = Raw([("  ", {"latex": r"\quad "})])  # before the later lines of a ro
 
 
 @dataclass(frozen=True)
-class Size:
+class Style:
     """A size of type: how many of its ems make one of the document's, and its lines on a page."""
 
     source: str
     stretch: float
     gap: float  # between columns
     lines: int
+    on_point: bool = True
 
 
-_NORMAL = Size("", 1.0, 1.2, 36)
-_SMALL = Size(r"\footnotesize\setlength{\tabcolsep}{3pt}", 1.18, 0.7, 44)
-_SMALLEST = Size(r"\scriptsize\setlength{\tabcolsep}{2pt}", 1.28, 0.5, 55)
-# In order of preference: the size, the characters in a row's label and in other text, and whether
+_NORMAL = Style("", 1.0, 1.2, 36)
+_SMALL = Style(r"\footnotesize\setlength{\tabcolsep}{3pt}", 1.18, 0.7, 44)
+_SMALLEST = Style(r"\scriptsize\setlength{\tabcolsep}{2pt}", 1.28, 0.5, 55)
+# In order of preference: the style, the characters in a row's label and in other text, and whether
 # an interval takes two lines.
-_TRIES = [(_SMALL, 28, 14, False), (_SMALL, 28, 14, True), (_SMALL, 18, 11, True)]
-_TRIES += [(_SMALLEST, 18, 11, True)]
+_TRIES = [
+    (_SMALL, 28, 14, False),
+    (_SMALL, 28, 14, True),
+    (_SMALL, 18, 11, True),
+    (_SMALLEST, 28, 14, True),
+    (_SMALLEST, 18, 11, True),
+    # Numbers of very different sizes take far more room on their points.
+    (replace(_SMALL, on_point=False), 28, 14, True),
+    (replace(_SMALL, on_point=False), 18, 11, True),
+    (replace(_SMALLEST, on_point=False), 18, 11, True),
+    (replace(_SMALLEST, on_point=False), 12, 9, True),
+]
 
 
-def fit_width(layout: Layout, width: float, paged: bool) -> tuple[Size, list[Layout]]:
+def fit_width(layout: Layout, width: float, paged: bool) -> tuple[Style, list[Layout]]:
     """Return a size of type, and the table as one part or, failing that, several side by side.
 
     A header's lines are parted by line breaks. A `paged` table's height counts too.
     """
-    widths = _widths(layout)
+    widths = _widths(layout, _NORMAL)
     tall = paged and _height(layout) > _NORMAL.lines
     if not (layout.facts or tall) and _fits(widths, _NORMAL, width):
         return _NORMAL, [layout]
     if _fits(widths, _SMALL, width):
         return _SMALL, [layout]
-    for size, label, other, stack in _TRIES:
+    for style, label, other, stack in _TRIES:
         folded = _folded(layout, label, other, stack)
-        if _fits(_widths(folded), size, width):
-            return size, [folded]
-    return _SMALL, list(_by_columns(_folded(layout, 24, 14, False), width))
+        if _fits(_widths(folded, style), style, width):
+            return style, [folded]
+    return _SMALL, list(_by_columns(_folded(layout, 24, 14, True), width))
 
 
-def table_width(layout: Layout, size: Size) -> float:
-    return sum(_widths(layout)) + size.gap * len(layout.columns)
+def table_width(layout: Layout, style: Style) -> float:
+    return sum(_widths(layout, style)) + style.gap * len(layout.columns)
 
 
-def _widths(layout: Layout) -> list[float]:
+def _widths(layout: Layout, style: Style) -> list[float]:
     return [
-        max(column_cells(column)[1], *map(text_width, header_lines(column.header)))
+        max(column_cells(column, style.on_point)[1], *map(text_width, header_lines(column.header)))
         for column in layout.columns
     ]
 
@@ -71,11 +82,11 @@ def header_lines(header: str) -> list[str]:
     return [header] if isinstance(header, Raw) else header.split("\n")
 
 
-def _fits(widths: Sequence[float], size: Size, width: float) -> bool:
-    return sum(widths) + size.gap * len(widths) <= width * size.stretch
+def _fits(widths: Sequence[float], style: Style, width: float) -> bool:
+    return sum(widths) + style.gap * len(widths) <= width * style.stretch
 
 
-def _groups(layout: Layout) -> list[range]:
+def row_groups(layout: Layout) -> list[range]:
     """Return the runs of rows that belong together: one with a label, and those under it."""
     labels = layout.columns[0].texts
     named = [text and _RUNS_ON.pieces[0] not in getattr(text, "pieces", ()) for text in labels]
@@ -84,7 +95,11 @@ def _groups(layout: Layout) -> list[range]:
 
 
 def _wrap(text: str, most: int) -> list[str]:
-    return [text] if isinstance(text, Raw) else textwrap.wrap(text, most) or [text]
+    if isinstance(text, Raw) or len(text) <= most:
+        return [text]
+    # A word is broken only where it is far too long.
+    longest = max(map(len, text.split()), default=0)
+    return textwrap.wrap(text, longest if most < longest <= 1.4 * most else most) or [text]
 
 
 def _folded(layout: Layout, label: int, other: int, stack: bool) -> Layout:
@@ -109,7 +124,7 @@ def _folded(layout: Layout, label: int, other: int, stack: bool) -> Layout:
     ]
     cells: list[list[tuple[str, Value]]] = [[] for _ in layout.columns]
     rules = []
-    for group in _groups(layout):
+    for group in row_groups(layout):
         if group.start in layout.rules:
             rules.append(len(cells[0]))
         parts = [lines(c, group, most) for c, most in zip(layout.columns, limits, strict=True)]
@@ -133,7 +148,7 @@ def _folded(layout: Layout, label: int, other: int, stack: bool) -> Layout:
 
 def _by_columns(layout: Layout, width: float) -> Iterator[Layout]:
     """Cut a table into the fewest parts that fit, about equal, each with the rows' labels."""
-    stubs, widths = layout.stubs, _widths(layout)
+    stubs, widths = layout.stubs, _widths(layout, _SMALL)
     count = len(widths) - stubs
     for parts in range(1, max(count, 1) + 1):
         cuts = list(pairwise(stubs - (-count * part // parts) for part in range(parts + 1)))
@@ -143,7 +158,7 @@ def _by_columns(layout: Layout, width: float) -> Iterator[Layout]:
         yield replace(layout, columns=[*layout.columns[:stubs], *layout.columns[a:b]])
 
 
-def _around(layout: Layout, size: Size) -> tuple[float, float]:
+def _around(layout: Layout, style: Style) -> tuple[float, float]:
     """Return the lines that go above the rows, and below them."""
     room = LINE_WIDTH * _SMALL.stretch
 
@@ -155,25 +170,25 @@ def _around(layout: Layout, size: Size) -> tuple[float, float]:
     above += max(len(header_lines(column.header)) for column in layout.columns)
     above += sum(lines(fact.name + fact.text, room) for fact in long)
     if not layout.facts:
-        room = min(room, table_width(layout, size) * _SMALL.stretch / size.stretch)
-    return above, sum(lines(note, room) for note in layout.notes) * size.lines / _SMALL.lines
+        room = min(room, table_width(layout, style) * _SMALL.stretch / style.stretch)
+    return above, sum(lines(note, room) for note in layout.notes) * style.lines / _SMALL.lines
 
 
 def _height(layout: Layout) -> float:
     return len(layout.columns[0].texts) + sum(_around(layout, _NORMAL))
 
 
-def by_pages(layout: Layout, size: Size) -> list[Layout]:
+def by_pages(layout: Layout, style: Style) -> list[Layout]:
     """Cut a table into parts that are no taller than a page. Each has its title and notes."""
-    above, below = _around(layout, size)
-    groups, count = _groups(layout), len(layout.columns[0].texts)
-    cuts, room = [0], size.lines - above
+    above, below = _around(layout, style)
+    groups, count = row_groups(layout), len(layout.columns[0].texts)
+    cuts, room = [0], style.lines - above
     for group in groups:
         # The last rows go with the notes.
         needed = group.stop - cuts[-1] + (below if group.stop == count else 0)
         if needed > room and group.start > cuts[-1]:
             cuts.append(group.start)
-            room = size.lines - _around(replace(layout, facts=()), size)[0]
+            room = style.lines - _around(replace(layout, facts=()), style)[0]
     return [
         replace(
             layout,
