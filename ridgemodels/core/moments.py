@@ -147,7 +147,7 @@ def typical_row(source: Source) -> Array:
 def _factor(source: Source, shift: Array) -> Array:
     factor = None
     if source.nobs > source.width + 1 and source.nobs * source.width > _ALWAYS_QR:
-        factor = _by_cross_product(source, shift)
+        factor = cholesky_factor(source, shift, _cross_product(source, shift))
     return _by_householder(source, shift) if factor is None else factor
 
 
@@ -163,9 +163,8 @@ def _cross_product(source: Source, shift: Array, whiten: Array | None = None) ->
     return sum_over_spans(work, source)
 
 
-def _by_cross_product(source: Source, shift: Array) -> Array | None:
-    """Return the Cholesky factor, or None where it would not keep ten digits."""
-    gram = _cross_product(source, shift)
+def cholesky_factor(source: Source, shift: Array, gram: Array) -> Array | None:
+    """Factor the rows' cross-product `gram`, or return None if ten digits would not survive."""
     if not np.isfinite(gram).all():
         raise RidgeError(OVERFLOW)
     live = np.flatnonzero(np.diag(gram))
