@@ -76,3 +76,31 @@ def canonical(data):
         N=n - 1,
         p=p,
     )
+
+
+def penalized(x, y, penalty, *, w=None, prior=None, free=None):
+    """Solve under any penalty on x's coefficients, beside `free` columns (by default a 1)."""
+    n = len(y)
+    w = np.ones(n) if w is None else np.asarray(w, float)
+    z = np.column_stack([np.ones(n) if free is None else free, x])
+    skip = z.shape[1] - x.shape[1]
+    penalty = np.pad(penalty, (skip, 0))
+    prior = np.zeros(len(penalty)) if prior is None else np.pad(prior, (skip, 0))
+    inverse = np.linalg.inv(z.T * w @ z + penalty)
+    linear = inverse @ z.T * w
+    params = linear @ y + inverse @ penalty @ prior
+    projection = z @ np.linalg.pinv(z * np.sqrt(w)[:, None]) * np.sqrt(w)
+    noise, df = y - projection @ y, n - np.linalg.matrix_rank(z)
+    return SimpleNamespace(
+        z=z,
+        w=w,
+        inverse=inverse,
+        linear=linear,
+        params=params,
+        resid=y - z @ params,
+        hat=z @ linear,
+        noise=noise,
+        ols_leverage=np.diag(projection),
+        sigma2=w @ noise**2 / df if df else np.nan,
+        unit_cov=linear / w @ linear.T,
+    )

@@ -37,26 +37,34 @@ def check_columns(design: Design, problem: Problem) -> None:
     if not len(problem.inert) and not len(problem.constant):
         return
     labels = pd.Index([INTERCEPT, *design.columns])
-    # Columns that absorbed effects span are exactly 0, and have been named already.
-    exact = np.setdiff1d(problem.constant, problem.constant_by_rounding)
-    empty = np.intersect1d(exact, _interactions(design)) if design.effects is None else exact[:0]
+    absorbed = np.zeros(0, dtype=int)
+    if design.effects is not None:
+        absorbed = np.array(design.effects.absorption.spanned, dtype=int) + 1
+    exact = np.setdiff1d(problem.constant, np.r_[problem.constant_by_rounding, absorbed])
+    empty = np.intersect1d(exact, _interactions(design))
     plain = np.setdiff1d(exact, empty)
-    if len(plain) and problem.penalty.scaling != "none" and design.effects is None:
+    if len(plain) and problem.penalty.scaling != "none":
         raise RidgeError(
             f"Cannot scale {listing(labels[plain])}: constant across the "
             f"{nobs:,} rows used. Remove it from the model, or use a sample in which it varies."
         )
-    causes = {
-        "constant in the rows used, as an interaction's empty cell is": empty,
-        "constant but for rounding error": problem.constant_by_rounding,
-        "spanned by the unpenalized columns": np.setdiff1d(problem.inert, problem.constant),
-    }
-    for cause, columns in causes.items():
-        if len(held := np.intersect1d(columns, problem.inert)):
-            verb = "is" if len(held) == 1 else "are"
+    causes = [
+        (f"The effects {listing(design.effects.names if design.effects else [])} absorb", absorbed),
+        ("An interaction is constant in the rows used, as an empty cell is, in", empty),
+        ("Rounding error is all that varies in the constant column", problem.constant_by_rounding),
+        ("The unpenalized columns span", np.setdiff1d(problem.inert, problem.constant)),
+    ]
+    for cause, columns in causes:
+        inert = np.isin(columns, problem.inert)
+        if inert.any():
             warn(
-                f"{listing(labels[held])} {verb} {cause}, so the data say nothing of the "
+                f"{cause} {listing(labels[columns[inert]])}, so the data say nothing of the "
                 "coefficient: it stays at its prior mean (by default 0), with no test."
+            )
+        if not inert.all():
+            warn(
+                f"{cause} {listing(labels[columns[~inert]])}, so the data say nothing of the "
+                "coefficient: the penalty alone sets it, from those that it is tied to."
             )
 
 

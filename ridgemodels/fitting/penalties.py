@@ -136,11 +136,8 @@ def penalty_blocks(
     blocks = []
     if matrix is not None:
         at, values = claim(matrix_columns(matrix, design), "penalty_matrix"), matrix.to_numpy()
-        sizes = np.sqrt(np.diag(values))
-        factors[at[sizes == 0]] = 0.0
-        if len(kept := np.flatnonzero(sizes)):
-            unit = values[np.ix_(kept, kept)] / np.outer(sizes[kept], sizes[kept])
-            blocks.append(Block(at[kept], psd_root(unit), sizes[kept]))
+        factors[at[np.diag(values) == 0]] = 0.0
+        blocks += _matrix_blocks(values, at)
     for key, order in smooth.items():
         at = claim(smooth_columns(key, design), "smooth")
         if order >= len(at):
@@ -151,6 +148,20 @@ def penalty_blocks(
             )
         blocks.append(Block(at, np.diff(np.eye(len(at)), order, axis=0)))
     return tuple(block for block in blocks if factors[block.columns[0]])
+
+
+def _matrix_blocks(values: Array, columns: Array) -> list[Block]:
+    """Return a block for each set of linked columns, so that rounding never mixes two sets."""
+    from scipy.sparse.csgraph import connected_components
+
+    sizes = np.sqrt(np.diag(values))
+    sets = connected_components(values != 0, directed=False)[1]
+    blocks = []
+    for label in np.unique(sets[sizes > 0]):
+        at = np.flatnonzero(sets == label)
+        unit = values[np.ix_(at, at)] / np.outer(sizes[at], sizes[at])
+        blocks.append(Block(columns[at], psd_root(unit), sizes[at]))
+    return blocks
 
 
 def matrix_within(matrix: pd.DataFrame | None, old: Design, new: Design) -> pd.DataFrame | None:

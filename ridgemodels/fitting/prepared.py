@@ -110,7 +110,7 @@ def prepare(design: Design, options: Options) -> Prepared:
 
 
 def _check_effects(design: Design, effects: Effects, options: Options) -> None:
-    """Refuse what cannot go with absorbed effects, and name the regressors that they absorb."""
+    """Refuse what cannot go with absorbed effects, and effects that leave nothing to fit."""
     if options.penalize_intercept:
         raise RidgeError(
             "penalize_intercept does not go with absorbed effects, which take the intercept's "
@@ -128,14 +128,9 @@ def _check_effects(design: Design, effects: Effects, options: Options) -> None:
             f"The effects {names} leave no variation in the response {design.response!r}. "
             "Absorb fewer or coarser effects."
         )
-    lost = listing(design.columns[at] for at in spanned)
     if len(spanned) == len(design.columns):
+        lost = listing(design.columns)
         raise RidgeError(
             f"The effects {names} leave no variation in any regressor: they absorb {lost}. "
             "Absorb fewer effects, or add a regressor that varies within their levels."
-        )
-    if spanned:
-        warn(
-            f"The effects {names} absorb {lost}, so the data say nothing of the coefficient: it "
-            "stays at its prior mean (by default 0), with no test. Remove it from the formula."
         )
