@@ -117,10 +117,12 @@ class Partitions:
         """
         return self._tree(self._on_rows(work, skip_empty=True), merge or add_up, finish, columns)
 
-    def series(self, work: Callable[[Rows], Array], name: str | None = None) -> Any:
+    def series(
+        self, work: Callable[[Rows], Array], name: str | None = None, columns: Sequence[str] = ()
+    ) -> Any:
         """Return a lazy series with a value for each usable row."""
         each = self._on_rows(partial(Rows.series, work=work, name=name), skip_empty=False)
-        return self._projected().map_partitions(partial(each, number=0), meta=(name, "f8"))
+        return self._projected(columns).map_partitions(_Numbered(each), meta=(name, "f8"))
 
     def _on_rows(self, work: Callable[[Rows], Any], *, skip_empty: bool) -> Callable[..., Any]:
         return partial(
@@ -196,6 +198,13 @@ class _Task:
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self.function = function
+
+
+class _Numbered(_Task):
+    """Tells its function which partition it has; Dask passes that to `partition_info`."""
+
+    def __call__(self, frame: pd.DataFrame, partition_info: Any = None) -> Any:
+        return self.function(frame, number=partition_info["number"] if partition_info else 0)
 
 
 def _call(task: _Task, frame: pd.DataFrame, number: int) -> Any:

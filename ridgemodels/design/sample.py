@@ -83,16 +83,13 @@ class Sample:
         self,
         table: Snapshot,
         groups: list[Run | Term],
-        formula: Formula | None,
+        formula: Formula,
         weights: Any = None,
         panel: Panel | History | None = None,
         *,
         new: bool = False,
-        effects: tuple[Term, ...] = (),
     ) -> None:
         """`new` rows are for prediction: they have no response, and no subset applies to them."""
-        if formula is None:
-            formula, new = Formula(None, "", False, [], (), effects), True
         self.table = table
         self.panel = panel if isinstance(panel, Panel) else None
         self._grid = panel.grid if isinstance(panel, Panel) else panel
