@@ -12,6 +12,8 @@ from support import collinear, reference
 from threadpoolctl import threadpool_limits
 
 import ridgemodels as rm
+from ridgemodels.core import batch
+from ridgemodels.core.batch_rules import SEARCHED
 from ridgemodels.resampling import batches, jackknife
 
 N = 40
@@ -285,3 +287,15 @@ def test_a_resample_with_a_constant_response_is_counted():
     boot = rm.ridge("y ~ .", data).fit(k=0.1).bootstrap(indices=INDICES)
     flat = (~(INDICES == 0).any(axis=1)).sum()
     assert f"GoF leaves out {flat} replicates" in boot.summary().as_text()
+
+
+@pytest.mark.filterwarnings("ignore::ridgemodels.RidgeWarning")
+@pytest.mark.parametrize("rule", [*SEARCHED, "min_prediction_mse", "hkb_iterated", "generalized"])
+def test_a_batch_chooses_the_k_of_one_refit_at_a_time(rule, monkeypatch):
+    data = collinear(30, 6, seed=1, noise=4)
+    res = rm.ridge("y ~ .", data, prior={"x1": 0.1}, penalty_factor={"x2": 0}).fit(k=rule)
+    batched = res.bootstrap(8, reselect=True, seed=1)
+    monkeypatch.setattr(batch, "can_batch", lambda *_: False)
+    singly = res.bootstrap(8, reselect=True, seed=1)
+    assert_allclose(batched.k, singly.k, rtol=1e-6)
+    assert_allclose(batched.params, singly.params, rtol=1e-6, atol=1e-10)

@@ -15,15 +15,8 @@ from ridgemodels.core.blocks import Array
 from ridgemodels.core.rules import NotApplicableError, Rule, RuleInputs
 from ridgemodels.core.shrinkage import Shrinkage, Spectrum
 
-# The rules that minimize a statistic of `Shrinkage`, which are searched for all resamples together.
-SEARCHED = {
-    "gcv": "gcv",
-    "reml": "reml",
-    "aic": "aic",
-    "bic": "bic",
-    "min_mse": "mse",
-    "min_prediction_mse": "prediction_mse",
-}
+# These rules minimize a statistic of `Shrinkage`, which is searched for all resamples together.
+SEARCHED = {"gcv": "gcv", "reml": "reml", "aic": "aic", "bic": "bic", "min_mse": "mse"}
 _GRID_STEP = 0.3
 _GRID_CELLS = 1 << 16  # keeps the grid's temporaries in cache
 _FLAT = 1e-12
