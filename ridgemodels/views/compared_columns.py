@@ -62,7 +62,7 @@ class Column:
     def statistic(self, source: str | Callable[[Any], Any]) -> Any:
         """Return a number, a text or None."""
         value = source(self._original) if callable(source) else self._named(source)
-        if not (value is None or np.isscalar(value)):
+        if not pd.api.types.is_scalar(value):
             raise RidgeError(
                 f"The statistic {getattr(source, '__name__', source)!r} of {self.label!r} is a "
                 f"{type(value).__name__}, and a cell holds one number or text. Pass a function "

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from ridgemodels._errors import RidgeError, counted, listing, suggestion
@@ -169,6 +168,6 @@ def _literal(columns: list[Column], label: Any, given: Any) -> list[Any]:
             f"The row {label!r} needs a list of {counted(len(columns), 'cell')}, one for each of "
             f"{listing(headings)}; got {given!r}. None leaves a cell empty."
         )
-    if odd := [cell for cell in cells if not (cell is None or cell is pd.NA or np.isscalar(cell))]:
+    if odd := [cell for cell in cells if not pd.api.types.is_scalar(cell)]:
         raise RidgeError(f"A cell holds one number or text; the row {label!r} has {odd[0]!r}.")
     return [None if pd.isna(cell) else cell for cell in cells]

@@ -143,7 +143,7 @@ def test_effects_within_r_squared_and_clusters():
         "B": fit("capital + C(year) | firm", cluster="firm"),
         "C": fit("capital | year + firm", cluster=["firm", "year"]),
     }
-    fits["D"] = fits["C"].bootstrap(9, groups="year", seed=1)
+    fits["D"] = fit("capital | year + firm").bootstrap(9, groups="year", seed=1)
     table = rm.compare(fits, keep="value", rename={"firm": "Firm"})
     assert table.details.to_numpy().tolist() == [
         ["No", "Yes", "Yes", "Yes"],

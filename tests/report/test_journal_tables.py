@@ -145,8 +145,7 @@ def compiled(folder, body, points):
     return log, [(w.text or "", float(w.get("xMin")), float(w.get("xMax"))) for w in words]
 
 
-@pytest.mark.parametrize("points", [10, 12])
-def test_wide_and_long_tables_stay_on_the_page(tmp_path, model, longley, points):
+def test_wide_and_long_tables_stay_on_the_page(tmp_path, model, longley):
     panel = rm.ridge("invest ~ value + capital | firm + year", rm.datasets.load("grunfeld"))
     rng = np.random.default_rng(0)
     data = pd.DataFrame(rng.normal(size=(200, 70)) * 10.0 ** rng.integers(-3, 6, 70))
@@ -159,7 +158,7 @@ def test_wide_and_long_tables_stay_on_the_page(tmp_path, model, longley, points)
         assert tables[-1].as_latex().count(r"\begin{tabular}") == 1
     sources = [table.as_latex(longtable=long) for long in (False, True) for table in tables]
     sources.append(r"\noindent" + tables[2].as_latex(tabular_only=True))
-    log, _ = compiled(tmp_path, "\n".join(sources), points)
+    log, _ = compiled(tmp_path, "\n".join(sources), 12)  # the size with the least room
     assert not re.findall(".*(?:Overfull|too large).*", log)
 
 

@@ -164,7 +164,7 @@ def test_markup_is_escaped(name, markdown, latex):
     assert everywhere(name).as_markdown().count(markdown) == 7
     for longtable, headers in ((False, 1), (True, 2)):
         source = everywhere(name).as_latex(longtable=longtable)
-        assert source.replace(r"\allowbreak{}", "").count(latex) == 6 + headers
+        assert source.count(latex) == 6 + headers
         assert source.startswith(r"\providecommand{\ridgechar}") == ("中" in name)
 
 

@@ -76,9 +76,9 @@ def _floating(layout: Layout, style: Style, heading: str, stretch_to: float | No
         body = [*_facts(layout), r"\par", *_tabular(layout, style, stretch=True)]
         body += _notes(layout, r"\linewidth", stretch_to)
     else:
-        *lines, end = _tabular(layout, style)
+        begin, *lines, end = _tabular(layout, style)
         # The box gives the notes their width. Its number is used up before a paragraph starts.
-        body = [r"\sbox0{%", *lines, end + "}%", _SHRINK]
+        body = [r"\sbox0{" + begin, *lines, end + "}", _SHRINK]
         body += [r"\edef\tablewidth{\the\wd0}\usebox0"]
         body += _notes(layout, r"\tablewidth", table_width(layout, style))
     heading = heading and heading + r"\smallskip"

@@ -61,6 +61,8 @@ def _padding(own: Counter[str], widest: Counter[str]) -> str:
     level = sorted(symbol for symbol in lacking.elements() if symbol[0] != "^")
     raised = "".join(symbol[2] for symbol in lacking.elements() if symbol[0] == "^")
     source = "".join(level).replace("-", "{-}") + (f"{{}}^{{{raised}}}" if raised else "")
+    if raised and any(symbol[0] == "^" for symbol in own):
+        source += r"\kern-\scriptspace"  # TeX adds it after each superscript
     return (rf"\phantom{{{source}}}" if source else "") + (
         rf"\mkern-{surplus}mu" if surplus else ""
     )
