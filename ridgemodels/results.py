@@ -16,11 +16,12 @@ from ridgemodels.bootstrap import BootstrapResults
 from ridgemodels.core import leave_one_out
 from ridgemodels.core.solution import dominates
 from ridgemodels.estimators import Estimator
-from ridgemodels.inference import hypotheses, intervals, prediction
+from ridgemodels.inference import hypotheses, intervals, lags, prediction
 from ridgemodels.inference.fit import Fit
 from ridgemodels.report.summary import Summary
 from ridgemodels.resampling.schemes import DEFAULT_REPS, resample
 from ridgemodels.views.compared import Entry
+from ridgemodels.views.lag_plots import plot_lags
 from ridgemodels.views.provenance import Provenance
 from ridgemodels.views.residual_plots import plot_residuals
 from ridgemodels.views.summaries import fit_summary
@@ -236,7 +237,7 @@ class RidgeResults(Saveable, Generic[ModelT]):
 
     @property
     def fvalue(self) -> float:
-        """F for the hypothesis that every slope is 0; NaN with as many slopes as clusters."""
+        """F for the hypothesis that every slope is 0; NaN where the covariance cannot bear it."""
         return hypotheses.joint_test(self._fit)[0]
 
     @property
@@ -312,6 +313,7 @@ class RidgeResults(Saveable, Generic[ModelT]):
         title: str | None = None,
         keep: Any = None,
         drop: Any = None,
+        decimals: int | None = None,
     ) -> Summary:
         """Return the summary, which prints as text and shows as a table in a notebook.
 
@@ -323,13 +325,15 @@ class RidgeResults(Saveable, Generic[ModelT]):
             Replaces the first line.
         keep, drop : str or list of str, optional
             The terms or coefficients to show, in that order, or to leave out.
+        decimals : int, optional
+            Show exactly this many decimals, and never a power of ten.
 
         Returns
         -------
         Summary
             With `as_text`, `as_markdown`, `as_latex`, `as_html`, `as_csv` and `to_excel`.
         """
-        return fit_summary(self._fit, alpha, bound, title, keep, drop)
+        return fit_summary(self._fit, alpha, bound, title, keep, drop, decimals)
 
     def t_test(self, r_matrix: Any, use_t: bool | None = None) -> Any:
         """Test each row of ``R E[β(K)] = q`` by itself.
@@ -369,6 +373,24 @@ class RidgeResults(Saveable, Generic[ModelT]):
     def f_test(self, r_matrix: Any) -> Any:
         """Return `wald_test` in its F form."""
         return self.wald_test(r_matrix, use_f=True)
+
+    def lag_sum(self, term: Any = None, alpha: float = 0.05) -> pd.DataFrame:
+        """Add up a distributed lag's coefficients: ``1'β``, with the error ``√(1'V1)``.
+
+        Parameters
+        ----------
+        term : str or list of str, optional
+            Such as ``"lag(x, 0:12)"``. By default every term with several lags or leads.
+        alpha : float
+            One less the coverage.
+
+        Returns
+        -------
+        DataFrame
+            By term, with the columns of `tidy`.
+        """
+        terms = lags.find_ranges(self._fit.prepared.design, term, "lag_sum")
+        return lags.lag_sums(self._fit, terms, alpha)
 
     @property
     def fittedvalues(self) -> pd.Series:
@@ -523,6 +545,26 @@ class RidgeResults(Saveable, Generic[ModelT]):
         """
         return plot_residuals(self._fit, kind, ax)
 
+    def plot_lags(
+        self, term: str | None = None, alpha: float = 0.05, ax: "Axes | None" = None
+    ) -> "Axes":
+        """Plot a distributed lag's coefficients by lag, in the band of their `conf_int`.
+
+        Parameters
+        ----------
+        term : str, optional
+            Such as ``"lag(x, 0:12)"``. It may be left out where the model has just one.
+        alpha : float
+            One less each interval's coverage.
+        ax : Axes, optional
+            Where to draw; by default a new figure.
+
+        Returns
+        -------
+        Axes
+        """
+        return plot_lags(self._fit, term, alpha, ax)
+
     def _state(self) -> State:
         return {"model": self._model, **fit_state(self._fit)}
 
@@ -542,4 +584,4 @@ class RidgeResults(Saveable, Generic[ModelT]):
 
     def __compared__(self) -> dict[str, Entry]:
         """Offer this fit to `compare`."""
-        return {"": Entry(self, Provenance.of(self._fit.prepared))}
+        return {"": Entry(self, Provenance.of(self._fit.prepared), fit=self._fit)}

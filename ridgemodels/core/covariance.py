@@ -152,6 +152,12 @@ class Covariance:
         flaws[~weights.any(axis=1)] = Flaw.FIXED
         return _cleared(variances, flaws), flaws
 
+    def assess_beside(self, on_dummies: Array, contrasts: Array) -> tuple[Array, Array]:
+        """As `assess`, with weights on absorbed effects too, whose coordinates lead `noise`."""
+        variances, flaws = self.assess_weights(np.hstack([on_dummies, self._root(contrasts)]))
+        flaws[self._unidentified(contrasts)] = Flaw.UNIDENTIFIED
+        return _cleared(variances + self._beyond_y(contrasts), flaws), flaws
+
     def _noise_flaws(self, root: Array, variances: Array) -> Array:
         if (noise := self.noise) is None:
             return np.where(variances == 0, Flaw.SILENT, Flaw.NONE)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -27,6 +28,16 @@ def pilot(problem: Problem) -> Solution:
         # A residual over its own spread has a limit as k falls to 0, and this k is at that limit.
         k = max(RULES["reml"].choose(problem, None), 1e-12 * float(spectrum.eigenvalues[-1]))
     return Solution(problem, Shrinkage.ridge(spectrum, k), k)
+
+
+class Dummies(Protocol):
+    """An orthonormal basis of the absorbed effects' dummies."""
+
+    @property
+    def size(self) -> int: ...
+
+    def coordinates(self, rows: Any, span: slice) -> Array:
+        """Return these rows of the basis."""
 
 
 @dataclass(frozen=True)
@@ -56,31 +67,40 @@ class Residuals:
 
     A row that least squares fits exactly takes the pilot's residual, over the root of its
     diagonal entry of ``(I − H)²`` and with no further factor; or 0 without `use_pilot`.
+    With `dummies`, their coordinates come before the problem's.
     """
 
     problem: Problem
     use_pilot: bool = True
     factor: float = 1.0
     power: int = 0
+    dummies: Dummies | None = None
+
+    @property
+    def size(self) -> int:
+        """The number of coordinates."""
+        return len(self.problem.coordinates) + (0 if self.dummies is None else self.dummies.size)
 
     @cached_property
     def _unfitted(self) -> Array:
-        """The share of each coordinate that the pilot leaves, up to a multiple."""
+        """The share of each component that the pilot leaves, up to a multiple."""
         g = pilot(self.problem).stats.g
-        return self.problem.pad(g / g.max(initial=0.0), 0.0)
+        return g / g.max(initial=0.0)
 
     @property
     def unshrunk(self) -> int:
         """How many coordinates, from the first, the residuals' fit takes out in full."""
         spectrum = self.problem.spectrum
-        return len(self.problem.coordinates) if spectrum.df else spectrum.unpenalized
+        return self.size if spectrum.df else self.size - spectrum.rank
 
-    def chunks(self, source: Source) -> Iterator[Chunk]:
+    def chunks(self, source: Source, span: range | None = None) -> Iterator[Chunk]:
         problem = self.problem
         basis = problem.row_basis(problem.least_squares).T
-        for rows, block in blocks(source, problem.origin):
+        for rows, block in blocks(source, problem.origin, span=span):
             values = basis @ block.T
             coordinates, errors = values[:-1], values[-1]
+            if self.dummies is not None:
+                coordinates = np.vstack([self.dummies.coordinates(source, rows).T, coordinates])
             leverage = _squared_lengths(coordinates[: self.unshrunk])
             if problem.spectrum.df:
                 exact = self._stretch(source, rows, errors, leverage)
@@ -92,16 +112,17 @@ class Residuals:
             exact = exact[_squared_lengths(coordinates[:, exact]) > _NOTHING]
             lost = exact
             if self.use_pilot and len(exact):
-                penalized = coordinates[problem.spectrum.unpenalized :, exact]
+                penalized = coordinates[self.size - problem.spectrum.rank :, exact]
                 has_pilot = _squared_lengths(penalized) > _NOTHING
-                errors[exact[has_pilot]] = self._from_pilot(coordinates[:, exact[has_pilot]])
+                if has_pilot.any():
+                    errors[exact[has_pilot]] = self._from_pilot(penalized[:, has_pilot])
                 lost = exact[~has_pilot]
             yield Chunk(rows, coordinates, errors, leverage, exact, lost)
 
     def _stretch(self, source: Source, rows: slice, errors: Array, own: Array) -> Array:
         """Scale `errors` in place, and return the positions of the rows with leverage 1."""
         if self.power:
-            gap = 1 - own - effect_leverage(source, rows)
+            gap = 1 - own - (effect_leverage(source, rows) if self.dummies is None else 0.0)
             exact = np.flatnonzero(gap <= EXACT_FIT)
             errors /= np.maximum(gap, EXACT_FIT) ** (self.power / 2)
         else:
@@ -110,7 +131,7 @@ class Residuals:
         return exact
 
     def _exact_rows(self, source: Source, rows: slice, errors: Array, own: Array) -> Array:
-        if source.effects is None:
+        if source.effects is None or self.dummies is not None:
             return np.flatnonzero(1 - own <= EXACT_FIT)
         # The effects' leverage is costly, so ask only about rows that have no residual.
         likely = np.flatnonzero(own > _LEAST_OWN_LEVERAGE)
@@ -123,9 +144,10 @@ class Residuals:
             return likely
         return likely[gap <= EXACT_FIT]
 
-    def _from_pilot(self, coordinates: Array) -> Array:
-        left = coordinates * self._unfitted[:, None]
-        return self.problem.coordinates @ left / np.sqrt(_squared_lengths(left))
+    def _from_pilot(self, penalized: Array) -> Array:
+        left, problem = penalized * self._unfitted[:, None], self.problem
+        response = problem.coordinates[problem.spectrum.unpenalized :]
+        return response @ left / np.sqrt(_squared_lengths(left))
 
 
 def _squared_lengths(columns: Array) -> Array:

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ridgemodels.core.blocks import Array, Source
-from ridgemodels.core.parallel import add_up
+from ridgemodels.core.blocks import Array, Source, effect_leverage
+from ridgemodels.core.parallel import add_up, sum_over_spans
 from ridgemodels.core.residuals import Chunk, Residuals
 
 # The power of 1 − h that divides each squared residual.
@@ -26,7 +26,7 @@ class ExactRows:
 
     @classmethod
     def none(cls, residuals: Residuals) -> "ExactRows":
-        return cls(0, np.zeros((0, len(residuals.problem.coordinates))))
+        return cls(0, np.zeros((0, residuals.size)))
 
     def watch(self, chunks: Iterable[Chunk]) -> Iterator[Chunk]:
         for chunk in chunks:
@@ -43,25 +43,45 @@ def add_each(parts: Sequence[tuple[Any, ...]]) -> tuple[Any, ...]:
     return tuple(add_up(place) for place in zip(*parts, strict=True))
 
 
+class _Totals(tuple[Any, ...]):
+    """What a range of rows adds up to: sums that add place by place."""
+
+    def __add__(self, other: Any) -> "_Totals":
+        return _Totals(add_each([self, other]))
+
+
 def heteroskedastic_meat(source: Source, residuals: Residuals) -> tuple[Array, ExactRows]:
     """Return ``Σ s s'``, where a row's score s is its coordinates times its residual."""
-    exact = ExactRows.none(residuals)
-    scores = (chunk.scores for chunk in exact.watch(residuals.chunks(source)))
-    return np.asarray(sum(part @ part.T for part in scores)), exact
+
+    def work(span: range) -> _Totals:
+        exact = ExactRows.none(residuals)
+        scores = (chunk.scores for chunk in exact.watch(residuals.chunks(source, span)))
+        return _Totals([sum(part @ part.T for part in scores), exact])
+
+    if residuals.power:
+        effect_leverage(source, slice(0))  # worked out once, before the threads ask for it
+    meat, exact = sum_over_spans(work, source)
+    return meat, exact
 
 
 def cluster_sums(
     source: Source, residuals: Residuals, clusterings: Sequence[tuple[Array, int]]
 ) -> tuple[list[Array], ExactRows]:
     """For each clustering's codes and count, sum by cluster the scores, then the leverage."""
-    exact, size = ExactRows.none(residuals), len(residuals.problem.coordinates)
-    totals = [np.zeros((size + 1, count)) for _, count in clusterings]
-    for chunk in exact.watch(residuals.chunks(source)):
-        values = np.empty((size + 1, len(chunk.errors)))
-        np.multiply(chunk.coordinates, chunk.errors, out=values[:-1])
-        values[-1] = chunk.leverage
-        for (codes, _), total in zip(clusterings, totals, strict=True):
-            _add_by_code(total, codes[chunk.rows], values)
+    size, counts = residuals.size, [count for _, count in clusterings]
+
+    def work(span: range) -> _Totals:
+        exact, totals = ExactRows.none(residuals), [np.zeros((size + 1, n)) for n in counts]
+        for chunk in exact.watch(residuals.chunks(source, span)):
+            values = np.empty((size + 1, len(chunk.errors)))
+            np.multiply(chunk.coordinates, chunk.errors, out=values[:-1])
+            values[-1] = chunk.leverage
+            for (codes, _), total in zip(clusterings, totals, strict=True):
+                _add_by_code(total, codes[chunk.rows], values)
+        return _Totals([exact, *totals])
+
+    # Each range has a table of all the clusters, so together they must stay well below the data.
+    exact, *totals = sum_over_spans(work, source, most=max(source.nobs // (4 * sum(counts)), 1))
     return [total.T for total in totals], exact
 
 
@@ -84,7 +104,7 @@ def row_meat(
         return *autocorrelated_meat(pieces, lag_weights), exact
     order = np.argsort(times)
     place = np.argsort(order)
-    scores = np.empty((source.nobs, len(residuals.problem.coordinates)))
+    scores = np.empty((source.nobs, residuals.size))
     for chunk in exact.watch(residuals.chunks(source)):
         scores[place[chunk.rows]] = chunk.scores.T
     parts = 1 + source.nobs // 8192

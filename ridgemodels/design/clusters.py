@@ -18,15 +18,18 @@ class Clusters(NamedTuple):
 
 
 def clusters_of(ways: Sequence[Any], read: Callable[[str], pd.Series]) -> Clusters:
-    """Return one clustering, or the intersection of two. Each is codes, or a name to `read`."""
+    """Return one clustering, as codes or a name to `read`; or the intersection of two names."""
     if isinstance(ways[0], str):
         columns = [read(way) for way in ways]
         index = pd.MultiIndex.from_arrays(columns) if len(ways) > 1 else pd.Index(columns[0])
         return Clusters(*index.factorize())
-    codes = ways[0]
-    if len(ways) > 1:
-        codes = pd.factorize(codes.astype(np.int64) * (ways[1].max() + 1) + ways[1])[0]
+    (codes,) = ways
     return Clusters(codes, pd.RangeIndex(codes.max() + 1))
+
+
+def intersection(first: Array, second: Array) -> Array:
+    """Number the pairs of two clusterings' codes that occur."""
+    return pd.factorize(first.astype(np.int64) * (second.max() + 1) + second)[0]
 
 
 def merge_by_label(tables: Sequence[pd.DataFrame]) -> Any:
@@ -52,6 +55,8 @@ def cluster_codes(labels: pd.Series) -> Array:
 
 def split_ways(groups: Any, nobs: int) -> list[Any]:
     """Split `groups` into its clusterings."""
+    if isinstance(groups, bool | np.bool_):
+        raise RidgeError(f"Name the clusters, as in cluster='firm'; got {groups}.")
     if isinstance(groups, pd.DataFrame):
         ways = [column for _, column in groups.items()]
     elif isinstance(groups, list | tuple) and len(groups) < min(nobs, 5):

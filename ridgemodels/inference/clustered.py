@@ -15,10 +15,16 @@ from ridgemodels.core.covariance import Noise
 from ridgemodels.core.parallel import add_up
 from ridgemodels.core.residuals import Residuals
 from ridgemodels.core.sandwich import ExactRows
-from ridgemodels.design.clusters import Clusters, check_clusters, clusters_of, merge_by_label
+from ridgemodels.design.clusters import (
+    Clusters,
+    check_clusters,
+    clusters_of,
+    intersection,
+    merge_by_label,
+)
 from ridgemodels.design.rows import Rows
 from ridgemodels.fitting.prepared import Prepared
-from ridgemodels.inference.cov_types import CovType
+from ridgemodels.inference.cov_types import CovType, period_codes
 from ridgemodels.inference.nesting import CrossedEffects, crossed_effects, nested_factors
 
 # A cluster with less leverage than this in all hides little of any coefficient's noise.
@@ -41,11 +47,7 @@ class _Summed:
 def cluster_noise(prepared: Prepared, cov_type: CovType, residuals: Residuals) -> Noise:
     """Return ``Σ s s'`` over clusters; for two ways, the sum of both less their intersection's."""
     residuals, rest = _corrected(prepared, cov_type, residuals)
-    ways = [[way] for way in cov_type.groups]
-    if len(ways) == 2:
-        ways.append(cov_type.groups)
-    work = partial(_sums, residuals=residuals, ways=ways)
-    parts, exact = prepared.rows.reduce(work, _merge_sums, _summed, _named(cov_type))
+    parts, exact = _parts(prepared, cov_type, residuals)
     counts = [part.count for part in parts]
     check_clusters(min(counts))
     # statsmodels corrects each part by its own count, and fixest all by the smallest.
@@ -62,11 +64,32 @@ def cluster_noise(prepared: Prepared, cov_type: CovType, residuals: Residuals) -
     return Noise(meat, sizes, exact.lost, exact.piloted, tuple(counts[:2]), tuple(visible))
 
 
+def _parts(
+    prepared: Prepared, cov_type: CovType, residuals: Residuals
+) -> tuple[list[_Summed], ExactRows]:
+    """Sum the scores by each clustering, and then by the intersection of two."""
+    rows, ways, by_row = prepared.rows, [[way] for way in cov_type.groups], []
+    if len(ways) == 2 and rows.lazy:
+        ways.append(cov_type.groups)
+    elif len(ways) == 2:
+        cells = intersection(*cov_type.groups)
+        if cells.max() + 1 < prepared.nobs:
+            ways.append([cells])
+        else:  # a row to each cell, as with firms and years: its sums would be a copy of the data
+            meat, _ = rows.reduce(partial(sandwich.heteroskedastic_meat, residuals=residuals))
+            by_row.append(_Summed(meat, prepared.nobs, pd.Index([])))
+    work = partial(_sums, residuals=residuals, ways=ways)
+    parts, exact = rows.reduce(work, _merge_sums, _summed, _named(cov_type))
+    return parts + by_row, exact
+
+
 def period_noise(prepared: Prepared, cov_type: CovType, residuals: Residuals) -> Noise:
     """Return Driscoll and Kraay's meat: Newey and West's, of the scores summed by period."""
     rows = prepared.rows.in_memory("Driscoll-Kraay", "")
-    codes, times = pd.factorize(rows.keys.time, sort=True)
-    residuals, rest = _corrected(prepared, replace(cov_type, groups=[codes]), residuals)
+    codes, times = period_codes(prepared)
+    # statsmodels' and fixest's factor counts every effect, those of the periods too.
+    groups = [] if prepared.problem.spectrum.df else [codes]
+    residuals, rest = _corrected(prepared, replace(cov_type, groups=groups), residuals)
     (sums,), exact = sandwich.cluster_sums(rows, residuals, [(codes, len(times))])
     meat, squares = sandwich.autocorrelated_meat([(times, sums[:, :-1])], cov_type.lag_weights)
     factor = rest * _by_count(len(times), cov_type, residuals)
@@ -83,9 +106,9 @@ def jackknife_noise(prepared: Prepared, cov_type: CovType, residuals: Residuals)
     plain = cluster_noise(prepared, cov_type, residuals)
     if not problem.spectrum.sigma2 > 0:
         return plain
-    crossed = crossed_effects(prepared, cov_type.groups)
-    size = len(problem.coordinates)
-    width = size + 1 + (0 if crossed is None else crossed.root.shape[1])
+    crossed = crossed_effects(prepared, cov_type.groups) if residuals.dummies is None else None
+    size = residuals.size
+    width = size + 1 + (0 if crossed is None else crossed.size)
     height = min(prepared.nobs, plain.counts[0] * width)
     _limits.check_cells(height, width, "CR3", "Use cov_type='cluster'.")
     # So that no column dwarfs another when a cluster's rows are condensed.
@@ -147,7 +170,7 @@ def _visible(prepared: Prepared, residuals: Residuals, way: Any, heavy: pd.Index
     """Return the expectation of ``Σ s s'`` under a variance of 1, as far as `heavy` lowers it."""
     work = partial(_heavy_rows, residuals=residuals, way=way, heavy=heavy)
     hidden = prepared.rows.reduce(work, _merge_rows, _hidden, [way] if isinstance(way, str) else [])
-    size = len(prepared.problem.coordinates)
+    size = residuals.size
     return residuals.factor * (np.eye(size) - np.pad(hidden, (0, size - len(hidden))))
 
 

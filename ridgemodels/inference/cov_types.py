@@ -1,5 +1,6 @@
 """Read statsmodels' `cov_type` and `cov_kwds`, and the short form `cluster`."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -47,7 +48,7 @@ _OTHER_NAMES = {
 class CovType:
     """`groups` holds one or two clusterings: codes by row, or column names for Dask.
 
-    `group_names` has what the user calls each, or None for bare labels.
+    `group_names` has the column that each came from, or None for other labels.
     """
 
     name: str = "nonrobust"
@@ -104,9 +105,9 @@ def read_cov_type(name: Any, keywords: Any, prepared: Prepared) -> CovType:
         most = prepared.rows.in_memory("HAC", "Use 'HC3' or 'cluster'.").nobs - 1
         most = max(most, _check_hac_keys(prepared))
     else:
-        periods, most = _periods(prepared)
-        lags = keywords.get("maxlags")
-        lags = int(periods**0.25) if lags is None else lags
+        times = period_codes(prepared)[1]
+        lags, most = keywords.get("maxlags"), int(np.ptp(times))
+        lags = math.isqrt(math.isqrt(len(times))) if lags is None else lags
     lags = check_count(lags, "maxlags", 0, most)
     kernel = check_choice(keywords.get("kernel", "bartlett"), ("bartlett", "uniform"), "kernel")
     weights = 1 - np.arange(1, lags + 1) / (lags + 1) if kernel == "bartlett" else np.ones(lags)
@@ -140,24 +141,40 @@ def _clustered(name: str, keywords: Mapping[str, Any], prepared: Prepared) -> Co
     ways = split_ways(_needed(name, keywords, "groups", "'firm'"), prepared.nobs)
     if name == "CR3" and len(ways) > 1:
         raise RidgeError("CR3 takes one clustering. For two, use cov_type='cluster'.")
+    groups = [_clustering(way, prepared) for way in ways]
     return CovType(
         name,
-        [prepared.rows.clustering(way) for way in ways],
+        groups,
         correct=bool(keywords.get("use_correction", name == "cluster")),
         cluster_df=keywords.get("df_correction", True),
-        group_names=[_label(way) for way in ways],
+        group_names=[_label(*pair, prepared) for pair in zip(ways, groups, strict=True)],
     )
 
 
-def _label(way: Any) -> str | None:
-    if isinstance(way, pd.Series | pd.Index) and way.name is not None:
-        return str(way.name)
-    return way if isinstance(way, str) else None
+def _clustering(way: Any, prepared: Prepared) -> Any:
+    try:
+        return prepared.rows.clustering(way)
+    except RidgeError as error:
+        if not (isinstance(way, str) and "+" in way):
+            raise
+        names = [name.strip() for name in way.split("+")]
+        raise RidgeError(f"{error} To cluster in two ways, give a list: {names}.") from None
+
+
+def _label(way: Any, codes: Any, prepared: Prepared) -> str | None:
+    """Return the name of the column that holds these clusters, if one does."""
+    name = way.name if isinstance(way, pd.Series | pd.Index) else way
+    if isinstance(way, str) or not isinstance(name, str):
+        return way if isinstance(way, str) else None
+    try:  # data["year"] // 5 is still named "year"
+        return name if np.array_equal(prepared.rows.clustering(name), codes) else None
+    except RidgeError:
+        return None
 
 
 def _check_hac_keys(prepared: Prepared) -> int:
     """Return the steps from the first period to the last, or 0 without a time."""
-    keys = getattr(prepared.rows.in_memory("HAC", ""), "keys", None)
+    keys = prepared.rows.in_memory("HAC", "").keys
     if keys is None or keys.time is None:
         return 0
     if keys.unit is None and len(np.unique(keys.time)) < len(keys.time):
@@ -168,18 +185,18 @@ def _check_hac_keys(prepared: Prepared) -> int:
     return int(np.ptp(keys.time))
 
 
-def _periods(prepared: Prepared) -> tuple[int, int]:
-    """Return the number of periods, and the steps from the first to the last."""
-    keys = getattr(prepared.rows.in_memory("Driscoll-Kraay", "Cluster by period."), "keys", None)
+def period_codes(prepared: Prepared) -> tuple[Array, Array]:
+    """Return each row's period, numbered from 0, and the rising time of each period."""
+    keys = prepared.rows.in_memory("Driscoll-Kraay", "Cluster by period.").keys
     if keys is None or keys.time is None:
         raise RidgeError(
             "cov_type='DK' needs the period of each row. Name it in the model, as in "
             "rm.ridge(formula, data, unit='firm', time='year')."
         )
-    periods = pd.unique(keys.time)
-    if len(periods) < 2:
+    codes, times = pd.factorize(keys.time, sort=True)
+    if len(times) < 2:
         raise RidgeError("cov_type='DK' needs at least two periods. Use 'HC1' for just one.")
-    return len(periods), int(np.ptp(periods))
+    return codes, times
 
 
 def check_posterior(solution: Solution, labels: pd.Index) -> None:
@@ -199,7 +216,7 @@ def check_posterior(solution: Solution, labels: pd.Index) -> None:
     else:
         return
     raise RidgeError(
-        f"The posterior covariance does not exist: {listing(labels[columns], 6)} are linearly "
-        f"dependent, and neither the data nor the prior tells them apart. {remedy}, or use "
+        "The posterior covariance does not exist: the columns are linearly dependent, and neither "
+        f"the data nor the prior determines {listing(labels[columns], 6)}. {remedy}, or use "
         "another cov_type."
     )

@@ -45,10 +45,14 @@ class Fit:
             return pd.Series(k.copy(), component_index(len(k)), name="k")
         return np.nan if k is None else k
 
+    @property
+    def shrinks(self) -> bool:
+        return bool(self.stats.g.any())
+
     @cached_property
     def noise(self) -> Noise | None:
         """The meat of the sandwich; None for σ²I."""
-        return estimate_noise(self.prepared, self.cov_type, use_pilot=bool(self.stats.g.any()))
+        return estimate_noise(self.prepared, self.cov_type, use_pilot=self.shrinks)
 
     @cached_property
     def covariance(self) -> Covariance:
@@ -78,6 +82,8 @@ class Fit:
     def test_errors(self) -> Array:
         """`errors`, with NaN for those that can bear no test or interval."""
         errors = np.where(np.isin(self.flaws, (Flaw.SILENT, Flaw.HIDDEN)), np.nan, self.errors)
+        if self.covariance.posterior:  # of a column that the data say nothing of, it is the prior
+            errors[self.prepared.problem.inert] = np.nan
         self._warn_of(Flaw.HIDDEN)
         return errors
 

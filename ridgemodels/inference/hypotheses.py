@@ -27,10 +27,20 @@ class Hypothesis:
 
     @classmethod
     def read(cls, fit: Fit, given: Any) -> "Hypothesis":
+        if isinstance(given, str) and _names_effect(given, fit):
+            raise RidgeError(
+                f"{given!r} is an absorbed effect, and has no coefficients to test. Write it among "
+                "the terms, with a penalty_factor of 0."
+            )
         matrix, target = hypothesis_system(given, fit.prepared.design.names)
         padded = np.pad(matrix, ((0, 0), (fit.prepared.first, 0)))
         rows = fit.solution.problem.about_origin(padded)
         return cls(matrix, target, matrix @ fit.params.to_numpy(), rows)
+
+    def assess(self, fit: Fit) -> tuple[Array, Array]:
+        """Return each row's standard error, NaN where it can bear no test, and each `Flaw`."""
+        variances, flaws = fit.covariance.assess(self.rows)
+        return np.sqrt(np.where(flaws, np.nan, variances)), flaws
 
     def warn_of(self, flaws: Array, fit: Fit) -> None:
         flawed, columns = np.flatnonzero(flaws), fit.prepared.design.reported
@@ -38,14 +48,20 @@ class Hypothesis:
         warn_of_flaws(flaws[flawed], names, fit.cov_type.name)
 
 
+def _names_effect(text: str, fit: Fit) -> bool:
+    design = fit.prepared.design
+    if design.effects is None or text in design.names.terms:
+        return False
+    return any(text in (name, f"C({name})") for name in design.effects.names)
+
+
 def t_test(fit: Fit, given: Any, use_t: bool) -> Any:
     from statsmodels.stats.contrast import ContrastResults
 
     hypothesis, df = Hypothesis.read(fit, given), fit.t_df
-    variances, flaws = fit.covariance.assess(hypothesis.rows)
-    hypothesis.warn_of(flaws, fit)
     # statsmodels makes the interval from `sd`, so what has no test must have none.
-    effect, errors = hypothesis.effect, np.sqrt(np.where(flaws, np.nan, variances))
+    effect, (errors, flaws) = hypothesis.effect, hypothesis.assess(fit)
+    hypothesis.warn_of(flaws, fit)
     statistic = ratio(effect - hypothesis.target, errors)
     if use_t:
         return ContrastResults(effect=effect, t=statistic, sd=errors, df_denom=df)
@@ -76,6 +92,11 @@ def wald_test(fit: Fit, given: Any, use_f: bool) -> Any:
             f"The covariance of the {count} restrictions has rank {rank}, so the test has "
             f"{rank} degrees of freedom and sees only those directions."
         )
+    if _piloted(fit) and rank > max(1, fit.prepared.nobs / 10) and not np.isnan(statistic):
+        warn(
+            f"A robust test of {rank} restrictions on {fit.prepared.nobs:,} rows that least "
+            "squares fits exactly rejects far too often. Test fewer, or use cov_type='nonrobust'."
+        )
     if use_f:
         return ContrastResults(F=statistic / rank, df_denom=fit.t_df, df_num=rank)
     return ContrastResults(
@@ -99,6 +120,11 @@ def _wald(fit: Fit, gap: Array, rows: Array) -> tuple[float, int]:
     return float(np.sum(((gap / errors) @ vectors[:, live]) ** 2 / values[live])), len(live)
 
 
+def _piloted(fit: Fit) -> bool:
+    """Whether the noise comes from the very coordinates that are tested, as on wide data."""
+    return fit.cov_type.robust and not fit.stats.spectrum.df
+
+
 def _most_restrictions(fit: Fit) -> int:
     """The sums of G clusters' scores add up to 0, or nearly, and so have G − 1 directions."""
     counts: Sequence[int] = fit.cluster_counts
@@ -118,7 +144,7 @@ def _joint_statistic(fit: Fit) -> tuple[float, int]:
     problem, slopes = fit.solution.problem, np.arange(1, len(fit.prepared.labels))
     flaws, restrictions = fit.flaws[slopes], fit.choice.restrictions
     testable = np.isin(flaws, (Flaw.NONE, Flaw.FIXED, Flaw.UNIDENTIFIED)).all()
-    if not testable or not fit.stats.noise_df or (flaws == Flaw.FIXED).all():
+    if not testable or _piloted(fit) or not fit.stats.noise_df or (flaws == Flaw.FIXED).all():
         return np.nan, len(slopes)
     if restrictions is not None and not restrictions.root.size and restrictions.target.any():
         return np.nan, len(slopes)  # they may rule out that every slope is 0

@@ -5,14 +5,28 @@ import pandas as pd
 
 from ridgemodels._errors import RidgeError, check_alpha, check_number
 from ridgemodels.core import inference
+from ridgemodels.core.blocks import Array
+from ridgemodels.core.shrinkage import ratio
 from ridgemodels.inference.fit import Fit
+
+_TIDY = ["estimate", "std_error", "statistic", "p_value", "conf_low", "conf_high"]
 
 
 def tidy(fit: Fit, alpha: float, bound: float | None) -> pd.DataFrame:
     """Return the coefficient table as data."""
     parts = [fit.params, fit.bse, fit.tvalues, fit.pvalues, conf_int(fit, alpha, bound)]
-    names = ["estimate", "std_error", "statistic", "p_value", "conf_low", "conf_high"]
-    return pd.concat(parts, axis=1).set_axis(names, axis=1).rename_axis("term")
+    return pd.concat(parts, axis=1).set_axis(_TIDY, axis=1).rename_axis("term")
+
+
+def tidy_estimates(
+    estimates: pd.Series, errors: Array, df: float | None, alpha: float
+) -> pd.DataFrame:
+    """Return the same table for other estimates."""
+    values, half = estimates.to_numpy(), inference.critical(check_alpha(alpha) / 2, df) * errors
+    statistic = ratio(values, errors)
+    parts = [values, errors, statistic, inference.two_sided(statistic, df)]
+    table = np.column_stack([*parts, values - half, values + half])
+    return pd.DataFrame(table, estimates.index, _TIDY).rename_axis("term")
 
 
 def conf_int(fit: Fit, alpha: float, bound: float | None = None) -> pd.DataFrame:

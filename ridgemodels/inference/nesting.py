@@ -10,13 +10,15 @@ import pandas as pd
 from scipy import sparse
 
 from ridgemodels._errors import RidgeError
+from ridgemodels.core.absorb import RowEffects
 from ridgemodels.core.blocks import Array
 from ridgemodels.core.sandwich import add_each
 from ridgemodels.design.clusters import clusters_of
 from ridgemodels.design.rows import Rows
 from ridgemodels.fitting.prepared import Prepared
 
-_CROSSED_LEVELS = 3000
+# A basis of the effects' dummies is dense, and takes an eigendecomposition of this size.
+MOST_LEVELS = 3000
 
 # By clustering and factor: the cluster of each level, or None if some level has two.
 _Homes = dict[tuple[int, int], pd.Series | None]
@@ -26,18 +28,30 @@ def nested_factors(prepared: Prepared, groups: list[Any]) -> tuple[Array, Array]
     """Return each factor's number of levels, and whether it is nested in either clustering."""
     named = [way for way in groups if isinstance(way, str)]
     found = prepared.rows.reduce(partial(_homes, groups=groups), _merge_homes, _nested, named)
-    counts = np.array(prepared.design.effects.counts)
+    counts = _counts(prepared)
     return counts, np.isin(np.arange(len(counts)), found)
+
+
+def _counts(prepared: Prepared) -> Array:
+    assert prepared.design.effects is not None
+    return np.array(prepared.design.effects.counts)
+
+
+def _effects(rows: Rows) -> RowEffects:
+    assert rows.effects is not None
+    return rows.effects
 
 
 def _homes(rows: Rows, groups: list[Any]) -> _Homes:
     homes: _Homes = {}
     for way, given in enumerate(groups):
         clusters = clusters_of([given], rows.cluster_labels)
-        for factor, levels in enumerate(rows.effects.codes):
-            home = np.full(rows.effects.projection.counts[factor], -1)
-            home[levels] = clusters.codes
+        for factor, levels in enumerate(_effects(rows).codes):
             homes[way, factor] = None
+            home = np.full(_effects(rows).projection.counts[factor], -1)
+            if len(home) < len(clusters.labels):
+                continue
+            home[levels] = clusters.codes
             if (home[levels] == clusters.codes).all():
                 present = np.flatnonzero(home >= 0)
                 homes[way, factor] = pd.Series(clusters.labels[home[present]], present)
@@ -70,12 +84,21 @@ class CrossedEffects:
     root: Array
     means: Array | None
 
+    @property
+    def size(self) -> int:
+        return self.root.shape[1]
+
     def coordinates(self, rows: Rows, span: slice) -> Array:
         """Return these rows of the basis."""
+        out = self.unweighted(rows, span)
+        return out if rows.weights is None else out * np.sqrt(rows.weights[span, None])
+
+    def unweighted(self, rows: Rows, span: slice) -> Array:
+        """As `coordinates`, for rows of weight 1."""
         out = _dummies(rows, _others(rows, self.anchor), span) @ self.root
         if self.means is not None:
-            out -= self.means[rows.effects.codes[self.anchor][span]]
-        return out if rows.weights is None else out * np.sqrt(rows.weights[span, None])
+            out -= self.means[_effects(rows).codes[self.anchor][span]]
+        return out
 
 
 def crossed_effects(prepared: Prepared, groups: list[Any]) -> CrossedEffects | None:
@@ -87,16 +110,21 @@ def crossed_effects(prepared: Prepared, groups: list[Any]) -> CrossedEffects | N
         return None
     anchor = int(np.argmax(counts * nested)) if nested.any() else None
     levels = counts.sum() - (counts * nested).max()
-    if levels > _CROSSED_LEVELS:
+    if levels > MOST_LEVELS:
         raise RidgeError(
-            f"CR3 needs at most {_CROSSED_LEVELS:,} levels of absorbed effects beside one that is "
+            f"CR3 needs at most {MOST_LEVELS:,} levels of absorbed effects beside one that is "
             f"nested in the clusters, and these have {levels:,}. Use cov_type='cluster'."
         )
+    return effects_basis(prepared, anchor)
+
+
+def effects_basis(prepared: Prepared, anchor: int | None = None) -> CrossedEffects:
+    """Return an orthonormal basis of the effects' dummies, less any `anchor`'s."""
     gram, shared = prepared.rows.reduce(partial(_cross_products, anchor=anchor), add_each)
     gram, shares = gram.toarray(), None
     unit = np.sqrt(gram.diagonal())
     if anchor is not None:
-        totals = shared.sum(axis=1) / (len(counts) - 1)
+        totals = shared.sum(axis=1) / (len(_counts(prepared)) - 1)
         shares = sparse.diags_array(1 / totals) @ shared
         gram -= (shared.T @ shares).toarray()
     values, vectors = np.linalg.eigh(gram / np.outer(unit, unit))
@@ -106,13 +134,13 @@ def crossed_effects(prepared: Prepared, groups: list[Any]) -> CrossedEffects | N
 
 
 def _others(rows: Rows, anchor: int | None) -> list[int]:
-    return [factor for factor in range(len(rows.effects.codes)) if factor != anchor]
+    return [factor for factor in range(len(_effects(rows).codes)) if factor != anchor]
 
 
 def _dummies(rows: Rows, factors: list[int], span: slice) -> Any:
     parts = []
     for factor in factors:
-        levels, count = rows.effects.codes[factor][span], rows.effects.projection.counts[factor]
+        levels, count = _effects(rows).codes[factor][span], _effects(rows).projection.counts[factor]
         entries = (np.ones(len(levels)), levels, np.arange(len(levels) + 1))
         parts.append(sparse.csr_array(entries, (len(levels), count)))
     return sparse.hstack(parts, format="csr")

@@ -9,7 +9,7 @@ import pandas as pd
 from ridgemodels.core import sandwich
 from ridgemodels.core.blocks import Array
 from ridgemodels.core.covariance import Noise
-from ridgemodels.core.residuals import Residuals
+from ridgemodels.core.residuals import Dummies, Residuals
 from ridgemodels.design.rows import Rows
 from ridgemodels.fitting.prepared import Prepared
 from ridgemodels.fitting.robust import Influence
@@ -18,16 +18,17 @@ from ridgemodels.inference.cov_types import CovType
 
 
 def estimate_noise(
-    prepared: Prepared, cov_type: CovType, *, use_pilot: bool = True
+    prepared: Prepared, cov_type: CovType, *, use_pilot: bool = True, dummies: Dummies | None = None
 ) -> Noise | None:
     """Return Ω in the problem's coordinates, or None where it is σ²I.
 
-    It does not depend on k, except that least squares itself has no `use_pilot`.
+    It does not depend on k, except that least squares itself has no `use_pilot`. With
+    `dummies`, it also runs over their coordinates.
     """
     problem, influence = prepared.problem, _influence(prepared, cov_type)
     if not cov_type.robust:
         return None if influence is None else Noise.of(influence.covariance)
-    residuals = Residuals(problem, use_pilot)
+    residuals = Residuals(problem, use_pilot, dummies=dummies)
     if cov_type.name == "cluster":
         noise = clustered.cluster_noise(prepared, cov_type, residuals)
     elif cov_type.name == "CR3":
@@ -71,7 +72,7 @@ def _row_noise(prepared: Prepared, cov_type: CovType, residuals: Residuals) -> N
 
 def _times_apart(rows: Rows, lags: int) -> Array:
     """Return each row's time, on one line that keeps units more than `lags` apart."""
-    keys = getattr(rows, "keys", None)
+    keys = rows.keys
     if keys is None:
         return np.arange(rows.nobs)
     if keys.unit is None:

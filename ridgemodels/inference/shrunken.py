@@ -17,7 +17,7 @@ def significant_only_shrunken(fit: Fit, alpha: float = 0.05) -> list[str]:
     for dependent columns, there is nothing to compare.
     """
     problem = fit.prepared.problem
-    if not problem.spectrum.sigma2 > 0 or not fit.stats.g.any():
+    if not problem.spectrum.sigma2 > 0 or not fit.shrinks:
         return []
     plain = replace(fit.choice, k=0.0, estimator=None).solve(problem)
     errors = np.sqrt(Covariance(plain, fit.noise).assess()[0])

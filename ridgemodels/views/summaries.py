@@ -8,11 +8,13 @@ import pandas as pd
 from ridgemodels._errors import RidgeError, counted, listing
 from ridgemodels.core.covariance import Flaw
 from ridgemodels.design.constraints import describe
+from ridgemodels.inference import lags
 from ridgemodels.inference.fit import Fit
 from ridgemodels.inference.flaws import flaw_notes
 from ridgemodels.inference.hypotheses import joint_test
 from ridgemodels.inference.intervals import conf_int
 from ridgemodels.inference.shrunken import significant_only_shrunken
+from ridgemodels.report.cells import Precision, check_decimals
 from ridgemodels.report.summary import Summary
 from ridgemodels.report.terms import Terms
 from ridgemodels.views.model_notes import design_notes, rank_notes
@@ -27,18 +29,21 @@ def fit_summary(
     title: str | None,
     keep: Any = None,
     drop: Any = None,
+    decimals: int | None = None,
 ) -> Summary:
     letter = "t" if fit.use_t else "z"
     columns = {"coef": fit.params, "std err": fit.bse, letter: fit.tvalues}
     columns[f"P>|{letter}|"] = fit.pvalues
     table = pd.DataFrame(columns | interval_columns(conf_int(fit, alpha, bound), alpha))
     table = table.loc[_shown(fit, keep, drop)]
-    notes = _bias_notes(fit, alpha, bound, table.index)
-    notes += covariance_notes(fit) + _flaw_notes(fit, table.index) + _fold_notes(fit)
-    notes += fit_notes(fit) + _legend(fit)
+    notes = _lag_notes(fit, table.index, decimals) + _bias_notes(fit, alpha, bound, table.index)
+    notes += _flaw_notes(fit, table.index) + covariance_notes(fit) + fit_notes(fit)
+    notes += _fold_notes(fit) + _legend(fit)
     if left_out := len(fit.prepared.names) - len(table):
         notes.append(f"Not shown: {counted(left_out, 'coefficient')}.")
-    return Summary(title or "Ridge Regression Results", _facts(fit), table, notes)
+    return Summary(
+        title or "Ridge Regression Results", _facts(fit), table, notes, decimals=decimals
+    )
 
 
 def _shown(fit: Fit, keep: Any, drop: Any) -> Any:
@@ -71,7 +76,7 @@ def _facts(fit: Fit) -> Facts:
         ("Effective df", float(stats.edf)),
         ("Covariance Type", fit.cov_type.name),
         ("F-statistic", fvalue),
-        ("GoF", float(stats.gof)),
+        ("Within R-squared" if stats.spectrum.absorbed else "GoF", float(stats.gof)),
         ("R-squared", float(stats.rsquared)),
         ("Adj. R-squared", float(stats.rsquared_adj)),
         ("MSE of coefs", float(stats.mse)),
@@ -81,6 +86,19 @@ def _facts(fit: Fit) -> Facts:
         ("BIC", float(stats.bic)),
         ("Prob (F-statistic)", f_pvalue),
     ]
+
+
+def _lag_notes(fit: Fit, shown: pd.Index, decimals: int | None) -> list[str]:
+    design = fit.prepared.design
+    terms = [term for term in lags.ranges(design) if shown.isin(design.names.terms[term]).any()]
+    if not terms:
+        return []
+    precision, notes = Precision(decimals=check_decimals(decimals)), []
+    for term, row in lags.lag_sums(fit, terms, 0.05, quiet=True).iterrows():
+        total, error = precision.numbers([row.estimate, row.std_error])
+        error = "no test" if np.isnan(row.std_error) else f"std err {error}"
+        notes.append(f"Sum of {term}: {total} ({error}).")
+    return notes
 
 
 def _bias_notes(fit: Fit, alpha: float, bound: float | None, shown: pd.Index) -> list[str]:
@@ -109,17 +127,16 @@ def _flaw_notes(fit: Fit, shown: pd.Index) -> list[str]:
 
 def _fold_notes(fit: Fit) -> list[str]:
     rule, cov = fit.request.rule, fit.cov_type
-    if rule not in ("gcv", "loocv") or not (
-        cov.clustered or len(cov.lag_weights) or cov.name == "DK"
-    ):
+    dependent = cov.clustered or cov.name == "DK" or len(cov.lag_weights)
+    if rule not in ("gcv", "loocv") or not dependent:
         return []
     scheme = "rm.folds.blocks()"
     if cov.clustered:
         name = cov.group_names[0] if cov.group_names else None
         scheme = f"rm.folds.kfold(groups={'...' if name is None else repr(name)})"
     return [
-        f"The rule {rule!r} takes the rows to be independent, and tends to choose too small a k "
-        f"where they are not. k={scheme} allows for that."
+        f"The rule {rule!r} tends to choose too small a k where rows are dependent. Try "
+        f"k={scheme}, or model.cross_validate."
     ]
 
 
@@ -127,7 +144,7 @@ def _legend(fit: Fit) -> list[str]:
     """Say what the facts mean, where their names do not."""
     stats, parts = fit.stats, ["GoF is goodness of fit."]
     if stats.spectrum.absorbed:
-        parts = ["GoF (goodness of fit) is partial: it is the within R-squared."]
+        parts = []
     elif not np.isclose(stats.gof, stats.rsquared, rtol=0, atol=1e-9):
         parts = ["GoF (goodness of fit) is partial: R-squared after the unpenalized columns."]
         if fit.prepared.penalize_intercept:
@@ -194,21 +211,19 @@ def _kind_notes(fit: Fit) -> list[str]:
 
 
 def _robust_to(fit: Fit) -> str:
-    cov, lags = fit.cov_type, counted(len(fit.cov_type.lag_weights), "lag")
+    cov, window = fit.cov_type, counted(len(fit.cov_type.lag_weights), "lag")
     if cov.clustered:
         counts = " and ".join(f"{count:,}" for count in fit.cluster_counts)
         named = cov.group_names and None not in cov.group_names
         by = f" (by {' and '.join(map(repr, cov.group_names))})" if named else ""
         return f"correlation within {counts} clusters{by}"
     if cov.name == "DK":
-        periods = fit.cluster_counts[0]
-        return (
-            f"correlation across units and over time (Driscoll-Kraay: {periods:,} periods, {lags})"
-        )
+        span = f"{fit.cluster_counts[0]:,} periods, {window}"
+        return f"correlation across units and over time (Driscoll-Kraay: {span})"
     if cov.name == "HAC":
-        keys = getattr(fit.prepared.rows, "keys", None)
+        keys = fit.prepared.rows.in_memory("HAC", "").keys
         within = "" if keys is None or keys.unit is None else f" within each {keys.unit_name!r}"
-        return f"heteroskedasticity and autocorrelation{within} ({lags})"
+        return f"heteroskedasticity and autocorrelation{within} ({window})"
     return "heteroskedasticity"
 
 

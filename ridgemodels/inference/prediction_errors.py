@@ -1,0 +1,88 @@
+"""The variance of a predicted mean, that of any absorbed effects included."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ridgemodels._errors import RidgeError, counted, listing, warn
+from ridgemodels.core.blocks import Array, blocks
+from ridgemodels.core.covariance import Covariance, Flaw
+from ridgemodels.design.rows import Rows
+from ridgemodels.inference.cov_types import period_codes
+from ridgemodels.inference.fit import Fit
+from ridgemodels.inference.flaws import warn_of_flaws
+from ridgemodels.inference.nesting import MOST_LEVELS, effects_basis, nested_factors
+from ridgemodels.inference.noise import estimate_noise
+
+# An effect's robust variance rests on its level's own residuals. With fewer than this many (for
+# each lag), normal 95% intervals cover less than 92%.
+_FEW_ROWS = 10
+
+
+def mean_variances(fit: Fit, rows: Rows) -> Array:
+    """Return the variance of each row's prediction; NaN, with a warning, where it is unknown."""
+    variances, flaws = np.empty(rows.nobs), np.zeros(rows.nobs, dtype=int)
+    if rows.effects is not None and fit.cov_type.robust:
+        for span, assessed in _with_robust_effects(fit, rows):
+            variances[span], flaws[span] = assessed
+    else:
+        plain = fit.noise is None and not fit.prepared.problem.free_deficient
+        for span, contrasts in _contrasts(fit, rows):
+            if plain:
+                variances[span] = fit.covariance.variances(contrasts)
+            else:
+                variances[span], flaws[span] = fit.covariance.assess(contrasts)
+        if rows.effects is not None:
+            variances += fit.stats.scale * rows.effects.projection.leverage(rows.effects.codes)
+    flawed = np.flatnonzero((flaws != Flaw.NONE) & (flaws != Flaw.FIXED))
+    if len(flawed) and fit.stats.noise_df:
+        names = [f"the prediction for row {label}" for label in rows.labels[flawed]]
+        warn_of_flaws(flaws[flawed], names, fit.cov_type.name)
+    variances[flawed] = np.nan
+    return variances
+
+
+def _contrasts(fit: Fit, rows: Rows) -> Iterator[tuple[slice, Array]]:
+    for span, block in blocks(rows, fit.prepared.problem.origin, weighted=False):
+        yield span, block[:, :-1]
+
+
+def _with_robust_effects(fit: Fit, rows: Rows) -> Iterator[tuple[slice, tuple[Array, Array]]]:
+    """Estimate the noise along the effects' dummies too, as if they were unpenalized columns."""
+    _check_effects(fit, rows)
+    basis = effects_basis(fit.prepared)
+    noise = estimate_noise(fit.prepared, fit.cov_type, use_pilot=fit.shrinks, dummies=basis)
+    covariance = Covariance(fit.solution, noise)
+    for span, contrasts in _contrasts(fit, rows):
+        yield span, covariance.assess_beside(basis.unweighted(rows, span), contrasts)
+
+
+def _check_effects(fit: Fit, rows: Rows) -> None:
+    prepared, cov_type, effects = fit.prepared, fit.cov_type, fit.prepared.design.effects
+    assert effects is not None and rows.effects is not None
+    need = f"get_prediction needs each absorbed effect's own {cov_type.name} variance"
+    remedy = "Use predict, or cov_type='nonrobust'."
+    fitted = prepared.rows.in_memory(
+        "get_prediction with absorbed effects and robust errors", remedy
+    )
+    groups = [period_codes(prepared)[0]] if cov_type.name == "DK" else cov_type.groups
+    counts, nested = nested_factors(prepared, groups)
+    if nested.any():
+        where = "cluster" if cov_type.clustered else "period"
+        raise RidgeError(
+            f"{need}, and that of {listing(np.array(effects.names)[nested])} cannot be estimated: "
+            f"each level lies within one {where}, and its residuals add up to 0. {remedy}"
+        )
+    if counts.sum() > MOST_LEVELS:
+        raise RidgeError(
+            f"{need}, for at most {MOST_LEVELS:,} levels; these have {counts.sum():,}. {remedy}"
+        )
+    assert fitted.effects is not None
+    for name, own, new in zip(effects.names, fitted.effects.codes, rows.effects.codes, strict=True):
+        fewest = np.bincount(own)[new].min(initial=len(own))
+        if fewest < _FEW_ROWS * (1 + len(cov_type.lag_weights)):
+            warn(
+                f"A level of {name!r} has only {counted(int(fewest), 'row')}, so its effect's "
+                f"{cov_type.name} variance is rough, and the intervals of its predictions tend to "
+                "be too narrow."
+            )

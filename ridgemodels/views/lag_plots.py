@@ -1,0 +1,31 @@
+"""The numbers behind the plot of a distributed lag."""
+
+from typing import TYPE_CHECKING, Any
+
+from ridgemodels._errors import RidgeError, listing
+from ridgemodels.inference import lags
+from ridgemodels.inference.fit import Fit
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def plot_lags(fit: Fit, term: Any, alpha: float, ax: "Axes | None") -> "Axes":
+    from matplotlib.ticker import MaxNLocator
+
+    from ridgemodels.report.drawing.bands import band
+
+    terms = lags.find_ranges(fit.prepared.design, term, "plot_lags")
+    if len(terms) > 1:
+        raise RidgeError(f"plot_lags draws one term. Name one of {listing(terms)}.")
+    table = lags.by_lag(fit, terms[0], alpha).set_axis([terms[0], "low", "high"], axis=1)
+    ax = band(
+        table,
+        xlabel="Lag" if table.index[0] >= 0 else "Lag (a lead is negative)",
+        ylabel="Coefficient",
+        band_label=f"{100 * (1 - alpha):.10g}% interval, lag by lag",
+        marks={},
+        ax=ax,
+    )
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    return ax
