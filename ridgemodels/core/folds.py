@@ -111,8 +111,9 @@ def best_k(errors: FoldErrors) -> float:
     """Return the k with the least error, which may be 0 or ∞."""
     k = search.minimize(lambda ks: tuple(curve(errors, ks)[::2]), _log_grid(errors))
     at_zero, least, most = curve(errors, np.array([0.0, k, np.inf]))[0]
-    # Where least squares predicts without error, any dip beside it is rounding.
-    return 0.0 if at_zero <= least + rounding.COMPUTED**2 * most < most else k
+    # A dip beside k = 0 that is no deeper than rounding error is not a minimum.
+    noise = rounding.COMPUTED * least + rounding.COMPUTED**2 * most
+    return 0.0 if at_zero <= least + noise < most else k
 
 
 def largest_k_within(errors: FoldErrors, k_min: float) -> float:

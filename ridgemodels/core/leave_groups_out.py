@@ -5,6 +5,7 @@ least squares by terms in ``1 − f``, so they stay accurate where least squares
 """
 
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,6 +14,31 @@ from ridgemodels.core.folds import CELLS_AT_ONCE
 from ridgemodels.core.leave_one_out import EXACT_FIT
 from ridgemodels.core.problem import Problem
 from ridgemodels.core.shrinkage import ridge_factors
+from ridgemodels.core.splits import sorted_by
+
+
+@dataclass(frozen=True)
+class _Stack:
+    """Groups of one size. `members` has a line of row numbers for each.
+
+    `rows` are their coordinates and residuals, mixed by `turn` so that least squares' ``I − H_gg``
+    is the diagonal matrix of `gaps`. A mix that it fits exactly has a gap and residual of 0.
+    """
+
+    members: Array
+    turn: Array
+    rows: Array
+    gaps: Array
+
+    @classmethod
+    def of(cls, members: Array, all_rows: Array) -> "_Stack":
+        rows, basis = all_rows[members], None
+        if rows.shape[1] > rows.shape[2]:
+            basis, rows = np.linalg.qr(rows)
+        hat, turn = np.linalg.eigh(rows[..., :-1] @ rows[..., :-1].transpose(0, 2, 1))
+        rows, inexact = turn.transpose(0, 2, 1) @ rows, 1 - hat > EXACT_FIT
+        rows[..., -1] *= inexact
+        return cls(members, turn if basis is None else basis @ turn, rows, (1 - hat) * inexact)
 
 
 class GroupsLeftOut:
@@ -21,62 +47,67 @@ class GroupsLeftOut:
     def __init__(
         self, source: Source, problem: Problem, cells: Array, advance: Callable[[int], object]
     ) -> None:
-        self._problem, self._advance = problem, advance
-        self._rows = times(source, problem.origin, problem.row_basis(problem.least_squares))
-        order, sizes = np.argsort(cells, kind="stable"), np.bincount(cells)
-        starts = np.cumsum(sizes) - sizes
-        self._members = []  # the rows of groups of one size, a group to a line
+        self._problem, self._cells, self._advance = problem, cells, advance
+        rows = times(source, problem.origin, problem.row_basis(problem.least_squares))
+        order, sizes = sorted_by(cells), np.bincount(cells)
+        starts, self._stacks = np.cumsum(sizes) - sizes, []
         for size in np.unique(sizes[sizes > 0]).tolist():
             members = order[starts[sizes == size, None] + np.arange(size)]
-            step = max(CELLS_AT_ONCE // (size**2 * max(self._rows.shape[1], 16)), 1)
-            self._members += np.split(members, range(step, len(members), step))
+            step = max(CELLS_AT_ONCE // (size**2 * max(rows.shape[1], 64)), 1)
+            parts = np.split(members, range(step, len(members), step))
+            self._stacks += [_Stack.of(part, rows) for part in parts]
         weights = np.ones(source.nobs) if source.weights is None else source.weights
-        self.weights = np.concatenate([weights[members].sum(axis=1) for members in self._members])
+        self.weights = np.concatenate([weights[each.members].sum(axis=1) for each in self._stacks])
         self.span = problem.spectrum.eigenvalues[[0, -1]]
 
-    def identified(self) -> bool:
-        """Whether least squares without any one group still determines every component."""
-        for members in self._members:
-            coordinates = self._rows[members, :-1]
-            hat = coordinates @ coordinates.transpose(0, 2, 1)
-            # The trace bounds the largest eigenvalue, and is far cheaper.
-            suspect = hat[np.einsum("gii->g", hat) > 0.99]
-            if len(suspect) and np.linalg.eigvalsh(suspect).max() > 1 - np.sqrt(EXACT_FIT):
-                return False
-        return True
+    def needed(self, *, unpenalized: bool) -> Array:
+        """Return the groups without which all the columns, or the unpenalized ones, lose rank."""
+        found = [np.zeros(0, dtype=int)]
+        for stack in self._stacks:
+            exact = np.flatnonzero((stack.gaps == 0).any(axis=1))
+            if unpenalized and len(exact):
+                free = stack.rows[exact, :, : self._problem.spectrum.unpenalized]
+                hat = np.linalg.eigvalsh(free @ free.transpose(0, 2, 1))[:, -1]
+                exact = exact[1 - hat <= EXACT_FIT]
+            found.append(self._cells[stack.members[exact, 0]])
+        return np.sort(np.concatenate(found))
 
     def squares(self, ks: Array) -> tuple[Array, Array]:
         sums, slope = [], np.zeros(len(ks))
-        for members, errors, slopes in self._errors(ks):
+        for stack, errors, slopes in self._errors(ks):
             sums.append(np.einsum("igk,igk->gk", errors, errors))
             slope += 2 * np.einsum("igk,igk->k", errors, slopes)
-            self._advance(len(members))
+            self._advance(len(stack.members))
         return np.concatenate(sums), slope
 
     def by_row(self, ks: Array) -> Array:
         """Return each row's weighted held-out residual, with a column per k."""
-        out = np.empty((len(self._rows), len(ks)))
-        for members, errors, _ in self._errors(ks):
-            out[members.T] = errors
+        out = np.empty((len(self._cells), len(ks)))
+        for stack, errors, _ in self._errors(ks):
+            out[stack.members] = stack.turn @ errors.transpose(1, 0, 2)
         return out
 
-    def _errors(self, ks: Array) -> Iterator[tuple[Array, Array, Array]]:
-        """Yield groups' rows, and their errors and slopes in log k: by member, group and k."""
-        own = slice(self._problem.spectrum.unpenalized, None)
-        f, g = ridge_factors(self._problem.spectrum.eigenvalues[:, None], ks)
-        signal = self._problem.coordinates[own, None]
-        for members in self._members:
-            rows = self._rows[members.T]
-            coordinates, residuals = rows[..., :-1], rows[..., -1:]
-            shrunk = coordinates[..., own]
+    def _errors(self, ks: Array) -> Iterator[tuple[_Stack, Array, Array]]:
+        """Yield each stack with its errors, and their slopes in log k: by mix, group and k."""
+        spectrum = self._problem.spectrum
+        # An exact fit's error at k = 0 is a limit, which so small a k gives to rounding error.
+        f, g = ridge_factors(spectrum.eigenvalues[:, None], np.maximum(ks, 1e-20 * self.span[1]))
+        signal = self._problem.coordinates[spectrum.unpenalized :, None]
+        for stack in self._stacks:
+            rows = stack.rows.transpose(1, 0, 2)
+            shrunk, diagonal = rows[..., spectrum.unpenalized : -1], np.arange(len(rows))
             pairs = shrunk[:, None] * shrunk
-            gaps = np.eye(len(rows))[..., None] - np.einsum(
-                "igc,jgc->ijg", coordinates, coordinates
-            )
-            root = _eliminated(gaps[..., None] + pairs @ g)
-            errors = _solved(root, residuals + shrunk @ (signal * g))
-            pull = np.einsum("ijgk,jgk->igk", pairs @ (f * g), errors)
-            yield members, errors, _solved(root, shrunk @ (signal * f * g) - pull)
+            gaps = _times(pairs, g)
+            gaps[diagonal, diagonal] += stack.gaps.T[..., None]
+            upper = _eliminated(gaps)
+            errors = _solved(upper, rows[..., -1:] + _times(shrunk, signal * g))
+            pull = np.einsum("ijgk,jgk->igk", _times(pairs, f * g), errors)
+            yield stack, errors, _solved(upper, _times(shrunk, signal * f * g) - pull)
+
+
+def _times(stack: Array, matrix: Array) -> Array:
+    """Return ``stack @ matrix`` by one call of BLAS."""
+    return (stack.reshape(-1, len(matrix)) @ matrix).reshape(*stack.shape[:-1], -1)
 
 
 def _eliminated(matrices: Array) -> Array:
@@ -84,20 +115,18 @@ def _eliminated(matrices: Array) -> Array:
 
     LAPACK would take them one at a time, and for a few rows the call costs more than the work.
     """
-    for at in range(len(matrices) - 1):
-        ratios = matrices[at, at + 1 :] / matrices[at, at]
-        for row, ratio in enumerate(ratios, at + 1):
-            matrices[row, row:] -= ratio * matrices[at, row:]
+    for at in range(1, len(matrices)):
+        ratios = matrices[:at, at] / np.einsum("iigk->igk", matrices[:at, :at])
+        matrices[at, at:] -= np.einsum("igk,ijgk->jgk", ratios, matrices[:at, at:])
     return matrices
 
 
 def _solved(upper: Array, values: Array) -> Array:
     """Solve ``U' diag(U)⁻¹ U x = values`` in place, for U from `_eliminated`."""
     for at in range(len(upper)):
+        values[at] -= np.einsum("igk,igk->gk", upper[:at, at], values[:at])
         values[at] /= upper[at, at]
-        values[at + 1 :] -= upper[at, at + 1 :] * values[at]
     for at in reversed(range(len(upper) - 1)):
-        values[at] -= (
-            np.einsum("jgk,jgk->gk", upper[at, at + 1 :], values[at + 1 :]) / upper[at, at]
-        )
+        later = np.einsum("jgk,jgk->gk", upper[at, at + 1 :], values[at + 1 :])
+        values[at] -= later / upper[at, at]
     return values

@@ -1,39 +1,13 @@
-"""Which rows each fold trains on and holds out, and the moments of those rows."""
+"""Which rows each fold trains on and holds out."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from ridgemodels.core.blocks import Array, Selection, Source
-from ridgemodels.core.moments import Moments, merge, reduce_rows
-
-
-@dataclass(frozen=True)
-class Subset:
-    """Some of a `Source`'s rows. Any effects stay as they were absorbed from all of them."""
-
-    source: Source
-    rows: Array
-    weights: Array | None
-    effects: Any = None
-
-    @classmethod
-    def of(cls, source: Source, rows: Array) -> "Subset":
-        return cls(source, rows, None if source.weights is None else source.weights[rows])
-
-    @property
-    def nobs(self) -> int:
-        return len(self.rows)
-
-    @property
-    def width(self) -> int:
-        return self.source.width
-
-    def fill(self, out: Array, rows: Selection, shift: Array) -> None:
-        self.source.fill(out, self.rows[rows], shift)
+from ridgemodels.core.blocks import Array
 
 
 @dataclass(frozen=True)
@@ -62,8 +36,7 @@ class Runs:
     @cached_property
     def order(self) -> Array:
         """The rows, sorted by cell."""
-        # NumPy sorts small integers by radix, many times as fast.
-        return np.argsort(self.cells.astype(np.min_scalar_type(self.bounds.max())), kind="stable")
+        return sorted_by(self.cells)
 
     @cached_property
     def spans(self) -> Array:
@@ -83,6 +56,8 @@ class Runs:
     def coarsened(self) -> "Runs":
         """Return the same folds, with cells that no fold tells apart joined."""
         cuts = np.unique(np.r_[0, self.bounds.ravel()])
+        if len(cuts) == cuts[-1] + 1:
+            return self
         cell_of = np.searchsorted(cuts, np.arange(cuts[-1]), side="right") - 1
         return Runs(cell_of[self.cells], np.searchsorted(cuts, self.bounds))
 
@@ -116,7 +91,8 @@ class Listed:
         """Return these as `Runs`, which share their moments, if they are plain k-fold."""
         cells, everything = np.full(self.nobs, -1), np.arange(self.nobs)
         for at, (train, held) in enumerate(self):
-            if (cells[held] >= 0).any() or not np.array_equal(np.sort([*train, *held]), everything):
+            uses_all = np.array_equal(np.sort(np.r_[train, held]), everything)
+            if not uses_all or (cells[held] >= 0).any():
                 return self
             cells[held] = at
         return self if (cells < 0).any() else Runs(cells, each_left_out(len(self)))
@@ -151,53 +127,10 @@ def by_origin(periods: int, start: int, horizon: int, window: int | None) -> Arr
 def deal(count: int, folds: int, seed: Any) -> Array:
     """Give each of `count` things a random fold, as evenly as can be."""
     rng = np.random.default_rng(seed)
-    return rng.permutation(folds)[rng.permutation(count) % folds]
+    order = rng.permutation(folds).astype(np.min_scalar_type(folds))  # small, to stay in cache
+    return rng.permutation(np.tile(order, count // folds + 1)[:count])
 
 
-def moments_by_cell(source: Source, cells: Array) -> dict[int, Moments]:
-    """Reduce the rows of each cell that has any."""
-    order = np.argsort(cells, kind="stable")
-    parts = np.split(order, np.cumsum(np.bincount(cells))[:-1])
-    return {at: reduce_rows(Subset.of(source, rows)) for at, rows in enumerate(parts) if len(rows)}
-
-
-def merge_by_cell(parts: Sequence[dict[int, Moments]]) -> dict[int, Moments]:
-    return {
-        cell: merge([part[cell] for part in parts if cell in part]) for cell in set().union(*parts)
-    }
-
-
-class MergedRuns:
-    """The moments of any run of cells, from those of aligned runs of 1, 2, 4, … cells.
-
-    Nothing is ever subtracted, so no row outside a run touches even its rounding.
-    """
-
-    def __init__(self, by_cell: dict[int, Moments]) -> None:
-        self._known: dict[tuple[int, int], Moments | None] = {
-            (cell, 1): moments for cell, moments in by_cell.items()
-        }
-
-    def of(self, runs: Array) -> Moments | None:
-        """Return the moments of these runs together; None if they have no rows."""
-        parts = []
-        for start, stop in runs.tolist():
-            while start < stop:
-                size = 1 << (stop - start).bit_length() - 1
-                while start % size:
-                    size //= 2
-                parts.append(self._aligned(start, size))
-                start += size
-        return _merged(parts)
-
-    def _aligned(self, start: int, size: int) -> Moments | None:
-        if size > 1 and (start, size) not in self._known:
-            half = size // 2
-            halves = [self._aligned(start, half), self._aligned(start + half, half)]
-            self._known[start, size] = _merged(halves)
-        return self._known.get((start, size))
-
-
-def _merged(parts: Sequence[Moments | None]) -> Moments | None:
-    present = [part for part in parts if part is not None]
-    return merge(present) if len(present) > 1 else next(iter(present), None)
+def sorted_by(cells: Array) -> Array:
+    """Return the rows in order of cell. NumPy sorts small integers by radix, many times as fast."""
+    return np.argsort(cells.astype(np.min_scalar_type(cells.max()), copy=False), kind="stable")

@@ -110,10 +110,9 @@ def _kfold(prepared: Prepared, scheme: KFold) -> Plan:
     if prepared.rows.lazy:
         dealer = Dealer(scheme.n, scheme.seed)
         return _numbered(np.zeros(0, dtype=int), scheme.n, repr(scheme), words, dealer)
-    cells = np.empty(nobs, dtype=int)
-    cells[_key_order(prepared.design.rows.in_memory("", ""))] = splits.deal(
-        nobs, scheme.n, scheme.seed
-    )
+    rows, cells = prepared.design.rows.in_memory("", ""), splits.deal(nobs, scheme.n, scheme.seed)
+    if rows.keys is not None:
+        cells[_key_order(rows)] = cells.copy()
     return _numbered(cells, scheme.n, repr(scheme), words, None)
 
 
@@ -245,7 +244,7 @@ def _rolling(prepared: Prepared, scheme: Rolling) -> Plan:
     trained = (
         f"all {noun}s" if scheme.window is None else f"the last {counted(scheme.window, noun)}"
     )
-    words = f"one {noun}, after training on {trained} up to {scheme.horizon:,} before it"
+    words = f"one {noun}, forecast {scheme.horizon:,} ahead from {trained} up to then"
     return Plan(runs, repr(scheme), words, noun, periods[runs.bounds[:, 1, 0]], forecasts=True)
 
 

@@ -1,17 +1,20 @@
 """Fit each training set as the model was fitted, and forecast the rows that it holds out."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from ridgemodels._errors import listing, refusal
 from ridgemodels.core.absorb import RowEffects, absorb, not_singletons
 from ridgemodels.core.blocks import Array, Source, gather
+from ridgemodels.core.fold_moments import MergedRuns, Subset
 from ridgemodels.core.folds import Forecasts, Refitted
-from ridgemodels.core.moments import Moments, after_absorbing, reduce_rows
+from ridgemodels.core.moments import Moments, after_absorbing, merge, reduce_rows
 from ridgemodels.core.problem import Problem
-from ridgemodels.core.splits import MergedRuns, Splits, Subset
+from ridgemodels.core.splits import Splits
+from ridgemodels.core.stacked_folds import stacked_errors
 from ridgemodels.fitting.plan import Plan
 from ridgemodels.fitting.prepared import Prepared
 from ridgemodels.fitting.robust import robust_weights
@@ -53,23 +56,28 @@ class Trainer:
 
     def score_moments(self, by_cell: dict[int, Moments], bounds: Array) -> Refitted:
         """Score the folds from their cells' moments: a sum of squares needs no rows."""
-        errors, weights = [], []
-        for _, problem, held in self.from_moments(by_cell, bounds):
-            factor = held.about(problem.origin)
-            errors.append(Forecasts.of(problem, factor[:, :-1]).less(factor[:, -1]))
-            weights.append(held.root_weight**2)
-            self.remarks.scored += held.nobs
-        return self._scores(errors, weights)
+        errors = {}
+        for at, fold in stacked_errors(self.prepared.problem, by_cell, bounds):
+            errors[at] = fold
+            self._advance(1)
+        merged = MergedRuns(by_cell, merge)
+        held: list[Any] = [merged.of(runs[1:2]) for runs in bounds]
+        for at, problem in self.from_moments(merged, bounds, skip=errors):
+            factor = held[at].about(problem.origin)
+            errors[at] = Forecasts.of(problem, factor[:, :-1]).less(factor[:, -1])
+        self.remarks.scored = sum(held[at].nobs for at in errors)
+        return self._scores(list(errors.values()), [held[at].root_weight ** 2 for at in errors])
 
     def from_moments(
-        self, by_cell: dict[int, Moments], bounds: Array
-    ) -> Iterator[tuple[int, Problem, Moments]]:
-        """Yield each fold, its decomposed training set, and the moments of what it holds out."""
-        merged = MergedRuns(by_cell)
+        self, merged: MergedRuns[Moments], bounds: Array, skip: Container[int] = ()
+    ) -> Iterator[tuple[int, Problem]]:
+        """Yield each fold that has rows on both sides, with its decomposed training set."""
         for at, runs in enumerate(bounds):
-            training, held = merged.of(runs[::2]), merged.of(runs[1:2])
-            if training is not None and held is not None:
-                yield at, self._checked(at, self._decompose(training)), held
+            if at in skip:
+                continue
+            training = merged.of(runs[::2])
+            if training is not None and merged.of(runs[1:2]) is not None:
+                yield at, self._checked(at, self._decompose(training))
             self._advance(1)
 
     def score_rows(self, source: Source, splits: Splits) -> Refitted:
@@ -88,10 +96,11 @@ class Trainer:
                 if source.effects is not None and self.plan.forecasts:
                     yield from self._with_own_effects(at, source.effects, train, held)
                 else:
-                    yield held_out(self._fit(at, Subset.of(source, train)), source, held)
+                    yield held_out(self.fit(at, Subset.of(source, train)), source, held)
             self._advance(1)
 
-    def _fit(self, at: int, training: Subset) -> Problem:
+    def fit(self, at: int, training: Subset) -> Problem:
+        """Decompose one training set, under its own robust weights if the model has any."""
         problem = self._checked(at, self._decompose(reduce_rows(training)))
         if (name := self.prepared.options.robust) is None:
             return problem

@@ -14,12 +14,13 @@ from ridgemodels._errors import RidgeError, counted, listing, warn
 from ridgemodels.core import folds
 from ridgemodels.core.absorb import absorb
 from ridgemodels.core.blocks import Array, DenseSource, Source, times
+from ridgemodels.core.fold_moments import MergedRuns, Subset, merge_by_cell, moments_by_cell
 from ridgemodels.core.folds import FoldErrors
 from ridgemodels.core.leave_groups_out import GroupsLeftOut
-from ridgemodels.core.moments import Moments, reduce_rows
+from ridgemodels.core.moments import Moments, merge, reduce_rows
 from ridgemodels.core.parallel import one_thread
 from ridgemodels.core.problem import Problem
-from ridgemodels.core.splits import Runs, Splits, merge_by_cell, moments_by_cell
+from ridgemodels.core.splits import Runs, Splits
 from ridgemodels.design.rows import Rows
 from ridgemodels.fitting.path import read_grid
 from ridgemodels.fitting.plan import Dealer, Plan, read_folds
@@ -28,8 +29,8 @@ from ridgemodels.fitting.training import Advance, Remarks, Trainer, held_out
 from ridgemodels.folds import Scheme
 from ridgemodels.report.progress import progress_bar
 
-# More folds than this, of at most this many rows, are left out by the closed form.
-MANY_GROUPS, SMALL_GROUP = 200, 50
+# More folds than this, averaging at most this many rows, are left out by the closed form.
+MANY_GROUPS, SMALL_GROUP = 200, 20
 _GRID = 100
 
 
@@ -116,8 +117,8 @@ def predictions(validation: Validation, ks: Array) -> Any:
     if plan.dealer is not None and isinstance(plan.splits, Runs):
         if len(ks) > 1:
             raise RidgeError("On Dask data, predictions takes one k at a time.")
-        fits = trainer.from_moments(_by_partition(prepared, plan.dealer), plan.splits.bounds)
-        problems = {at: problem for at, problem, _ in fits}
+        merged = MergedRuns(_by_partition(prepared, plan.dealer), merge)
+        problems = dict(trainer.from_moments(merged, plan.splits.bounds))
         work = partial(_predict_partition, dealer=plan.dealer, problems=problems, ks=ks)
         return rows.series(work, columns=_read_by(plan.dealer))
     _limits.check_cells(rows.nobs, len(ks), "predictions", "Ask for fewer values of k.")
@@ -165,12 +166,17 @@ def _score(trainer: Trainer, source: Source, splits: Splits, advance: Advance) -
         if source is not prepared.rows:
             problem = Problem(reduce_rows(source), problem.penalty)
         groups = GroupsLeftOut(source, problem, splits.cells, advance)
-        if groups.identified():
-            trainer.remarks.scored = source.nobs
-            return groups
+        # A refit of a few groups names the columns that depend on them. In wide data all do.
+        needed = groups.needed(unpenalized=True)[:1].tolist()
+        if problem.spectrum.df:
+            needed += groups.needed(unpenalized=False)[:3].tolist()
+        for at in needed:
+            trainer.fit(at, Subset.of(source, splits[at][0]))
+        trainer.remarks.scored = source.nobs
+        return groups
     refits = prepared.options.robust or (source.effects is not None and plan.forecasts)
     # Moments save nothing unless they are shorter than the rows.
-    if isinstance(splits, Runs) and not refits and source.nobs > 8 * source.width:
+    if isinstance(splits, Runs) and not refits and source.nobs > 2 * source.width:
         splits = splits.coarsened()
         by_cell = moments_by_cell(source, splits.cells)
         with _threads(prepared):
@@ -184,7 +190,7 @@ def _has_closed_form(prepared: Prepared, plan: Plan, splits: Splits) -> bool:
         return False
     if not isinstance(splits, Runs) or not splits.leaves_each_out:
         return False
-    return bool(np.bincount(splits.cells).max() <= SMALL_GROUP)
+    return len(splits.cells) <= SMALL_GROUP * len(splits)
 
 
 def _threads(prepared: Prepared) -> Any:
@@ -236,8 +242,7 @@ def _default_grid(span: Array, chosen: Array) -> Array:
 
 def _cautions(prepared: Prepared, plan: Plan, remarks: Remarks, k_min: float) -> list[str]:
     def holding_out(where: list[int]) -> str:
-        others = len(set(where)) - 1
-        more = f" (or {counted(others, 'other')})" if others else ""
+        more = " (among others)" if len(set(where)) > 1 else ""
         return f"Holding out {plan.name(min(where))}{more}"
 
     cautions = []
