@@ -87,6 +87,24 @@ def wide() -> None:
     )
 
 
+def many_levels(levels: int, n: int = 200_000) -> None:
+    data, rng = collinear(n, 5), np.random.default_rng(1)
+    data["g"] = rng.integers(levels, size=n)
+    data["y"] += rng.standard_normal(levels)[data["g"]]
+    square = rng.standard_normal((levels, levels))
+    square = square @ square.T
+    *owns, floor = best_times(
+        lambda: ours("y ~ x1 + x2 + x3 + x4 + x5 + C(g)", data),
+        lambda: ours("y ~ x1 + x2 + x3 + x4 + x5 + onehot(g)", data),
+        lambda: np.linalg.eigh(square),
+        repeats=2,
+    )
+    work = f"Formula, GCV and summary, a penalized factor of {levels:,} levels on {n:,} rows"
+    for name, own in zip((work, "The same with `onehot`"), owns, strict=True):
+        measured = f"{own / floor:.2f} times as long ({own:.3g} s against {floor:.3g} s)"
+        report(name, "one `eigh` of that size", measured, "within 5 times", own <= 5 * floor)
+
+
 def small() -> None:
     data, formula = collinear(100, 5), "y ~ x1 + x2 + x3 + x4 + x5"
     times = best_times(
@@ -109,5 +127,7 @@ def start_up() -> None:
 def run() -> None:
     tall()
     wide()
+    many_levels(2000)
+    many_levels(3000)
     small()
     start_up()

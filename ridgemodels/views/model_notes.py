@@ -62,7 +62,15 @@ def rank_notes(prepared: Prepared) -> list[str]:
     """Say where least squares fits exactly, or is not unique."""
     problem = prepared.problem
     if not problem.spectrum.df:
-        return ["Least squares fits these data exactly, so sigma-squared comes from this fit."]
+        note = "Least squares fits these data exactly, so sigma-squared comes from this fit."
+        if repeats := problem.spectrum.repeats:
+            rows = counted(repeats, "row")
+            note += f" Its degrees of freedom leave out {rows} that others repeat or determine."
+        return [note]
+    if problem.spectrum.noise_free:
+        return [
+            "The regressors determine the response exactly, so there is no noise to test against."
+        ]
     if problem.deficient:
         count = len(problem.penalized_columns)
         return [f"The {count:,} penalized columns have rank {problem.spectrum.rank:,}."]
