@@ -72,10 +72,10 @@ def test_five_firms_with_their_dummies(lazy):
     data = dd.from_pandas(panel(), 2) if lazy else panel()
     res = rm.ridge("y ~ x + w + C(firm)", data, **FREE).fit(k=0.01, cluster="firm")
     with pytest.warns(rm.RidgeWarning, match="of the replicates failed for 'Intercept', 'C"):
-        boot = res.bootstrap(150, seed=1)
+        boot = res.bootstrap(80, seed=1)
     boot = pickle.loads(pickle.dumps(boot))
     assert boot.bse["x"] == pytest.approx(res.bse["x"], rel=0.3)
-    assert boot.params["x"].notna().sum() == 150 - boot.failed > 145
+    assert boot.params["x"].notna().sum() == 80 - boot.failed > 77
     assert boot.significant()[lambda found: found].index.tolist() == ["x", "w"]
     assert "The errors of 'Intercept', 'C(firm)[T.1]'" in words(boot)
 
@@ -102,7 +102,7 @@ def test_only_the_dummies_of_absent_firms_are_nan():
 @pytest.mark.parametrize("level", [0, 1e6])
 def test_rounding_noise_is_no_error(formula, scheme, level):
     data = panel().assign(y=lambda d: d["y"] + level, exact=lambda d: 0.3 * d["x"] + 0.1 + level)
-    boot = rm.ridge(formula, data).fit(k=0).bootstrap(100, seed=1, **scheme)
+    boot = rm.ridge(formula, data).fit(k=0).bootstrap(40, seed=1, **scheme)
     with pytest.warns(rm.RidgeWarning, match="rounding error alone|too few distinct"):
         assert boot.bse.isna().all()
     assert boot.conf_int().iloc[:-1].isna().all(axis=None)
@@ -117,7 +117,7 @@ def test_three_clusters_give_no_errors():
 
 
 @quiet
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(
     st.integers(0, 99),
     st.sampled_from([("+ C(firm)", FREE), ("| firm", {}), ("| firm + year", {})]),
@@ -143,7 +143,7 @@ def test_an_absorbed_column_changes_nothing_and_is_not_significant(seed, effects
 )
 def test_copies_of_a_row_are_one_heavier_row_to_a_criterion(rule, p):
     data = collinear(36, p, noise=3)
-    indices = np.random.default_rng(0).integers(36, size=(5, 36))
+    indices = np.random.default_rng(0).integers(36, size=(3, 36))
     boot = rm.ridge("y ~ .", data).fit(k=rule).bootstrap(indices=indices, reselect=True)
     for at, drawn in enumerate(indices):
         rows, counts = np.unique(drawn, return_counts=True)

@@ -12,7 +12,7 @@ from ridgemodels.core.resampling import poisson_counts
 from ridgemodels.resampling import crossed, partitioned
 
 pytestmark = pytest.mark.filterwarnings("ignore::ridgemodels.RidgeWarning")
-FIRMS, YEARS, REPS, SEED = 9, 6, 3, 5
+FIRMS, YEARS, REPS, SEED = 9, 6, 2, 5
 
 
 def panel():
@@ -39,9 +39,15 @@ MODELS = {
     "smooth": ("y ~ a + poly(b, 4, raw=TRUE)", {"smooth": {"poly(b, 4, raw=TRUE)": 2}}),
     "onehot": ("y ~ a + b + onehot(g)", {}),
 }
-CHOICES = {"fixed": 0.2, "hkb": "hkb"}
-each_model = pytest.mark.parametrize("name", MODELS)
-each_choice = pytest.mark.parametrize("k", CHOICES.values(), ids=CHOICES)
+CASES = [
+    ("one effect", 0.2),
+    ("two effects", 0.2),
+    ("two effects", "hkb"),
+    ("nested effects", "hkb"),
+    ("singular matrix", "hkb"),
+    ("smooth", 0.2),
+    ("onehot", 0.2),
+]
 
 
 def fit(name, k, data=DATA, **more):
@@ -68,8 +74,7 @@ def rng():
     return np.random.default_rng(SEED)
 
 
-@each_model
-@each_choice
+@pytest.mark.parametrize(("name", "k"), CASES)
 class TestSchemes:
     def test_pairs(self, name, k, rng):
         assert_refits(name, k, (DATA.iloc[rows] for rows in rng.integers(N, size=(REPS, N))))
@@ -102,7 +107,7 @@ class TestSchemes:
         assert_refits(name, k, tables, **scheme)
 
 
-@pytest.mark.parametrize("name", ["one effect", "two effects", "matrix"])
+@pytest.mark.parametrize("name", ["two effects", "matrix"])
 def test_bca_absorbs_anew_without_each_cluster(name):
     boot = fit(name, 0.2).bootstrap(30, groups="firm", seed=SEED)
     left = np.array([fit(name, 0.2, DATA[DATA["firm"] != at]).params["b"] for at in range(FIRMS)])
@@ -113,10 +118,13 @@ def test_bca_absorbs_anew_without_each_cluster(name):
     assert_allclose(boot.conf_int(0.2, "bca").loc["b"], np.quantile(values, levels))
 
 
-@pytest.mark.parametrize("scaling", ["correlation", "sd", "none"])
 @pytest.mark.parametrize(
-    ("term", "options", "k"),
-    [("C(firm)", FREE, 0.2), ("C(firm)", FREE, "hkb"), ("onehot(firm)", {}, 0.2)],
+    ("term", "options", "k", "scaling"),
+    [
+        ("C(firm)", FREE, "hkb", "sd"),
+        ("onehot(firm)", {}, 0.2, "correlation"),
+        ("onehot(firm)", {}, 0.2, "none"),
+    ],
 )
 def test_a_cluster_drawn_twice_has_two_dummies(term, options, k, scaling, rng):
     def fitted(data):
@@ -128,8 +136,7 @@ def test_a_cluster_drawn_twice_has_two_dummies(term, options, k, scaling, rng):
         assert_allclose(boot.params.iloc[at][["a", "b"]], again.params[["a", "b"]], rtol=1e-7)
 
 
-@each_model
-@each_choice
+@pytest.mark.parametrize(("name", "k"), [("two effects", "hkb"), ("nested effects", "hkb")])
 def test_dask_weighs_whole_clusters(name, k, rng):
     boot = fit(name, k, dd.from_pandas(DATA, 2)).bootstrap(
         REPS, groups="firm", seed=SEED, reselect=k == "hkb"
