@@ -5,7 +5,7 @@ from typing import Any
 
 from ridgemodels._saved.effects import effects_state, restore_effects
 from ridgemodels._saved.plain import State, pick, rebuilt
-from ridgemodels._saved.recipe import recipe_state, restore_recipe
+from ridgemodels._saved.recipe import keep_ticks, recipe_state, restore_recipe
 from ridgemodels.core.moments import Moments
 from ridgemodels.design.build import Design
 from ridgemodels.design.columns import Columns, Contrast, Dummies, Interaction, Numbers
@@ -50,6 +50,8 @@ def restore_design(state: State) -> Design:
         rows=_restore_rows(state["rows"], recipe, counts),
         weights=state["weights"],
     )
+    if recipe is not None and not design.rows.lazy:
+        keep_ticks(state["recipe"], recipe, design.rows.data)
     if state.get("panel") is not None:
         panel = _restore_panel(state["panel"], design.rows.data)
         vars(recipe)["panel"] = vars(design.rows)["panel"] = panel

@@ -11,6 +11,7 @@ from ridgemodels.design.sample import Run
 from ridgemodels.formula.expression import Expression, Variable
 from ridgemodels.formula.functions import Spread
 from ridgemodels.formula.scope import UserObjects
+from ridgemodels.formula.table import Snapshot
 from ridgemodels.formula.terms import Formula, Term
 
 
@@ -40,6 +41,7 @@ def recipe_state(recipe: Recipe) -> State:
         "effects": [term(one) for one in formula.effects],
         "offsets": term(formula.offsets),
         "subset": refer(formula.subset) if isinstance(formula.subset, Variable) else formula.subset,
+        "ones": formula.ones,
         "codings": [
             (refer(variable), pick(coding, "name levels contrasts"))
             for variable, coding in recipe.codings.items()
@@ -74,6 +76,7 @@ def restore_recipe(state: State) -> Recipe:
         terms=[term(one) for one in state["terms"]],
         dropped=term(state["dropped"]),
         effects=tuple(term(one) for one in state.get("effects", [])),
+        ones=state.get("ones"),
         offsets=term(state.get("offsets", [])),
         subset=find(subset) if isinstance(subset := state.get("subset"), int) else subset,
     )
@@ -95,6 +98,17 @@ def restore_recipe(state: State) -> Recipe:
     )
 
 
+def keep_ticks(state: State, recipe: Recipe, table: Snapshot) -> None:
+    """In a state without "dates", `poly` and the like learned dates as ticks of the fitted type."""
+    if all("dates" in one for one in state["expressions"]):
+        return
+    for expression in (v for v in recipe.formula.variables if isinstance(v, Expression)):
+        columns = {name: table.raw(name) for name in expression.columns.values()}
+        expression.dates = {n: v.dtype for n, v in columns.items() if v.dtype.kind in "mM"}
+        for learned in expression.states.values() if expression.dates else ():
+            learned["ticks"] = True
+
+
 def _restore_coding(state: State) -> Coding:
     return rebuilt(Coding, name=state["name"], levels=state["levels"], contrasts=state["contrasts"])
 
@@ -107,10 +121,11 @@ def _expression_state(expression: Expression) -> State:
     for call, state in expression.states.items():
         if isinstance(state.get("spread"), Spread):
             spreads[call] = asdict(state["spread"])
-        else:
-            learned[call] = state
+            state = {name: value for name, value in state.items() if name != "spread"}
+        learned[call] = state
     return {
         **pick(expression, "name typed _code _key columns library spelling per_row categories"),
+        "dates": expression.dates,
         "values": values,
         "modules": modules,
         "learned": learned,
@@ -120,7 +135,9 @@ def _expression_state(expression: Expression) -> State:
 
 def _restore_expression(state: State) -> Expression:
     modules = {name: import_module(path) for name, path in state["modules"].items()}
-    spreads = {call: {"spread": Spread(**one)} for call, one in state["spreads"].items()}
+    states = {call: dict(learned) for call, learned in state["learned"].items()}
+    for call, spread in state["spreads"].items():
+        states.setdefault(call, {})["spread"] = Spread(**spread)
     return rebuilt(
         Expression,
         name=state["name"],
@@ -132,6 +149,7 @@ def _restore_expression(state: State) -> Expression:
         spelling=state["spelling"],
         per_row=state["per_row"],
         categories=state["categories"],
+        dates=state.get("dates", {}),
         user=UserObjects(state["values"] | modules),
-        states=state["learned"] | spreads,
+        states=states,
     )

@@ -1,31 +1,28 @@
 """Assemble a design from a formula and a table, from arrays, or from a correlation matrix."""
 
-import warnings
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
 from ridgemodels import _limits
-from ridgemodels._errors import RidgeError, check_choice, warn
+from ridgemodels._errors import RidgeError, check_choice
 from ridgemodels.core import moments as core_moments
 from ridgemodels.core.absorb import Absorption, LevelSums
 from ridgemodels.core.blocks import Array
 from ridgemodels.core.moments import Moments
 from ridgemodels.core.projection import Projection
+from ridgemodels.design import cautions
+from ridgemodels.design.arrays import read_arrays
 from ridgemodels.design.effects import Effects, effect_columns, find_levels
 from ridgemodels.design.names import Names
 from ridgemodels.design.recipe import Recipe, levels_seen
 from ridgemodels.design.row_set import NoRows, RowSet
 from ridgemodels.design.rows import Rows
 from ridgemodels.design.sample import Counts, Sample, group_terms
-from ridgemodels.formula.lexer import quote
 from ridgemodels.formula.panel import Panel, read_panel
+from ridgemodels.formula.row_order import check_order
 from ridgemodels.formula.scope import Scope
-from ridgemodels.formula.table import Snapshot, align, is_dask, schema_of, to_frame
+from ridgemodels.formula.table import Snapshot, is_dask, schema_of
 from ridgemodels.formula.terms import INTERCEPT, Formula, parse, read_subset
 
 
@@ -100,7 +97,12 @@ def from_formula(
     formula = parse(text, table, scope, weights, keys)
     formula = replace(formula, subset=read_subset(subset, table, scope))
     panel = read_panel(table, unit, time, step)
-    return _build(formula, source, weights, missing, singletons, panel)
+    design = _build(formula, source, weights, missing, singletons, panel)
+    shifting = (v for v in formula.variables if not isinstance(v, str) and v.shifts)
+    if (first := next(shifting, None)) is not None:
+        check_order(table, panel, str(first))
+    cautions.warn_of_logicals(formula, table)
+    return design
 
 
 def _check_lazy(subset: Any, **keys: Any) -> None:
@@ -117,54 +119,7 @@ def _check_lazy(subset: Any, **keys: Any) -> None:
 
 
 def from_arrays(y: Any, x: Any, intercept: bool, weights: Any, missing: str) -> Design:
-    if is_dask(x) or is_dask(y):
-        raise RidgeError("from_arrays does not take Dask collections. Use rm.ridge(formula, data).")
-    if not isinstance(intercept, bool | np.bool_):
-        raise RidgeError(f"intercept must be True or False; got {intercept!r}.")
-    frame = regressor_frame(x)
-    parts = x.values() if isinstance(x, Mapping) else [x]
-    labelled = any(isinstance(part, pd.Series | pd.DataFrame) for part in parts)
-    if isinstance(y, pd.Series | pd.DataFrame) and not labelled and len(y) == len(frame):
-        frame.index = y.index
-    response = align(y, "y", frame.index).infer_objects()
-    frame.columns = regressors = [str(name) for name in frame.columns.tolist()]
-    name = "y" if response.name is None else str(response.name)
-    if name in regressors and frame.iloc[:, regressors.index(name)].array.equals(response.array):
-        raise RidgeError(f"The response {name!r} is also a column of X. Remove it from X.")
-    while name in regressors:
-        name += "_"
-    with warnings.catch_warnings():
-        # About a table that was built a column at a time, which costs us nothing.
-        warnings.simplefilter("ignore", pd.errors.PerformanceWarning)
-        frame.insert(frame.shape[1], name, response.array)
-    formula = Formula(None, name, bool(intercept), [(column,) for column in regressors])
-    return _build(formula, Snapshot(frame), weights, missing)
-
-
-def regressor_frame(x: Any, names: list[str] | None = None) -> pd.DataFrame:
-    """Return a copy of X as a table; a bare array's columns are `names`, or x1, x2, …"""
-    if isinstance(x, pd.Series):
-        return to_frame(x.to_frame("x1" if x.name is None else x.name))
-    if not isinstance(x, np.ndarray | list | tuple) or getattr(x, "dtype", np.dtype(float)).names:
-        return to_frame(x)
-    try:
-        given = x if isinstance(x, np.ndarray) else np.asarray(x)
-        if given.dtype.kind not in "biufO":
-            raise TypeError(f"its type is {given.dtype}")
-        values = np.array(given, dtype=float, order="F")
-        if np.ma.isMA(given):
-            values[np.ma.getmaskarray(given)] = np.nan
-    except (TypeError, ValueError) as error:
-        raise RidgeError("X must be a rectangular array of real numbers, or a table.") from error
-    if values.ndim == 1:
-        values = values[None] if names and len(names) > 1 else values[:, None]
-    if values.ndim != 2 or (names and values.shape[1] != len(names)):
-        columns = f"{len(names)} columns" if names else "a column per regressor"
-        raise RidgeError(
-            f"X has shape {values.shape}; it needs a row per observation and {columns}."
-        )
-    names = names or [f"x{at + 1}" for at in range(values.shape[1])]
-    return pd.DataFrame(values, columns=names, copy=False)
+    return _build(*read_arrays(y, x, intercept), weights, missing)
 
 
 def _build(
@@ -205,15 +160,10 @@ def _build(
         recipe = rows.recipe
         check_size(len(recipe.names), recipe)
         moments, counts = rows.moments(missing)
+        cautions.warn_of_folder_keys(recipe, data)
         if rows.levels is not None:
             effects = Effects(rows.levels, rows.absorption, singletons)
-    for variable, coding in recipe.codings.items():
-        if isinstance(variable, str) and len(coding.levels) >= max(0.9 * counts.used, 10):
-            warn(
-                f"Column {variable!r} has {len(coding.levels):,} levels in {counts.used:,} rows, "
-                "as a date or an identifier would, and each gets a dummy. Leave it out with "
-                f"'- {quote(variable)}', or write C({quote(variable)}) to keep them."
-            )
+    cautions.warn_of_levels(recipe, effects, counts.used)
     name = str(formula.response)
     intercept = formula.intercept and effects is None
     return Design(name, recipe.names, intercept, moments, counts, recipe, rows, weights, effects)

@@ -1,8 +1,7 @@
 """A factor's levels, and the columns that stand for them."""
 
 import inspect
-import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Real
 from typing import Any
@@ -14,10 +13,8 @@ from formulaic.transforms.contrasts import Contrasts, CustomContrasts, Treatment
 from ridgemodels import _limits
 from ridgemodels._errors import RidgeError, listing, warn
 from ridgemodels.core.blocks import Array
-from ridgemodels.formula.values import Factor
-
-# As people write them, with separators, a currency or a per cent sign.
-_NUMBER = re.compile(r"\s*[-+−]?[$€£]?[.,]?\d[\d.,]*([eE][-+]?\d+)?\s*[%€]?\s*")
+from ridgemodels.formula.marks import check_numbers, warn_of_look_alikes
+from ridgemodels.formula.values import Factor, find_level, spell_level
 
 
 @dataclass(frozen=True)
@@ -75,14 +72,33 @@ class Observed:
         )
 
 
+@dataclass(frozen=True)
+class Stored:
+    """The contrasts that an R file holds for a factor: by column, each level's value."""
+
+    columns: dict[str, dict[Any, float]]
+
+    def over(self, levels: list[Any], name: str) -> Contrasts | None:
+        if any(set(column) != set(levels) for column in self.columns.values()):
+            warn(
+                f"The contrasts saved with {name!r} are for other levels than the rows used have, "
+                "so it gets dummies, as in R. To choose others, write C(g, contr.sum) or the like."
+            )
+            return None
+        matrix = [[column[level] for column in self.columns.values()] for level in levels]
+        return CustomContrasts(matrix, names=list(self.columns))
+
+
 class Coding:
     """The levels of one factor in the fitted rows, in order, with its contrasts."""
 
     def __init__(self, name: str, spec: Factor, seen: Seen, *, bare: bool, whole: bool) -> None:
         """`bare`: not wrapped in C(). `whole`: computed from integer columns alone."""
         self.name = name
-        _limits.check_columns(len(seen.levels) - 1, f"The {len(seen.levels):,} levels of {name!r}")
         levels = seen.levels.tolist()
+        if bare and seen.declared is None and len(levels) > 1:
+            check_numbers(name, levels)
+        _limits.check_columns(len(levels) - 1, f"The {len(levels):,} levels of {name!r}")
         if whole and all(isinstance(level, float) and level.is_integer() for level in levels):
             levels = [int(level) for level in levels]
         if len(levels) < 2:
@@ -90,10 +106,13 @@ class Coding:
                 f"The factor {name!r} has only one level, {listing(levels)}, in the rows used. "
                 "Remove it from the formula, or use a sample in which it varies."
             )
-        if bare and seen.declared is None:
-            _warn_if_numbers(name, levels)
+        warn_of_look_alikes(name, levels)
         self.levels = self._ordered(levels, spec, seen.declared)
         contrasts = spec.contrasts
+        if isinstance(contrasts, Stored):
+            contrasts = contrasts.over(self.levels, name)
+        if isinstance(contrasts, TreatmentContrasts):
+            contrasts = replace(contrasts, base=find_level(contrasts.base, self.levels))
         if inspect.isclass(contrasts):
             contrasts = contrasts()
         try:
@@ -114,7 +133,9 @@ class Coding:
             ) from error
 
     def _ordered(self, levels: list[Any], spec: Factor, declared: Any) -> list[Any]:
-        order = declared if spec.levels is None else list(spec.levels)
+        order = (
+            declared if spec.levels is None else [find_level(one, levels) for one in spec.levels]
+        )
         if order is None:
             try:
                 levels.sort()
@@ -130,7 +151,7 @@ class Coding:
             levels.sort(key=rank.__getitem__)
         if spec.first is None:
             return levels
-        first = [level for level in levels if spec.first in (level, str(level))]
+        first = [level for level in levels if level == find_level(spec.first, levels)]
         if not first:
             raise RidgeError(
                 f"{self.name!r} has no level {spec.first!r} in the rows used. "
@@ -141,7 +162,8 @@ class Coding:
             if counted != first[0]:
                 raise RidgeError(
                     f"In {self.name!r}, R would count to the level {counted!r}, and Python would "
-                    f"take {first[0]!r}. Put the level in quotes, as in ref={str(first[0])!r}."
+                    f"take {first[0]!r}. Put the level in quotes, as in "
+                    f"ref={spell_level(first[0])!r}."
                 )
         return first + [level for level in levels if level not in first]
 
@@ -188,15 +210,3 @@ class Coding:
                 f"Its levels are {listing(self.levels)}; recode or remove those rows."
             )
         return found
-
-
-def _warn_if_numbers(name: str, levels: list[Any]) -> None:
-    numbers = np.array([bool(_NUMBER.fullmatch(str(level))) for level in levels])
-    if numbers.all() or (numbers.sum() >= 5 and numbers.mean() >= 0.7):
-        words = [level for level, number in zip(levels, numbers, strict=True) if not number]
-        warn(
-            f"{name!r} holds numbers stored as text or objects"
-            + (f", beside {listing(words, 3)}," if words else ",")
-            + f" so each of its {len(levels):,} values is a level. For one slope, convert it with "
-            f"pd.to_numeric; to keep the levels, wrap it in C()."
-        )

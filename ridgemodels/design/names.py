@@ -10,6 +10,8 @@ from ridgemodels._errors import RidgeError, listing, suggestion
 _SPELLINGS = {"**": "^", '"': "'", "`": "", "&&": "&", "||": "|", "TRUE": "True", "FALSE": "False"}
 # A space between two letters or digits counts: 'x 1' is not 'x1'.
 _IDLE_SPACE = re.compile(r"(?<!\w) | (?!\w)")
+# R names the level 6.0 as 6.
+_WHOLE_LEVEL = re.compile(r"(\[(?:[A-Z]\.)?-?\d+)\.0\]")
 
 
 def squeeze(name: str) -> str:
@@ -18,7 +20,7 @@ def squeeze(name: str) -> str:
         return name
     for typed, same in _SPELLINGS.items():
         name = name.replace(typed, same)
-    return _IDLE_SPACE.sub("", " ".join(name.split()))
+    return _WHOLE_LEVEL.sub(r"\1]", _IDLE_SPACE.sub("", " ".join(name.split())))
 
 
 def name_key(name: str) -> str:

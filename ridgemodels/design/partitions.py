@@ -26,7 +26,7 @@ from ridgemodels.formula import functions
 from ridgemodels.formula.evaluation import evaluate, run
 from ridgemodels.formula.expression import Expression, Variable, columns_of
 from ridgemodels.formula.row_wise import stateful_calls
-from ridgemodels.formula.table import Snapshot, schema_of
+from ridgemodels.formula.table import Snapshot, parquet_reads, schema_of
 from ridgemodels.formula.terms import Formula, Term
 from ridgemodels.formula.values import Factor
 
@@ -121,7 +121,9 @@ class Partitions:
         self, work: Callable[[Rows], Array], name: str | None = None, columns: Sequence[str] = ()
     ) -> Any:
         """Return a lazy series with a value for each usable row."""
-        each = self._on_rows(partial(Rows.series, work=work, name=name), skip_empty=False)
+        # Each file's labels start at 0, and Dask may join files into one partition.
+        whole = bool(parquet_reads(self.frame)) and not self.frame.known_divisions
+        each = self._on_rows(partial(_series, work=work, name=name, whole=whole), skip_empty=False)
         return self._projected(columns).map_partitions(_Numbered(each), meta=(name, "f8"))
 
     def _on_rows(self, work: Callable[[Rows], Any], *, skip_empty: bool) -> Callable[..., Any]:
@@ -230,6 +232,13 @@ def _apply(
     if absorption is not None:
         rows = rows.absorbing(absorption, codes)
     return None if skip_empty and not rows.nobs else work(rows)
+
+
+def _series(rows: Rows, work: Callable[[Rows], Array], name: str | None, whole: bool) -> pd.Series:
+    """Where labels repeat, only a value for every row lines up: NaN for those left out."""
+    if whole or not rows.table.labels.is_unique:
+        return pd.Series(rows.spread(work(rows)), rows.table.labels, name=name)
+    return rows.series(work, name)
 
 
 def _drop_singletons(sample: Sample, levels: Levels | None) -> list[Array]:

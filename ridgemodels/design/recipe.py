@@ -4,7 +4,7 @@ import copy
 import math
 from collections import Counter
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from itertools import chain, product
 from typing import Any
@@ -15,10 +15,10 @@ from formulaic import ModelSpec
 
 from ridgemodels import _limits
 from ridgemodels._errors import RidgeError, listing
-from ridgemodels.design.coding import Coding, Observed, Seen
+from ridgemodels.design.coding import Coding, Observed, Seen, Stored
 from ridgemodels.design.sample import Run, Sample
 from ridgemodels.formula.expression import Variable, columns_of
-from ridgemodels.formula.functions import BASES, FACTOR_MAKERS, SPREAD
+from ridgemodels.formula.functions import FACTOR_MAKERS, REMEMBERING
 from ridgemodels.formula.history import History
 from ridgemodels.formula.panel import Panel, read_panel
 from ridgemodels.formula.row_wise import stateful_calls
@@ -29,6 +29,7 @@ from ridgemodels.formula.values import Basis
 # Variables to multiply together; True marks a factor that leaves out its base level.
 Product = tuple[tuple[Variable, bool], ...]
 _MOST_FACTORS = 8
+_CONVERTERS = {"numbers": "pd.to_numeric", "dates": "pd.to_datetime"}
 
 
 def levels_seen(sample: Sample, groups: list[Run | Term]) -> dict[Variable, Seen]:
@@ -85,8 +86,11 @@ class Recipe:
             assert isinstance(observed, Observed)
             whole = all(table.raw(name).dtype.kind in "biu" for name in columns_of(variable))
             call = "" if isinstance(variable, str) else variable.outermost
+            spec = observed.spec
+            if levels.declared and (stored := table.noted("contrasts", variable)):
+                spec = replace(spec, contrasts=Stored(stored))
             self.codings[variable] = Coding(
-                str(variable), observed.spec, levels, bare=call not in FACTOR_MAKERS, whole=whole
+                str(variable), spec, levels, bare=call not in FACTOR_MAKERS, whole=whole
             )
         variables = {v for group in groups if not isinstance(group, Run) for v in group}
         self.fields = {v: x.fields for v in variables if isinstance(x := sample.values[v], Basis)}
@@ -224,7 +228,7 @@ class Recipe:
         """Refuse to predict by partition what needs other rows; fitted states need none."""
         for variable in self._predictors:
             if not isinstance(variable, str):
-                stateful_calls(variable, variable.tree, [*SPREAD, *BASES])
+                stateful_calls(variable, variable.tree, [*REMEMBERING, "interaction"])
         self.check_kinds(meta)
 
     def check_kinds(
@@ -246,5 +250,5 @@ class Recipe:
             if kind_of(values) != kind and not np.all(values.isna()):
                 raise RidgeError(
                     f"Column {name!r} holds {kind} in the model, but {kind_of(values)} in "
-                    f"{where}. Convert it to match, with pd.to_numeric or astype."
+                    f"{where}. Convert it to match, with {_CONVERTERS.get(kind, 'astype')}."
                 )

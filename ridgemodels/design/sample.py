@@ -13,6 +13,7 @@ from ridgemodels.design.coding import Observed
 from ridgemodels.formula.evaluation import evaluate
 from ridgemodels.formula.expression import Variable
 from ridgemodels.formula.history import History
+from ridgemodels.formula.marks import advice_on_text
 from ridgemodels.formula.panel import Panel
 from ridgemodels.formula.table import Snapshot, as_floats, is_missing, kind_of
 from ridgemodels.formula.terms import Formula, Term
@@ -194,20 +195,27 @@ class Sample:
 
     def _response(self, response: Variable) -> Array:
         value = self.values[response]
+        if isinstance(value, Observed) and value.declared:
+            codes = self.table.noted("codes", response)
+            if codes.keys() >= set(value.declared):
+                # A labelled 0/1 variable. The last entry is for missing values.
+                value = np.array([*map(codes.get, value.declared), np.nan])[value.codes]
         if isinstance(value, np.ndarray):
             with np.errstate(invalid="ignore"):  # infinite values are named later
                 return value if self.offset is None else value - self.offset
         held = "several columns" if isinstance(value, Basis) else "text or categories"
+        advice = advice_on_text(value.distinct) if isinstance(value, Observed) else ""
         raise RidgeError(
-            f"The response {str(response)!r} holds {held}, and must be one numeric column. "
-            "Convert it with pd.to_numeric, or compare it with a level, as in I(y == 'yes')."
+            f"The response {str(response)!r} holds {held}, and must be one numeric column."
+            + (advice or " Compare it with a level, as in I(y == 'yes'), or convert it.")
         )
 
     def _weights(self, given: Any) -> Array:
         name = f"weights {given!r}" if isinstance(given, str) else "weights"
         values = self.table.aligned(given, "weights").infer_objects()
         if kind_of(values) not in ("numbers", "nothing"):
-            raise RidgeError(f"The {name} hold {kind_of(values)}. Convert them with pd.to_numeric.")
+            advice = advice_on_text(values) or " Convert them with pd.to_numeric."
+            raise RidgeError(f"The {name} hold {kind_of(values)}.{advice}")
         weights = as_floats(values)
         if len(bad := np.flatnonzero(((weights < 0) | np.isinf(weights)) & self._chosen)):
             fault = "negative" if weights[bad[0]] < 0 else "infinite"

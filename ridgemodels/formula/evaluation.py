@@ -2,11 +2,8 @@
 
 import ast
 import copy
-import operator
 import re
-from collections.abc import Callable
 from dataclasses import replace
-from functools import partial, reduce
 from typing import Any
 
 import numpy as np
@@ -14,13 +11,16 @@ import pandas as pd
 
 from ridgemodels._errors import RidgeError, listing
 from ridgemodels.core.blocks import Array
-from ridgemodels.formula import arithmetic, functions
-from ridgemodels.formula.expression import TO, Expression, Variable
+from ridgemodels.formula import dates, functions
+from ridgemodels.formula.expression import Expression, Variable
 from ridgemodels.formula.history import History
+from ridgemodels.formula.labels import Labelling
+from ridgemodels.formula.marks import advice_on_text
 from ridgemodels.formula.panel import Grid
-from ridgemodels.formula.shifts import SHIFTS, Site
-from ridgemodels.formula.table import Snapshot, as_floats, is_missing, kind_of
-from ridgemodels.formula.values import Basis, Factor, as_basis, number, truth
+from ridgemodels.formula.rewriting import helpers, rewrite
+from ridgemodels.formula.shifts import SHIFTS
+from ridgemodels.formula.table import Snapshot, as_floats, is_long, is_missing, kind_of
+from ridgemodels.formula.values import Basis, Factor, as_basis
 
 Value = Array | Basis | Factor
 
@@ -28,8 +28,7 @@ Value = Array | Basis | Factor
 _FILLS = {"is.na", "isna", "isnull", "notna", "notnull", "isnan", "isfinite", "nan_to_num"}
 _FILLS |= {"fillna", "ffill", "bfill", "interpolate", "combine_first"}
 _SHIFTS = {*SHIFTS, "shift"}
-# Our functions that take a condition as it is; the others take it as 0, 1 or NaN.
-_TAKE_CONDITIONS = {*functions.FACTOR_MAKERS, *SHIFTS, "I", "ifelse", "c"}
+_FOR_DATES = ": center(x) is a trend in days, and x.dt.year the year. Or wrap it in C()."
 
 
 def evaluate(
@@ -66,36 +65,27 @@ def run(
     """Return the raw result of an expression, or of a `part`, and the rows with a missing input."""
     missing = np.zeros(len(table), dtype=bool)
 
-    def settled(value: Any) -> Any:
-        """Give other libraries plain values, first noting the rows whose condition is unknown."""
-        if type(value) in (list, tuple):
-            return type(value)(map(settled, value))
-        if not isinstance(value, pd.Series) or value.dtype not in ("boolean", "Int64"):
-            return value
-        if value.dtype == "Int64":
-            return number(value) if value.hasnans else value.astype(int)
-        if len(value) == len(missing):
-            np.logical_or(missing, value.isna().to_numpy(), out=missing)
-        return value.fillna(False).astype(bool)
-
-    columns = {name: _input(expression, name, table) for name in expression.columns.values()}
-    names: dict[str, Any] = {"_settled": settled, "_raw": table.raw, "_states": expression.states}
-    names["_site"] = partial(Site, grid)
+    columns = {
+        name: _input(expression, name, table).set_axis(table.labels).rename(name)
+        for name in expression.columns.values()
+    }
+    names: dict[str, Any] = {"_states": expression.states, **helpers(table, grid, missing)}
     for alias, name in expression.spelling.items():
         if alias in expression.columns:
             names[alias] = columns[expression.columns[alias]]
         elif alias in expression.library:
             names[alias] = functions.CONSTANTS.get(name, functions.FUNCTIONS.get(name))
+        elif name in expression.per_row:
+            names[alias] = Labelling(table).put(expression.user[name])
         else:
             names[alias] = expression.user[name]
     try:
         filled, unshifted = _column_uses(expression, expression.tree)
         for name in unshifted - filled:
             missing |= is_missing(columns[name])
-        body = _AsInR(expression).visit(copy.deepcopy(part) if part else expression.tree.body)
-        code = compile(ast.fix_missing_locations(ast.Expression(body)), "<formula>", "eval")
+        tree = rewrite(expression, copy.deepcopy(part) if part else expression.tree.body)
         with np.errstate(all="ignore"):
-            return eval(code, names | _HELPERS), missing
+            return eval(compile(tree, "<formula>", "eval"), names), missing
     except RecursionError as error:
         raise RidgeError(
             f"{expression.name[:60]!r}… chains too many operations. Compute it as a column of "
@@ -104,9 +94,13 @@ def run(
     except Exception as error:
         text = [name for name, values in columns.items() if kind_of(values) == "text"]
         levels = not set(expression.library.values()).isdisjoint(functions.FACTOR_MAKERS)
-        hint = f" Column {text[0]!r} holds text, not numbers." if text and not levels else ""
+        hint = ""
+        if text and not levels:
+            hint = f" Column {text[0]!r} holds text, not numbers.{advice_on_text(columns[text[0]])}"
         reason = str(error).rstrip(".") or type(error).__name__
-        reason = re.sub(r"^_\w+\(\)", "the function", reason)  # not our private name for it
+        reason = re.sub(
+            r"^(_\w+|categorical|factor)\(\)", "the function", reason
+        )  # not our private name for it
         raise RidgeError(
             f"Cannot evaluate {expression.name!r}: {reason}.{hint} Correct it, or compute it as "
             "a column of the table."
@@ -115,7 +109,17 @@ def run(
 
 def _input(expression: Expression, name: str, table: Snapshot) -> pd.Series:
     """Return a column as a copy, since the user's function may change its argument."""
-    values, fitted = table.column(name), expression.categories.get(name)
+    raw, fitted = table.raw(name), expression.categories.get(name)
+    if name in expression.dates and is_missing(raw).all():
+        return pd.Series(pd.NaT, raw.index, expression.dates[name])
+    if fitted is None and kind_of(raw) == "dates":
+        return dates.as_type(raw, expression.dates.get(name, np.dtype(object))).copy()
+    if is_long(raw):
+        return raw.astype(f"{'UInt' if raw.dtype.kind == 'u' else 'Int'}64")
+    if fitted is None and raw.dtype.kind == "f" and raw.dtype.itemsize < 8:
+        # Left narrow for comparisons; all else widens it.
+        return pd.Series(as_floats(raw).astype(f"f{raw.dtype.itemsize}"))
+    values = table.column(name)
     if fitted is None or values.dtype is fitted:
         return values.copy()
     # New rows must order and number the categories as the fitted rows did.
@@ -147,115 +151,8 @@ def _column_uses(expression: Expression, node: ast.AST) -> tuple[set[str], set[s
     return filled, direct
 
 
-_HELPERS: dict[str, Callable[..., Any]] = {
-    "_number": number,
-    "_operand": arithmetic.operand,
-    "_calculate": arithmetic.calculate,
-    "_span": arithmetic.span,
-    "_compare": arithmetic.compare,
-    "_all": lambda *tests: reduce(operator.and_, map(truth, tests)),
-    "_any": lambda *tests: reduce(operator.or_, map(truth, tests)),
-    "_not": lambda test: ~truth(test),
-    "_where": functions.FUNCTIONS["ifelse"],
-}
-
-
-def _call(name: str, *args: ast.expr) -> ast.Call:
-    return ast.Call(ast.Name(name, ast.Load()), list(args), [])
-
-
-class _AsInR(ast.NodeTransformer):
-    """Rewrite operators as calls of `_HELPERS`, in which a condition may be unknown."""
-
-    def __init__(self, expression: Expression) -> None:
-        self.expression = expression
-
-    def visit_BoolOp(self, node: ast.BoolOp) -> ast.AST:
-        name = "_all" if isinstance(node.op, ast.And) else "_any"
-        return _call(name, *map(self.visit, node.values))
-
-    def visit_UnaryOp(self, node: ast.UnaryOp) -> ast.AST:
-        operand = self.visit(node.operand)
-        if isinstance(node.op, ast.Not | ast.Invert):
-            return _call("_not", operand)
-        return ast.UnaryOp(node.op, _call("_operand", operand))
-
-    def visit_BinOp(self, node: ast.BinOp) -> ast.AST:
-        if isinstance(node.left, ast.BinOp) and getattr(node.left.right, "id", "") == TO:
-            return _call("_span", self.visit(node.left.left), self.visit(node.right))
-        name = ast.Constant(type(node.op).__name__)
-        return _call("_calculate", name, self.visit(node.left), self.visit(node.right))
-
-    def visit_Compare(self, node: ast.Compare) -> ast.AST:
-        sides = [self.visit(side) for side in (node.left, *node.comparators)]
-        tests = []
-        for left, op, right in zip(sides, node.ops, sides[1:], strict=False):
-            if isinstance(op, ast.Is | ast.IsNot):
-                raise ValueError("compare with == or !=, and find missing values with is.na")
-            name = type(op).__name__.replace("NotIn", "In")
-            test = _call("_compare", ast.Constant(name), left, right)
-            tests.append(_call("_not", test) if isinstance(op, ast.NotIn) else test)
-        return _call("_all", *tests)
-
-    def visit_Attribute(self, node: ast.Attribute) -> ast.AST:
-        return ast.Attribute(_call("_settled", self.visit(node.value)), node.attr, node.ctx)
-
-    def visit_Subscript(self, node: ast.Subscript) -> ast.AST:
-        column = isinstance(node.value, ast.Name) and node.value.id in self.expression.columns
-        if column and isinstance(node.slice, ast.Constant) and node.slice.value != 0:
-            raise ValueError("R counts rows from 1 and Python from 0; x.iloc[0] is the first row")
-        value, key = self.visit(node.value), self.visit(node.slice)
-        sliced = isinstance(key, ast.Slice | ast.Tuple)
-        return ast.Subscript(value, key if sliced else _call("_settled", key), node.ctx)
-
-    def visit_Call(self, node: ast.Call) -> ast.AST:
-        expression, name = self.expression, self.expression.called(node)
-        function = self._foreign(node.func)
-        first = node.args[0] if node.args else None
-        column = expression.columns.get(first.id) if isinstance(first, ast.Name) else None
-        outermost = node.col_offset == 0 and name == expression.outermost
-        stem = f"{name}({expression.spell(first)}" if first and outermost else None
-        self.generic_visit(node)
-        if function is np.where and len(node.args) == 3:
-            return _call("_where", *node.args)
-        if isinstance(function, np.ufunc):
-            if len(node.args) > function.nin:
-                raise ValueError("NumPy would take its last argument for a place to write")
-            node.args = [_call("_settled", argument) for argument in node.args]
-            if any(types.startswith("d") for types in function.types):
-                # Given booleans or small integers, it would work in half precision.
-                node.args = [_call("_number", argument) for argument in node.args]
-        elif name not in _TAKE_CONDITIONS:
-            wrapper = "_number" if name else "_settled"
-            node.args = [a if isinstance(a, ast.Starred) else _call(wrapper, a) for a in node.args]
-            for option in node.keywords:
-                option.value = _call("_settled", option.value)
-        elif name in functions.FACTOR_MAKERS and column is not None:
-            # As stored, so that integers keep their labels and all their digits.
-            node.args[0] = _call("_raw", ast.Constant(column))
-        stateful = name in functions.SPREAD or name in functions.BASES
-        if stateful or name in SHIFTS or getattr(function, "__is_stateful_transform__", False):
-            expression.states.setdefault(node.col_offset, {})
-            state = ast.parse(f"_states[{node.col_offset}]", mode="eval").body
-            if name in SHIFTS:
-                state = _call("_site", ast.Constant(stem), state)
-            node.keywords.append(ast.keyword("_site" if name in SHIFTS else "_state", state))
-        return node
-
-    def _foreign(self, node: ast.expr) -> Any:
-        """Return the object of NumPy's or of the user's that a dotted name stands for, or None."""
-        if isinstance(node, ast.Attribute):
-            return getattr(self._foreign(node.value), node.attr, None)
-        if not isinstance(node, ast.Name) or node.id in self.expression.columns:
-            return None
-        if node.id in self.expression.library:
-            return np if self.expression.library[node.id] == "np" else None
-        return self.expression.user.get(self.expression.spelling[node.id])
-
-
 def _regular(result: Any, name: str, table: Snapshot) -> Value:
     """Sort a result into one column of floats, a basis or a factor."""
-    _check_order(result.values if isinstance(result, Factor) else result, name, table)
     try:
         several = isinstance(result, dict) or np.ndim(result) > 1
         value = as_basis(result) if several else result
@@ -286,19 +183,5 @@ def _one_column(result: Any, name: str) -> Array | Factor:
         return as_floats(values)
     raise RidgeError(
         f"{name!r} holds {kind}, which cannot be fitted. Convert it to real numbers"
-        + (", such as days or years, or wrap it in C()." if kind == "dates" else ".")
+        + (_FOR_DATES if kind == "dates" else ".")
     )
-
-
-def _check_order(result: Any, name: str, table: Snapshot) -> None:
-    """Refuse rows that a function has reordered, as sorting and `groupby().apply` do."""
-    if not isinstance(result, pd.Series | pd.DataFrame):
-        return
-    index = result.index.get_level_values(-1)
-    if index.dtype.kind != "i" or index.is_monotonic_increasing or index.equals(table.labels):
-        return
-    if index.sort_values().equals(table.frame.index):
-        raise RidgeError(
-            f"{name!r} gives its rows in another order than the data's. Keep their order, as "
-            "groupby().transform does, or end it with .to_numpy() to match rows by position."
-        )

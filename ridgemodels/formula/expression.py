@@ -10,12 +10,12 @@ from typing import Any
 
 import pandas as pd
 
-from ridgemodels._errors import RidgeError, suggestion
-from ridgemodels.formula import functions
+from ridgemodels._errors import RidgeError
+from ridgemodels.formula import dates, functions
 from ridgemodels.formula.lexer import Token, unquote
 from ridgemodels.formula.scope import Scope, UserObjects
 from ridgemodels.formula.shifts import LAGS, SHIFTS
-from ridgemodels.formula.table import Snapshot, align
+from ridgemodels.formula.table import Snapshot, align, kind_of
 
 _OPERATORS = {"^": "**", "%%": "%", "%/%": "//", "%in%": "in", "!": "not", "&&": "&", "||": "|"}
 # R's & and | bind more loosely than comparisons, as Python's `and` and `or` do.
@@ -26,7 +26,7 @@ TO = "_to_"
 _RANGE = f"@ {TO} @"
 _ALIAS = re.compile(r"\b_name\d+_\b")
 # What may follow a column's name and a dot, other than a method's call.
-_ACCESSORS = ("str", "dt", "cat", "values", "iloc")
+_ACCESSORS = ("str", "dt", "cat", "values", "iloc", "loc")
 _LOOK_UPS = (".map", ".replace", ".isin")
 
 
@@ -42,8 +42,8 @@ class Expression:
 
     `columns` and `library` map aliases to a column's name and to one of our own functions or
     constants; `user` holds the user's objects, of which `per_row` names those that have a value
-    for each fitted row. `states` keeps what `scale` and the like learn, and `categories` the
-    fitted order of each categorical column.
+    for each fitted row. `states` keeps what `scale` and the like learn, `categories` the
+    fitted order of each categorical column, and `dates` the fitted type of each column of dates.
     """
 
     def __init__(self, words: Sequence[Token], table: Snapshot, scope: Scope) -> None:
@@ -54,6 +54,7 @@ class Expression:
         self.spelling: dict[str, str] = {}
         self.states: dict[int, dict[str, Any]] = {}
         self.categories: dict[str, pd.CategoricalDtype] = {}
+        self.dates: dict[str, Any] = {}
         self.typed = "".join(word for _, word in words).strip()
         solid = [token for token in words if token[0] != "space"]
         if solid[0][1] == "{" and solid[-1][1] == "}":
@@ -161,6 +162,8 @@ class Expression:
         dtype = table.raw(name).dtype
         if isinstance(dtype, pd.CategoricalDtype) and len(table):
             self.categories[name] = dtype
+        elif len(table) and kind_of(table.raw(name)) == "dates":
+            self.dates[name] = dates.regular(table.raw(name)).dtype
         alias = self._alias(spelling)
         self.columns[alias] = name
         return alias
@@ -228,11 +231,7 @@ def _tool(word: str, call: bool, table: Snapshot, scope: Scope) -> Any:
         return tool
     if not call:
         raise scope.unknown(word, table)
-    hint = (
-        functions.OTHER_SPELLINGS.get(word)
-        or suggestion(word, functions.FUNCTIONS).strip()
-        or "Define it before the call, or pass it in context={...}."
-    )
+    hint = functions.hint_for(word)
     raise RidgeError(f"The formula calls {word}(), which is not a known function. {hint}")
 
 

@@ -1,19 +1,22 @@
 """The functions that a formula can call: formulaic's, R's spellings, and mended ones."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import reduce, wraps
+from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from formulaic.transforms import TRANSFORMS
 
-from ridgemodels import _limits
 from ridgemodels.core.blocks import Array
+from ridgemodels.formula import dates, factors
+from ridgemodels.formula.arithmetic import span
+from ridgemodels.formula.bases import BASES
+from ridgemodels.formula.marks import is_mark
 from ridgemodels.formula.shifts import SHIFTS
-from ridgemodels.formula.table import as_floats, kind_of
-from ridgemodels.formula.values import Basis, Factor, as_basis, number, truth
+from ridgemodels.formula.table import as_floats, is_long, kind_of
+from ridgemodels.formula.values import Factor, finite, number, truth
 
 
 @dataclass(frozen=True)
@@ -26,7 +29,7 @@ class Spread:
 
     @classmethod
     def of(cls, values: Any) -> "Spread":
-        present = _finite(values)
+        present = finite(values, {})
         present = present[~np.isnan(present)]
         mean = float(present.mean()) if len(present) else 0.0
         return cls(len(present), mean, float(np.sum((present - mean) ** 2)))
@@ -36,15 +39,6 @@ class Spread:
         share = other.count / max(count, 1)
         squares = self.squares + other.squares + step**2 * self.count * share
         return Spread(count, self.mean + step * share, squares)
-
-
-def _finite(values: Any) -> Array:
-    array = np.asarray(number(values), dtype=float)
-    if array.ndim != 1:
-        raise ValueError("it takes one column at a time")
-    if np.isinf(array).any():
-        raise ValueError("its argument has infinite values")
-    return array
 
 
 def _scale(x: Any, center: Any = True, scale: Any = True, ddof: int = 1, *, _state: dict) -> Any:
@@ -57,7 +51,7 @@ def _scale(x: Any, center: Any = True, scale: Any = True, ddof: int = 1, *, _sta
         if spread.count and not squares:
             raise ValueError("its argument is constant, so it cannot be scaled")
         scale = np.sqrt(squares / max(spread.count - ddof, 1))
-    return pd.Series((_finite(x) - middle) / (1.0 if scale is False else scale))
+    return pd.Series((finite(x, _state) - middle) / (1.0 if scale is False else scale))
 
 
 def _center(x: Any, *, _state: dict) -> Any:
@@ -68,54 +62,6 @@ def _standardize(
     x: Any, center: Any = True, rescale: Any = True, ddof: int = 0, *, _state: dict
 ) -> Any:
     return _scale(x, center, rescale, ddof, _state=_state)
-
-
-def _basis(transform: Callable[..., Any]) -> Callable[..., Basis]:
-    """Give one of formulaic's bases the rows that are present, and refuse a runaway size."""
-
-    @wraps(transform)
-    def call(x: Any, *args: Any, _state: dict, **options: Any) -> Basis:
-        values = _finite(x)
-        present = ~np.isnan(values)
-        sizes = [*args[:1], options.get("degree"), options.get("df")]
-        size = max((int(size) for size in sizes if isinstance(size, int | np.integer)), default=1)
-        _limits.check_columns(size, "This basis")
-        _limits.check_cells(len(values), size, "This basis", "Ask for fewer columns.")
-        if present.any() or "fields" not in _state:
-            if transform is TRANSFORMS["poly"] and not _state:
-                _check_degree(values[present], *args, **options)
-            built = as_basis(transform(values[present], *args, _state=_state, **options))
-            _state["fields"] = built.fields
-        out = np.full((len(values), len(_state["fields"])), np.nan, order="F")
-        if present.any():
-            out[present] = built.values
-        return Basis(out, _state["fields"])
-
-    return call
-
-
-def _check_degree(values: Array, degree: Any = 1, raw: bool = False) -> None:
-    if not isinstance(degree, int | np.integer) or degree < 1:
-        raise ValueError("poly takes one column and a whole, positive degree")
-    if not raw and len(pd.unique(values)) <= degree:
-        raise ValueError("the degree must be less than the number of distinct values")
-
-
-def _categorical(x: Any, contrasts: Any = None, *, levels: Any = None) -> Factor:
-    factor = x if isinstance(x, Factor) else Factor(pd.Series(x))
-    if levels is not None:
-        if not pd.api.types.is_list_like(levels) or len(set(levels)) < len(levels):
-            raise ValueError("levels must list each value once, as in levels=['a', 'b']")
-        factor = replace(factor, levels=list(levels), first=None)
-    return factor if contrasts is None else replace(factor, contrasts=contrasts)
-
-
-def _factor(x: Any, levels: Any = None) -> Factor:
-    return _categorical(x, levels=levels)
-
-
-def _relevel(x: Any, ref: Any) -> Factor:
-    return replace(_categorical(x), first=ref)
 
 
 def _log(x: Any, base: float | None = None) -> Any:
@@ -131,11 +77,15 @@ def _ifelse(test: Any, yes: Any, no: Any) -> pd.Series:
     if any(len(side) not in (1, len(test)) for side in sides):
         raise ValueError("its test and its two choices must each have a value for every row")
     numeric = all(kind_of(side) in ("numbers", "nothing") for side in sides)
+    whole = all(side.dtype.kind in "iu" for side in sides)
+    if all(kind_of(side) == "dates" for side in sides):
+        sides = [dates.on_the_clock(side) for side in sides]
+    numeric = numeric and not (whole and any(map(is_long, sides)))
     yes, no = (as_floats(side) if numeric else side.to_numpy(dtype=object) for side in sides)
     chosen = pd.Series(np.where(test.to_numpy(dtype=bool, na_value=False), yes, no))
     chosen = chosen.mask(test.isna().to_numpy())
     # So that C() of it has the levels 1 and 2, rather than 1.0 and 2.0.
-    return chosen.astype("Int64") if all(side.dtype.kind in "iu" for side in sides) else chosen
+    return chosen.astype("Int64") if whole else chosen
 
 
 def _as_numeric(x: Any) -> pd.Series:
@@ -143,8 +93,29 @@ def _as_numeric(x: Any) -> pd.Series:
     if isinstance(x, Factor) or isinstance(values.dtype, pd.CategoricalDtype):
         raise ValueError("R would give a factor's level numbers; convert the column in the table")
     if kind_of(values) == "dates":
-        raise ValueError("dates have no one unit; use (x - x.min()).dt.days, or x.dt.year")
+        raise ValueError("dates have no one unit; center(x) is a trend in days, x.dt.year in years")
+    if kind_of(values) == "text":
+        values = values.astype(object).mask(values.map(is_mark).astype(bool))
     return pd.Series(as_floats(pd.to_numeric(values)))
+
+
+def _as_date(x: Any) -> Any:
+    """Read ISO text, as in '2020-01-31'."""
+    if np.ndim(x) and dates.holds_dates(x):
+        return dates.on_the_clock(pd.Series(x)).dt.normalize()
+    values = pd.Series(x if np.ndim(x) else [x])
+    if kind_of(values) != "text":
+        raise ValueError("it takes text such as '2020-01-31'")
+    found = pd.to_datetime(values, format="%Y-%m-%d")
+    return found if np.ndim(x) else found[0]
+
+
+def _seq(first: float, last: float, by: float | None = None) -> Array:
+    if by is None:
+        return span(first, last)
+    if not by or (last - first) / by < 0:
+        raise ValueError("by must lead from its first number to its last")
+    return first + by * span(0, (last - first) / by)
 
 
 def _unary(function: Callable[[Any], Any]) -> Callable[[Any], Any]:
@@ -158,17 +129,27 @@ def _unary(function: Callable[[Any], Any]) -> Callable[[Any], Any]:
     return call
 
 
-def _summary(function: Callable[[Array], Any]) -> Callable[..., Any]:
+def _summary(method: str) -> Callable[..., Any]:
     """Reduce one column to a number. Missing values are skipped, as with R's ``na.rm=TRUE``."""
 
     def call(x: Any, *others: Any, na_rm: bool = True) -> Any:
         if others:
             raise ValueError("it takes one column; pmin and pmax compare several, row by row")
-        values = np.asarray(x, dtype=float)
-        present = values[~np.isnan(values)] if na_rm else values
-        return function(present) if len(present) else np.nan
+        if dates.holds_dates(x):
+            values = dates.on_the_clock(pd.Series(x))
+        elif is_long(x) and method in ("min", "max"):
+            values = x
+        else:
+            values = pd.Series(np.ravel(np.asarray(number(x), dtype=float)))
+        return getattr(values, method)(skipna=na_rm) if values.count() else np.nan
 
     return call
+
+
+def _quantile(x: Any, probs: Any = (0, 0.25, 0.5, 0.75, 1), *, na_rm: bool = True) -> Any:
+    values = dates.on_the_clock(pd.Series(x)) if dates.holds_dates(x) else pd.Series(x, dtype=float)
+    found = values.quantile(probs)
+    return found.to_numpy() if np.ndim(probs) else found
 
 
 def _combine(*items: Any) -> list[Any]:
@@ -191,11 +172,11 @@ ROW_WISE: dict[str, Any] = {
     **{name: _unary(getattr(np, name)) for name in _UFUNCS.split()},
     **{name: TRANSFORMS[name] for name in ("Treatment", "Poly", "Sum", "Helmert", "Diff")},
     "I": _identity,
-    "C": _categorical,
-    "factor": _factor,
-    "as.factor": _factor,
-    "relevel": _relevel,
-    "onehot": lambda x: _categorical(x),
+    "C": factors.categorical,
+    "factor": factors.factor,
+    "as.factor": factors.factor,
+    "relevel": factors.relevel,
+    "onehot": lambda x: factors.categorical(x),
     "offset": _unary(number),
     "log": _log,
     "exp10": lambda x: np.power(10.0, x),
@@ -206,20 +187,25 @@ ROW_WISE: dict[str, Any] = {
     "ifelse": _ifelse,
     "is.na": lambda x: pd.isna(x.values if isinstance(x, Factor) else x),
     "as.numeric": _as_numeric,
+    "as.Date": _as_date,
+    "seq": _seq,
     "c": _combine,
 }
 # These remember the whole sample's mean and spread, which merge across partitions.
 SPREAD: dict[str, Any] = {"center": _center, "scale": _scale, "standardize": _standardize}
-BASES: dict[str, Any] = {
-    name: _basis(TRANSFORMS[name]) for name in ("poly", "bs", "cc", "cr", "cs")
+# These too keep what they learn from the fitted rows.
+REMEMBERING: dict[str, Any] = {**SPREAD, **BASES, "cut": factors.cut}
+SUMMARIES: dict[str, Any] = {
+    **{name: _summary(name) for name in ("mean", "median", "min", "max", "sum", "var")},
+    "sd": _summary("std"),
 }
 FUNCTIONS: dict[str, Any] = {
     **ROW_WISE,
-    **SPREAD,
-    **BASES,
+    **REMEMBERING,
     **SHIFTS,
-    **{name: _summary(getattr(np, name)) for name in ("mean", "median", "min", "max", "sum")},
-    "sd": _summary(lambda x: np.std(x, ddof=1) if len(x) > 1 else np.nan),
+    **SUMMARIES,
+    "quantile": _quantile,
+    "interaction": factors.interaction,
 }
 CONSTANTS: dict[str, Any] = {
     **{
@@ -229,24 +215,35 @@ CONSTANTS: dict[str, Any] = {
     "TRUE": True,
     "FALSE": False,
     "NA": np.nan,
+    "Inf": np.inf,
     "pi": np.pi,
     "float": float,
     "int": int,
     "str": str,
 }
-FACTOR_MAKERS = ("C", "factor", "as.factor", "relevel", "onehot")
+FACTOR_MAKERS = ("C", "factor", "as.factor", "relevel", "onehot", "interaction")
 
-OTHER_SPELLINGS = {
-    "ns": "Use cr(x, df=3, constraints='center') for a natural cubic spline.",
-    "cut": "Bin the column in the table, with pd.cut.",
+_OTHER_SPELLINGS = {
     "as.character": "Use C(x) to make a column's values levels.",
-    "interaction": "Write a:b.",
+    "i": "Use C(g) for a factor's dummies, and C(g):x for a slope in each level.",
     "ordered": "Use C(x, contr.poly) for R's coding of an ordered factor.",
-    "as.integer": "Use trunc(x).",
-    "cumsum": "Write x.cumsum().",
-    "var": "Write I(sd(x)^2).",
-    "quantile": "Write x.quantile(0.25).",
+    "as.integer": "Use trunc(as.numeric(x)).",
+    "ln": "Write log(x).",
+    "dlog": "Write diff(log(x)).",
+    "F": "Write lead(x).",
+    "s": "Use ns(x, df=4) for a spline.",
+    "cumsum": "Write x.cumsum(), which runs down all the rows as they stand.",
     "rank": "Write x.rank().",
-    "ave": "Write x.groupby(g).transform('mean').",
+    "ave": "Write x.groupby(g).transform('mean') for each group's mean.",
     "cbind": "Fit one response at a time, and join regressors with +.",
 }
+
+
+def hint_for(word: str) -> str:
+    """Say what to write for an unknown function. A name that is merely near may mean another."""
+    if word in _OTHER_SPELLINGS:
+        return _OTHER_SPELLINGS[word]
+    same = [name for name in FUNCTIONS if sorted(name.casefold()) == sorted(word.casefold())]
+    if same:
+        return f"Did you mean {same[0]!r}?"
+    return "Define it before the call, or pass it in context={...}."

@@ -11,6 +11,7 @@ from ridgemodels._errors import RidgeError, counted
 from ridgemodels.core.absorb import renumber
 from ridgemodels.core.blocks import Array
 from ridgemodels.formula import dates, steps
+from ridgemodels.formula.marks import warn_of_look_alikes
 from ridgemodels.formula.steps import Step
 from ridgemodels.formula.table import Snapshot, is_missing, kind_of
 
@@ -168,6 +169,8 @@ def _unit_codes(columns: list[pd.Series], name: str) -> list[Array]:
         order = distinct.argsort().to_numpy()
     except TypeError:
         order = distinct.map(str).argsort().to_numpy()
+    if len(columns) == 1 and kind_of(distinct) == "text":
+        warn_of_look_alikes(name, distinct.tolist())
     numbered = [np.argsort(order)[codes]]
     for values in columns[1:]:
         new_codes, new = _distinct(values, name)

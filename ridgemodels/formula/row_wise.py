@@ -8,10 +8,11 @@ import pandas as pd
 
 from ridgemodels._errors import RidgeError
 from ridgemodels.formula import functions
-from ridgemodels.formula.expression import Expression
+from ridgemodels.formula.expression import TO, Expression
 
 _ROW_WISE_NUMPY = {"where", "clip", "round", "nan_to_num"}
 _ROW_WISE_METHODS = {"abs", "astype", "between", "clip", "fillna", "isin", "isna", "notna", "round"}
+_OF_THE_WHOLE = {"size", "shape", "index", "codes", "categories", "values", "array", "hasnans"}
 
 
 def stateful_calls(
@@ -53,12 +54,15 @@ def _row_wise(expression: Expression, node: ast.AST) -> bool:
         value = expression.user.get(expression.spelling.get(node.id, ""))
         return not isinstance(value, np.ndarray | pd.Series | pd.DataFrame)
     if isinstance(node, ast.Attribute):
-        return node.attr not in ("size", "shape", "index", "codes", "values", "array")
+        return node.attr not in _OF_THE_WHOLE
     if isinstance(node, ast.BinOp) and isinstance(node.op, ast.MatMult):
         return not _reads_a_column(expression, node)
     if not isinstance(node, ast.Call):
         return not isinstance(node, ast.Subscript | ast.comprehension)
     name, path = expression.called(node), expression.spell(node.func).split(".")
+    if name == "cut":
+        breaks = [*node.args[1:2], *(k.value for k in node.keywords if k.arg == "breaks")]
+        return all(_is_list(expression, given) for given in breaks)
     if name == "poly":
         return any(
             k.arg == "raw" and expression.spell(k.value) in ("True", "TRUE") for k in node.keywords
@@ -73,4 +77,18 @@ def _row_wise(expression: Expression, node: ast.AST) -> bool:
             getattr(root, path[1], None) if len(path) == 2 else root if len(path) == 1 else None
         )
         return isinstance(function, np.ufunc) and function.signature is None
+    if path[-1] == "fillna":
+        # A limit counts down the column, and a method takes a neighbour's value.
+        return len(node.args) < 2 and all(k.arg == "value" for k in node.keywords)
     return path[-1] in _ROW_WISE_METHODS
+
+
+def _is_list(expression: Expression, node: ast.expr) -> bool:
+    """Whether code that reads no column gives several numbers."""
+    if isinstance(node, ast.Name):
+        return np.size(expression.user.get(expression.spelling[node.id])) > 1
+    several = expression.called(node) == "seq" or f" {TO} " in ast.unparse(node)
+    items = (
+        getattr(node, "args", []) if expression.called(node) == "c" else getattr(node, "elts", [])
+    )
+    return (several or len(items) > 1) and not _reads_a_column(expression, node)

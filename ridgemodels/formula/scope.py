@@ -18,6 +18,7 @@ from ridgemodels.formula.table import Snapshot
 _STOOD_IN_FOR = {"builtins", "math", "cmath", "statistics", "numpy", "scipy", "formulaic", "patsy"}
 # These of ours give way to an imported namesake too, on which a user's formulas may rely.
 _YIELDING = {"L", "d", "lead", "diff", "onehot", "offset", "ns", "cut", "interaction", "seq"}
+_YIELDING |= {"var", "quantile"}
 
 
 class Scope:
@@ -51,7 +52,8 @@ class Scope:
         if home == self.caller.get("__name__"):
             return True
         if name in _YIELDING:
-            return home.partition(".")[0] not in _STOOD_IN_FOR
+            # NumPy's diff gives a value too few, so no formula can have relied on it.
+            return name != "diff" or home.partition(".")[0] != "numpy"
         if home.partition(".")[0] not in _STOOD_IN_FOR:
             warn(
                 f"The formula's {name}() is the built-in one, not the {name} from {home}. To use "

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from decimal import Decimal
 from functools import cached_property
 from itertools import groupby
 from operator import itemgetter
@@ -124,7 +125,19 @@ def to_frame(data: Any) -> pd.DataFrame:
 
 def _from_columns(columns: Mapping[Any, Any]) -> pd.DataFrame:
     one_row = bool(columns) and not any(map(pd.api.types.is_list_like, columns.values()))
-    return pd.DataFrame([dict(columns)] if one_row else dict(columns), copy=True)
+    if one_row:
+        return pd.DataFrame([dict(columns)])
+    return pd.DataFrame({name: _keep_digits(v) for name, v in columns.items()}, copy=True)
+
+
+def _keep_digits(values: Any) -> Any:
+    """Keep a list's long integers, which a None among them would turn into floats."""
+    if not isinstance(values, list | tuple) or all(v is not None for v in values):
+        return values
+    present = [value for value in values if value is not None]
+    whole = all(type(value) is int for value in present)
+    long = whole and EXACT < max(map(abs, present), default=0) < 2**63
+    return pd.array(values, "Int64") if long else values
 
 
 def _from_library(data: Any) -> pd.DataFrame | None:
@@ -141,18 +154,39 @@ def _from_library(data: Any) -> pd.DataFrame | None:
         return None
     schema = frame.schema
     if huge := [name for name, dtype in schema.items() if dtype in (nw.Int128, nw.UInt128)]:
-        frame = frame.with_columns(nw.col(*huge).cast(nw.Float64))
+        frame = frame.with_columns(nw.col(*huge).cast(nw.String))
     table = frame.to_pandas().copy()
     for name, dtype in frame.schema.items():
         if name not in table.columns:
             continue
-        if dtype == nw.Categorical and frame.implementation.is_polars():
+        if name in huge:
+            table[name] = _narrowed(table[name])
+        elif dtype == nw.Categorical and frame.implementation.is_polars():
             # Polars lists them as they first appear, so the rows' order would pick the base level.
             table[name] = table[name].cat.reorder_categories(sorted(table[name].cat.categories))
         elif dtype.is_integer() and table[name].dtype.kind == "f":
             # Nulls made these floats, which would merge long identifiers.
             table[name] = pd.arrays.ArrowExtensionArray(frame[name].to_arrow())
     return table
+
+
+def _narrowed(digits: pd.Series) -> pd.Series:
+    """Return 128-bit integers, given as text, as decimals: pandas has nothing else so wide."""
+    return digits.astype(object).map(Decimal, na_action="ignore")
+
+
+def _whole(values: pd.Series) -> pd.Series:
+    """Return decimals that are long identifiers as integers, and any other column as it is."""
+    if values.dtype.kind != "O" or isinstance(values.dtype, pd.CategoricalDtype):
+        return values
+    first = values.iloc[:100].dropna()
+    if not len(first) or not isinstance(first.iloc[0], Decimal) or kind_of(values) != "numbers":
+        return values
+    present = values.dropna().tolist()
+    if not EXACT < max(map(abs, present)) < 2**63 or any(value % 1 for value in present):
+        return values
+    digits = [None if pd.isna(value) else int(value) for value in values.tolist()]
+    return pd.Series(pd.array(digits, "Int64"), name=values.name)
 
 
 class Snapshot:
@@ -220,6 +254,12 @@ class Snapshot:
             raise RidgeError(f"The data has several columns named {name!r}. Rename or drop one.")
         return self._positions[name]
 
+    def noted(self, what: str, column: object) -> dict[Any, Any]:
+        """Return what `rm.read` noted of a column: its "codes" or its "contrasts"."""
+        notes = self.frame.attrs.get(what)
+        found = notes.get(column) if isinstance(notes, dict) else None
+        return found if isinstance(found, dict) else {}
+
     def check(self, name: str) -> None:
         """Refuse a name that is neither one column nor an index level."""
         if name in self._positions or name not in self.levels:
@@ -236,7 +276,7 @@ class Snapshot:
         dtype = values.dtype
         if isinstance(dtype, pd.ArrowDtype) and str(dtype).startswith(("dict", "string_view")):
             return values.array.__arrow_array__().to_pandas()
-        return values
+        return _whole(values)
 
     def column(self, name: str) -> pd.Series:
         """Return a column with numbers as float64, so that arithmetic cannot overflow."""
@@ -293,6 +333,12 @@ def schema_of(lazy: Any) -> Snapshot:
     return Snapshot(lazy._meta)
 
 
+def parquet_reads(lazy: Any) -> list[Any]:
+    """Return the steps of a Dask table's graph that read Parquet files."""
+    steps = lazy.expr.walk() if hasattr(lazy, "expr") else []
+    return [step for step in steps if type(step).__name__.startswith("ReadParquet")]
+
+
 def _one_array(frame: pd.DataFrame) -> bool:
     """Whether `to_numpy` would return a view."""
     corner = frame.iloc[:1]
@@ -320,6 +366,11 @@ def align(given: Any, what: str, *choices: pd.Index) -> pd.Series:
             )
     if is_dask(given):
         raise RidgeError(f"The data is in memory, so {what} must be too. Call .compute() on it.")
+    if isinstance(given, pd.MultiIndex):
+        raise RidgeError(
+            f"{what} is an index of {given.nlevels} levels, not one value for each row. "
+            "Give a level's name instead."
+        )
     wanted = f"Give {what} one value for each of the {len(choices[0]):,} rows"
     try:
         shape = np.shape(given)

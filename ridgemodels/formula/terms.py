@@ -47,6 +47,8 @@ class Formula:
     effects: tuple[Term, ...] = ()
     offsets: tuple[Variable, ...] = ()
     subset: Variable | Array | None = None
+    # Where `from_arrays` found a column of ones, which it took as the intercept.
+    ones: int | None = None
 
     @property
     def variables(self) -> list[Variable]:

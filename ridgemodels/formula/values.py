@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ridgemodels.core.blocks import Array
+from ridgemodels.formula import dates
 from ridgemodels.formula.table import as_floats, kind_of
 
 
@@ -30,6 +31,21 @@ class Basis:
     named: bool = False
 
 
+def spell_level(level: Any) -> str:
+    """Write a level as R does: 6 for 6.0, and TRUE for True."""
+    if isinstance(level, bool | np.bool_):
+        return str(level).upper()
+    whole = isinstance(level, float) and level.is_integer()
+    return str(int(level) if whole else level)
+
+
+def find_level(given: Any, levels: Sequence[Any]) -> Any:
+    """Return the level that `given` names, perhaps in quotes; or `given`, if it names none."""
+    if not isinstance(given, str) or given in levels:
+        return given
+    return next((one for one in levels if given in (str(one), spell_level(one))), given)
+
+
 def number(value: Any) -> Any:
     """Make numbers 64-bit floats: in NumPy, True + True is True, and integers overflow."""
     dtype = getattr(value, "dtype", None)
@@ -49,6 +65,20 @@ def truth(value: Any) -> Any:
         raise ValueError("a condition must be true or false, as in g == 'a'")
     floats = as_floats(values)
     return pd.Series(pd.arrays.BooleanArray(floats != 0, np.isnan(floats)), values.index)
+
+
+def finite(values: Any, state: dict[str, Any]) -> Array:
+    """Return one column as floats, for a transform that learns a `state`. Dates become days."""
+    if dates.holds_dates(values) and np.ndim(values) == 1 and not state.get("ticks"):
+        return dates.as_days(pd.Series(values))
+    if isinstance(values, Factor):
+        raise ValueError("it takes numbers, not levels")
+    array = np.asarray(number(values), dtype=float)
+    if array.ndim != 1:
+        raise ValueError("it takes one column at a time")
+    if np.isinf(array).any():
+        raise ValueError("its argument has infinite values")
+    return np.where(pd.isna(values), np.nan, array) if state.get("ticks") else array
 
 
 def as_basis(value: Any) -> Basis:

@@ -12,7 +12,8 @@ import pandas as pd
 from ridgemodels._errors import RidgeError
 from ridgemodels.core.absorb import Absorption
 from ridgemodels.core.blocks import Array, blocks, times
-from ridgemodels.design.build import Design, regressor_frame
+from ridgemodels.design.arrays import is_series, regressor_frame
+from ridgemodels.design.build import Design
 from ridgemodels.design.effects import Effects
 from ridgemodels.design.recipe import Recipe
 from ridgemodels.design.rows import Rows
@@ -121,7 +122,10 @@ def as_table(prepared: Prepared, newdata: Any) -> Any:
             newdata.to_frame() if one_column else pd.DataFrame([newdata.to_dict()], [newdata.name])
         )
     if prepared.formula is None and isinstance(newdata, np.ndarray | list | tuple):
-        return regressor_frame(newdata, prepared.design.columns)
+        ones = prepared.recipe_for("predict").formula.ones
+        return regressor_frame(newdata, prepared.design.columns, ones)
+    if is_series(newdata):
+        return regressor_frame(newdata)
     return newdata
 
 

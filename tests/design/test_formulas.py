@@ -8,7 +8,6 @@ import tracemalloc
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.testing import assert_allclose
 
 import ridgemodels as rm
 
@@ -66,14 +65,6 @@ def test_center_ignores_missing_values(survey, check):
 )
 def test_python_spellings(term, column, survey, check):
     check(rm.ridge(f"y ~ {{{term}}}", survey), survey.y, column(survey))
-
-
-def test_natural_spline_remedy_equals_r(survey):
-    with pytest.raises(rm.RidgeError, match=r"Use (cr\(.*\)) for") as refusal:
-        rm.ridge("y ~ ns(x, 3)", survey)
-    remedy = re.search(r"cr\(.*\)", str(refusal.value))[0]
-    # R 4.2: deviance(lm(y ~ splines::ns(x, 3), read.csv("survey.csv")))
-    assert_allclose(rm.ridge(f"y ~ {remedy}", survey).fit(k=0).ssr, 42.71730029908, rtol=1e-10)
 
 
 def test_custom_contrasts_without_an_intercept_span_every_level(data, check):

@@ -92,7 +92,7 @@ def test_numbers_as_text_are_levels_with_a_warning(dtype, data, check):
 
 
 @pytest.mark.parametrize(
-    "values", [[1, 2, 3], ["1,5", "2,5", "3"], ["$1", "5%", "3"], [*"12345", "n/a"]]
+    "values", [[1, 2, 3], ["1,5", "2,5", "3"], ["$1", "5%", "3"], [*"12345", "many"]]
 )
 @pytest.mark.parametrize("term", ["v", "I(v)", "lag(v)"])
 def test_other_numbers_as_objects_warn(values, term, data):
