@@ -11,7 +11,7 @@ import pandas as pd
 
 from ridgemodels._errors import RidgeError
 from ridgemodels.core.absorb import Absorption
-from ridgemodels.core.blocks import Array, blocks, times
+from ridgemodels.core.blocks import Array, times
 from ridgemodels.design.arrays import is_series, regressor_frame
 from ridgemodels.design.build import Design
 from ridgemodels.design.effects import Effects
@@ -21,6 +21,7 @@ from ridgemodels.fitting.prepared import Prepared
 from ridgemodels.formula.table import Snapshot, as_floats, is_dask, kind_of, schema_of
 from ridgemodels.formula.terms import INTERCEPT
 from ridgemodels.inference.fit import Fit
+from ridgemodels.inference.prediction_errors import mean_variances
 
 
 @dataclass(frozen=True)
@@ -150,22 +151,12 @@ def with_errors(fit: Fit, newdata: Any, weights: Any) -> tuple[pd.Index, Array, 
     remedy = "Give it a pandas table, or use predict."
     if is_dask(newdata):
         raise RidgeError(f"get_prediction is not supported on Dask data. {remedy}")
-    if design.effects is not None and fit.cov_type.robust:
-        raise RidgeError(
-            "get_prediction under absorbed effects needs each effect's own variance, which "
-            f"cov_type={fit.cov_type.name!r} does not estimate. Use predict, or "
-            "cov_type='nonrobust'."
-        )
     if newdata is None:
         rows = prepared.rows.in_memory("get_prediction", remedy)
     else:
         rows = new_rows(as_table(prepared, newdata), recipe, design.effects)
-    origin = prepared.problem.origin
-    mean, variance = fitted(rows, origin, fit.solution.params), np.empty(rows.nobs)
-    for span, block in blocks(rows, origin, weighted=False):
-        variance[span] = fit.covariance.variances(block[:, :-1])
-    if rows.effects is not None:
-        variance += fit.stats.scale * rows.effects.projection.leverage(rows.effects.codes)
+    mean = fitted(rows, prepared.problem.origin, fit.solution.params)
+    variance = mean_variances(fit, rows)
     if newdata is None:
         precision = rows.weights if weights is None else _precision(weights, rows, rows.positions)
         return rows.labels, mean, variance, 1.0 if precision is None else precision
