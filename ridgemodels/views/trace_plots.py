@@ -1,91 +1,201 @@
 """The numbers behind each plot of a trace."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from ridgemodels._errors import RidgeError, check_choice, listing
-from ridgemodels.core.rules import RULES
+from ridgemodels._errors import RidgeError, check_alpha, check_choice, listing
+from ridgemodels.core.rules import RULES, component_k
 from ridgemodels.core.shrinkage import Shrinkage
 from ridgemodels.fitting.choice import apply_rule, check_k
 from ridgemodels.fitting.path import Path
+from ridgemodels.inference.path_intervals import path_intervals
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-KINDS = ("coefficients", "mse", "ssr", "gof", "cv", "vif", "ellipses")
+KINDS = ("coefficients", "estimates", "mse", "ssr", "length", "gof", "cv", "vif", "ellipses")
 # A results attribute names the plot that shows it.
 _ALIASES = {"params": "coefficients", "gcv": "cv", "press": "cv", "squared_length": "ssr"}
 _ELLIPSES = 7
+_MOST_BANDS = 10
+# For each plot of statistics: its title, its y label, and each curve's name in the legend.
+_CURVES = {
+    "mse": (
+        "Variance, bias and MSE",
+        "Scaled coefficients' error",
+        {"variance": "Variance", "bias2": "Squared bias", "mse": "MSE"},
+    ),
+    "ssr": (
+        "Fit and length",
+        "",
+        {"ssr": "Residual sum of squares", "squared_length": "Squared length"},
+    ),
+    "length": (
+        "Length of the coefficients",
+        "Squared length",
+        {"squared_length": "Squared length", "orthogonal": "Orthogonal system"},
+    ),
+    "gof": (
+        "Goodness of fit",
+        "GoF",
+        {"gof": "GoF", "gof_augmented": "GoF of the augmented model"},
+    ),
+    "cv": (
+        "Cross-validation",
+        "Mean squared prediction error",
+        {"gcv": "GCV", "press": "PRESS / n"},
+    ),
+}
 
 
-def plot_trace(path: Path, kind: str, ax: "Axes | None", x: str, rules: Any, terms: Any) -> "Axes":
+def plot_trace(
+    path: Path,
+    kind: str,
+    ax: "Axes | None",
+    x: str,
+    rules: Any,
+    terms: Any,
+    *,
+    curves: Any = None,
+    label: str | None = None,
+    alpha: float | None = 0.05,
+    **covariance: Any,
+) -> "Axes":
+    """`covariance` holds the options of `make_fit`, with None for those not given."""
     from ridgemodels.report import plots
 
     kind = check_choice(_ALIASES.get(kind, kind), KINDS, "kind of plot")
     check_choice(x, ("k", "edf"), "horizontal axis")
+    covariance = {name: value for name, value in covariance.items() if value is not None}
+    banded = kind == "estimates" and terms is not None and alpha is not None
+    if not banded and (covariance or alpha not in (0.05, None)):
+        raise RidgeError(
+            f"{listing(covariance or ['alpha'])} would set a band, and this plot has none. Name "
+            "the terms, as in plot('estimates', terms=['x'])."
+        )
+    if kind not in _CURVES and (curves is not None or label is not None):
+        raise RidgeError(f"curves and label apply to the plots {listing(_CURVES)}. Leave them out.")
+    if kind in _CURVES and terms is not None:
+        raise RidgeError(f"The {kind!r} plot shows no single coefficients. Leave out terms.")
     # Positions in rising order of k; an infinite k has no place on an axis.
     order = np.argsort(path.grid)[: np.isfinite(path.grid).sum()]
     if kind == "ellipses":
         return _ellipses(path, order, terms, ax)
-    if terms is not None and kind not in ("coefficients", "vif"):
-        raise RidgeError(f"The {kind!r} plot shows no single coefficients. Leave out terms.")
-    table = path.table
-    positive = path.grid[order][path.grid[order] > 0]
-    whose = "k" if path.component is None else f"k of component {path.component}"
+    overlaid = ax is not None and getattr(ax, "lines", None)
+    whose = "k" if path.component is None or overlaid else f"k of component {path.component}"
     options: dict[str, Any] = {
         "xlabel": whose if x == "k" else "Effective degrees of freedom",
         "marks": _marks(path, rules, x),
-        "logx": x == "k" and is_geometric(positive),
+        "logx": x == "k" and is_geometric(path.grid[order][path.grid[order] > 0]),
         "ax": ax,
     }
 
     def along(frame: pd.DataFrame) -> pd.DataFrame:
-        return frame.set_axis(path.k if x == "k" else pd.Index(table["edf"])).iloc[order]
+        return frame.set_axis(path.k if x == "k" else pd.Index(path.stats.edf)).iloc[order]
 
-    def pick(**names: str) -> pd.DataFrame:
-        return along(table[list(names)].rename(columns=names))
-
-    if kind == "coefficients":
-        frame = along(path.params_scaled[_columns(path, terms)])
-        return plots.paths(
-            frame, ylabel="Scaled coefficient", title="Ridge trace", reference=0, **options
-        )
+    if kind in _CURVES:
+        return _plot_curves(path, kind, along(_statistics(path, kind, curves)), label, x, options)
     if kind == "vif":
         frame = along(path.vif[_columns(path, terms)])
         return plots.paths(
             frame, ylabel="VIF", title="Variance inflation", logy=True, reference=10, **options
         )
-    if kind == "mse":
-        frame = pick(variance="Variance", bias2="Squared bias", mse="MSE")
-        return plots.curves(
-            frame,
-            ylabel="Scaled coefficients' error",
-            title="Variance, bias and MSE",
-            minimum=["MSE"],
-            **options,
-        )
-    if kind == "ssr":
-        frame = pick(ssr="Residual sum of squares", squared_length="Squared length")
-        return plots.curves(
-            frame, ylabel="Residual sum of squares", title="Fit and length", twin=True, **options
-        )
-    if kind == "gof":
-        frame = pick(gof="GoF", gof_augmented="GoF of the augmented model")
-        return plots.curves(frame, ylabel="GoF", title="Goodness of fit", **options)
-    if path.prepared.rows.exist:
-        table["press"] = path.press / path.prepared.nobs
-    frame = pick(gcv="GCV", **({"press": "PRESS / n"} if "press" in table else {}))
-    wide = bool(frame.max().max() > 10 * frame.min().min())
+    if kind == "coefficients":
+        frame, ylabel = path.params_scaled[_columns(path, terms)], "Scaled coefficient"
+    else:
+        frame, ylabel = path.params[_columns(path, terms, scaled=False)], "Coefficient"
+    if banded:
+        if frame.shape[1] > _MOST_BANDS:
+            raise RidgeError(
+                f"{frame.shape[1]:,} bands would hide one another. Name at most {_MOST_BANDS} "
+                "coefficients in terms, or give alpha=None for no band."
+            )
+        level = check_alpha(alpha)
+        ends = path_intervals(path, level, covariance)
+        options["bands"] = tuple(along(end[frame.columns]) for end in ends)
+        ylabel += f" and {100 * (1 - level):.10g}% interval"
+    ax = plots.paths(along(frame), ylabel=ylabel, title="Ridge trace", reference=0, **options)
+    if banded:
+        plots.footnote(ax, "The intervals ignore shrinkage bias, and each holds for its own k.")
+    return ax
+
+
+def _statistics(path: Path, kind: str, curves: Any) -> pd.DataFrame:
+    """Return the columns that one plot draws."""
+    names = list(_CURVES[kind][2])
+    if kind == "cv" and not path.prepared.rows.exist:
+        names.remove("press")
+    if kind == "length" and path.component is not None:
+        names.remove("orthogonal")
+    if curves is not None:
+        listed = list(curves) if pd.api.types.is_list_like(curves) else [curves]
+        names = [check_choice(name, names, f"curve of the {kind!r} plot") for name in listed]
+
+    def values(name: str) -> Any:
+        if name == "press":
+            return path.press / path.prepared.nobs
+        if name == "orthogonal":
+            # Hoerl and Kennard's yardstick: the same start, with every eigenvalue at their mean.
+            spectrum = path.problem.spectrum
+            even = np.full(spectrum.rank, spectrum.eigenvalues.mean())
+            return Shrinkage.path(replace(spectrum, eigenvalues=even), path.grid).squared_length
+        return getattr(path.stats, name)
+
+    return pd.DataFrame({name: values(name) for name in names}, path.k)
+
+
+def _plot_curves(
+    path: Path, kind: str, frame: pd.DataFrame, label: str | None, x: str, options: dict[str, Any]
+) -> "Axes":
+    from ridgemodels.report import plots
+
+    title, ylabel, names = _CURVES[kind]
+    if path.component is not None:
+        label = f"component {path.component}" if label is None else label
+        options |= _component_guides(path, path.component, kind, list(frame), x)
+    if frame.shape[1] == 1 and kind in ("mse", "ssr"):
+        title = ylabel = names[frame.columns[0]]
+    if label is not None:
+        names = {key: f"{name}, {label}" for key, name in names.items()}
     return plots.curves(
-        frame,
-        ylabel="Mean squared prediction error",
-        title="Cross-validation",
-        logy=wide,
-        minimum=list(frame),
+        frame.rename(columns=names),
+        ylabel=ylabel,
+        title=title,
+        twin=kind == "ssr" and frame.shape[1] == 2,
+        logy=kind == "cv" and bool(frame.max().max() > 10 * frame.min().min()),
+        minimum=[names[key] for key in frame if key in ("mse", "gcv", "press")],
         **options,
     )
+
+
+def _component_guides(
+    path: Path, component: int, kind: str, shown: list[str], x: str
+) -> dict[str, Any]:
+    """Mark least squares and, for the MSE, its least value's k and its limit (SGH Figs. 3, 5-7)."""
+    spectrum = path.problem.spectrum
+    name = {"mse": "mse", "length": "squared_length", "gof": "gof"}.get(kind)
+    if name not in shown or not spectrum.df:
+        return {}
+
+    def stats(k: float) -> Shrinkage:
+        return Shrinkage.ridge(spectrum, np.where(np.arange(spectrum.rank) == component - 1, k, 0))
+
+    def place(k: float) -> float:
+        return k if x == "k" else float(stats(k).edf)
+
+    start, best = float(getattr(stats(0.0), name)), float(component_k(spectrum)[component - 1])
+    guides: dict[str, Any] = {}
+    if path.grid.min() == 0:
+        guides["points"] = {"Least squares": (place(0.0), start)}
+    if kind == "mse":
+        limit = float(stats(np.inf).mse)
+        guides["levels"] = {"Least squares' MSE": start, f"Limit, component {component}": limit}
+        if path.grid.min() <= best <= path.grid.max() and np.isfinite(best):
+            guides["marks"] = {f"k = {best:.4g}": place(best)}
+    return guides
 
 
 def is_geometric(ks: np.ndarray) -> bool:
@@ -93,15 +203,15 @@ def is_geometric(ks: np.ndarray) -> bool:
     return len(ks) > 2 and ks[-1] > 5 * np.median(ks) and ks[-1] > 30 * ks[0]
 
 
-def _columns(path: Path, terms: Any) -> list[str]:
-    scaled = list(path.prepared.labels[path.problem.scaled_columns])
+def _columns(path: Path, terms: Any, scaled: bool = True) -> list[str]:
+    slopes = list(path.prepared.labels[path.problem.scaled_columns])
     if terms is None:
-        return scaled
+        return slopes
     names = path.prepared.design.names
     chosen = [
         column for name in names.find_all(terms, "terms") for column in names.columns_of(name)
     ]
-    if outside := [column for column in chosen if column not in scaled]:
+    if scaled and (outside := [column for column in chosen if column not in slopes]):
         raise RidgeError(
             f"{listing(outside)} is not scaled, so it has no trace. Leave it out of terms."
         )

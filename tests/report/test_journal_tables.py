@@ -89,7 +89,7 @@ def test_text_joined_to_markup_stays_text():
 
 def test_raw_is_never_a_formula(model):
     table, file = marked(model, rm.raw("=1+1")), io.BytesIO()
-    assert table.as_csv().count("'=1+1") == 6
+    assert table.as_csv().count("'=1+1") == 7
     table.to_excel(file)
     assert "f" not in {c.data_type for row in openpyxl.load_workbook(file).active for c in row}
     with pytest.raises(rm.RidgeError, match="raw takes text"):

@@ -7,8 +7,9 @@ from typing import Any, Literal
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.font_manager import FontProperties
 from matplotlib.ticker import FixedLocator
-from matplotlib.transforms import Bbox
+from matplotlib.transforms import Bbox, ScaledTranslation
 from numpy.typing import NDArray
 
 from ridgemodels._errors import RidgeError
@@ -20,6 +21,7 @@ Array = NDArray[np.float64]
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 GUIDE: dict[str, Any] = {"color": "0.35", "linewidth": 0.8, "zorder": 1.5}
 _LONGEST_NAME = 40
+_FOOTNOTE = 12  # points
 _MOST_ROOM = 0.4  # the share of the axes that `make_room` gives up on one side
 
 
@@ -83,17 +85,40 @@ def name_axes(
 
 
 def legend(ax: Axes, handles: Sequence[Artist], names: Iterable[object], **options: Any) -> None:
-    """Add a legend that shows every name as it is."""
+    """Add a legend that shows every name as it is; without a `loc`, under the x label."""
+    texts = [short(name) for name in names]
+    if "loc" not in options:
+        options = _under_axes(ax, texts) | options
     # Named afterwards, as matplotlib leaves out a label that starts with an underscore.
     box = ax.legend(handles, ["name"] * len(handles), fontsize="small", **options)
-    for text, name in zip(box.get_texts(), names, strict=True):
-        text.set(text=short(name), **LITERAL)
+    for text, name in zip(box.get_texts(), texts, strict=True):
+        text.set(text=name, **LITERAL)
     box.get_title().set(**LITERAL)
 
 
+def _under_axes(ax: Axes, texts: Sequence[str]) -> dict[str, Any]:
+    """Make room for a legend where it covers nothing, and return the options that put it there."""
+    font = FontProperties(size="small").get_size_in_points()
+
+    def shape(names: Sequence[str]) -> tuple[int, int]:
+        entry = font * (4 + 0.55 * max(map(len, names), default=0))
+        rows = -(-len(names) // max(int(size_in_points(ax)[0] / entry), 1))
+        return rows, -(-len(names) // max(rows, 1))
+
+    earlier = ax.get_legend()
+    taken = 0 if earlier is None else shape([text.get_text() for text in earlier.get_texts()])[0]
+    rows, across = shape(texts)
+    make_room(ax, bottom=1.5 * font * max(rows - taken, 0) + (0 if taken else font))
+    # Below the ticks' labels, the x label and any footnote.
+    drop = 4.1 * font + _FOOTNOTE * any(text.get_gid() == "footnote" for text in ax.texts)
+    shift = ScaledTranslation(0, -drop / 72, ax.figure.dpi_scale_trans)
+    place = {"bbox_to_anchor": (0.5, 0), "bbox_transform": ax.transAxes + shift}
+    return {"loc": "upper center", "ncols": across, "frameon": False, "borderaxespad": 0, **place}
+
+
 def footnote(ax: Axes, text: str) -> None:
-    """Say, under the x label, what the plot leaves out."""
-    make_room(ax, bottom=12)
+    """Say, under the x label, what the plot leaves out. Call it before `legend`."""
+    make_room(ax, bottom=_FOOTNOTE)
     ax.annotate(
         text,
         xy=(0.5, 0),
@@ -104,6 +129,7 @@ def footnote(ax: Axes, text: str) -> None:
         va="top",
         fontsize="x-small",
         color="0.35",
+        gid="footnote",
     )
 
 

@@ -90,10 +90,10 @@ def ellipses(
         ax.axvline(0, color="0.85", linewidth=0.8, zorder=0)
     if bottom < 0 < top:
         ax.axhline(0, color="0.85", linewidth=0.8, zorder=0)
-    keyed = np.linspace(0, len(ks) - 1, min(len(ks), _MOST_IN_LEGEND)).round().astype(int)
-    name = visible(centres.index.name or "k")
-    canvas.legend(ax, [lines[i] for i in keyed], [f"{name} = {ks[i]:.3g}" for i in keyed])
     canvas.name_axes(ax, centres.columns[0], centres.columns[1], title)
     if unknown := np.isnan(outlines).any(axis=(1, 2)).sum():
         canvas.footnote(ax, f"{unknown} of {len(ks)} ellipses are undefined and not shown.")
+    keyed = np.linspace(0, len(ks) - 1, min(len(ks), _MOST_IN_LEGEND)).round().astype(int)
+    name = visible(centres.index.name or "k")
+    canvas.legend(ax, [lines[i] for i in keyed], [f"{name} = {ks[i]:.3g}" for i in keyed])
     return ax

@@ -1,12 +1,14 @@
 """Lines against the penalty: coefficient paths and criteria."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
+from matplotlib.text import Annotation
 
 from ridgemodels._errors import RidgeError, check_choice, check_number
 from ridgemodels.report.drawing import canvas
@@ -24,6 +26,7 @@ _MOST_LABELS = 80  # with more lines than this, only the largest few are told ap
 _FEW_LABELS = 20
 _FONT, _SMALLEST_FONT = 9.0, 6.0
 _MARK_FONT = 8.0
+_BAND: dict[str, Any] = {"alpha": 0.18, "linewidth": 0}
 _DASHES = ("-", "--", "-.", ":")
 
 
@@ -37,6 +40,7 @@ def paths(
     logx: bool = False,
     logy: bool = False,
     reference: float | None = None,
+    bands: tuple[pd.DataFrame, pd.DataFrame] | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """Draw a line per column against the index, labelled at the end where they lie furthest apart.
@@ -56,6 +60,8 @@ def paths(
         Use a logarithmic axis; it still shows zero and negative values.
     reference : float, optional
         The height of a horizontal line.
+    bands : (DataFrame, DataFrame), optional
+        The lower and upper edges of a band around each line, labelled as `frame` is.
     ax : Axes, optional
         Where to draw; by default a new figure, as tall as its labels need.
 
@@ -84,6 +90,10 @@ def paths(
     for level in levels:
         ax.axhline(level, **GUIDE)
     _label_ends(ax, lines, x, y[:, named], float(np.clip(room / count, _SMALLEST_FONT, _FONT)))
+    if bands is not None:
+        lower, upper = (_sorted_values(edge)[1] for edge in bands)
+        for j, line in zip(named, lines, strict=True):
+            ax.fill_between(x, lower[:, j], upper[:, j], color=line.get_color(), **_BAND)
     canvas.name_axes(ax, xlabel, ylabel, title, _draw_marks(ax, places))
     return ax
 
@@ -99,9 +109,13 @@ def curves(
     logy: bool = False,
     twin: bool = False,
     minimum: Sequence[str] = (),
+    levels: Mapping[str, float] | None = None,
+    points: Mapping[str, tuple[float, float]] | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw a few criteria against the index, with a legend.
+    """Draw a few criteria against the index, with a legend under them.
+
+    On axes that already hold such curves, these take the next colours and join the legend.
 
     Parameters
     ----------
@@ -112,6 +126,8 @@ def curves(
         label the two axes, in place of `ylabel`.
     minimum : sequence of str
         Columns whose lowest point gets a dot.
+    levels, points : mapping, optional
+        By name in the legend, the heights of horizontal lines, and the places of black dots.
 
     Returns
     -------
@@ -127,23 +143,54 @@ def curves(
         raise RidgeError(f"twin=True needs two columns, one for each y axis; got {len(names)}.")
     ax = canvas.axes(ax)
     _scale(ax, x, places, logx)
-    homes = [ax, ax.twinx()] if twin else [ax] * len(names)
+    homes = [ax, _twin(ax)] if twin else [ax] * len(names)
+    earlier = len(_keyed(ax, "curve"))
     lines = []
     for j, (name, home) in enumerate(zip(names, homes, strict=True)):
         if logy and (twin or j == 0):
             canvas.log_scale(home, "y", y[:, j] if twin else y)
-        lines.append(_line(home, x, y[:, j], name, color=f"C{j}", linestyle=_DASHES[j % 4]))
+        color, dashes = f"C{earlier + j}", _DASHES[j % 4]
+        lines.append(_line(home, x, y[:, j], name, color=color, linestyle=dashes, gid="curve"))
         if name in dotted and not np.isnan(y[:, j]).all():
             lowest = np.nanargmin(y[:, j])
-            home.plot(x[lowest], y[lowest, j], "o", color=f"C{j}", clip_on=False, zorder=3)
+            home.plot(x[lowest], y[lowest, j], "o", color=color, clip_on=False, zorder=3)
+    for j, (name, level) in enumerate((levels or {}).items()):
+        ax.axhline(level, linestyle=_DASHES[j % 4], label=name, gid="guide", **GUIDE)
+    for name, (across, up) in (points or {}).items():
+        ax.plot(across, up, "ko", label=name, gid="guide", clip_on=False, zorder=3)
+    sides = [
+        home.get_ylabel() if earlier else name for home, name in zip(homes, names, strict=True)
+    ]
     canvas.name_axes(ax, xlabel, ylabel, title, _draw_marks(ax, places))
     if twin:
         homes[1].spines[["top", "left", "bottom"]].set_visible(False)
-        for home, line, name in zip(homes, lines, names, strict=True):
-            home.set_ylabel(canvas.short(name), color=line.get_color(), **LITERAL)
-    # "best" sees one axes only; a rising and a falling curve leave the top centre free.
-    canvas.legend(ax, lines, names, loc="upper center" if twin else "best")
+        for home, line, name in zip(homes, lines, sides, strict=True):
+            color = "black" if earlier else line.get_color()
+            home.set_ylabel(canvas.short(name), color=color, **LITERAL)
+    guides = {line.get_label(): line for line in _keyed(ax, "guide")}
+    keyed = [*_keyed(ax, "curve"), *guides.values()]
+    canvas.legend(ax, keyed, [line.get_label() for line in keyed])
     return ax
+
+
+def _twins(ax: Axes) -> list[Axes]:
+    return [
+        one
+        for one in ax.get_shared_x_axes().get_siblings(ax)
+        if one.get_gid() == "twin" and one.get_subplotspec() == ax.get_subplotspec()
+    ]
+
+
+def _twin(ax: Axes) -> Axes:
+    """Return the axes of the second y scale, which overlaid plots must share."""
+    if not _twins(ax):
+        ax.twinx().set_gid("twin")
+    return _twins(ax)[0]
+
+
+def _keyed(ax: Axes, kind: str) -> list[Line2D]:
+    """Return the lines of one kind that `curves` has drawn here."""
+    return [line for home in (ax, *_twins(ax)) for line in home.lines if line.get_gid() == kind]
 
 
 def _sorted_values(frame: pd.DataFrame) -> tuple[Array, Array]:
@@ -220,6 +267,14 @@ def _label_ends(ax: Axes, lines: list[Line2D], x: Array, y: Array, font: float) 
 
 def _draw_marks(ax: Axes, places: list[tuple[str, float]]) -> float | None:
     """Draw vertical lines, named above the axes, and return the title's padding in points."""
+    # Those of an earlier plot are named again, so that all keep clear of one another.
+    earlier = [
+        label for label in ax.texts if isinstance(label, Annotation) and label.get_gid() == "mark"
+    ]
+    known = [(label.get_text(), label.xy[0]) for label in earlier]
+    for artist in (*earlier, *(one for one in ax.artists if one.get_gid() == "mark")):
+        artist.remove()
+    places = list(dict.fromkeys(known + places))
     if not places:
         return None
     widths = [text_width(name, _MARK_FONT) + 8 for name, _ in places]
@@ -228,9 +283,12 @@ def _draw_marks(ax: Axes, places: list[tuple[str, float]]) -> float | None:
     style = {"color": GUIDE["color"], "fontsize": _MARK_FONT, "rotation": 90 if upright else 0}
     labels = []
     for name, place in places:
-        ax.axvline(place, linestyle=":", **GUIDE)
+        if (name, place) not in known:
+            ax.axvline(place, linestyle=":", **GUIDE)
         labels.append(
             pointer(ax, name, (place, 1), (0, 9), xycoords=("data", "axes fraction"), **style)
         )
-    ax.add_artist(Spreader(labels, [line] * len(labels) if upright else widths, axis=0))
+    spreader = Spreader(labels, [line] * len(labels) if upright else widths, axis=0)
+    for artist in (*labels, ax.add_artist(spreader)):
+        artist.set_gid("mark")
     return 16 + (max(widths) if upright else line)

@@ -125,12 +125,10 @@ def histogram(
     point, low, high = format_numbers([estimate, *interval])
     line = ax.axvline(estimate, color="black", linewidth=1.5)
     ends: list[Artist] = [ax.axvline(end, color="C3", linestyle="--") for end in interval]
-    ax.set_ymargin(0.2)  # room for the legend
-    names = [f"Estimate {point}", f"Interval [{low}, {high}]"]
-    canvas.legend(ax, [line, ends[0]], names, loc="upper center", ncols=2, framealpha=1)
     canvas.name_axes(ax, "" if values.name is None else values.name, "Replicates", title)
     if lost := len(draws) - np.count_nonzero((finite >= edges[0]) & (finite <= edges[-1])):
         canvas.footnote(ax, f"{lost:,} of {len(draws):,} replicates are off the scale or missing.")
+    canvas.legend(ax, [line, ends[0]], [f"Estimate {point}", f"Interval [{low}, {high}]"])
     return ax
 
 
