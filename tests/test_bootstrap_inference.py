@@ -72,11 +72,13 @@ def test_five_firms_with_their_dummies(lazy):
     data = dd.from_pandas(panel(), 2) if lazy else panel()
     res = rm.ridge("y ~ x + w + C(firm)", data, **FREE).fit(k=0.01, cluster="firm")
     with pytest.warns(rm.RidgeWarning, match="of the replicates failed for 'Intercept', 'C"):
-        boot = res.bootstrap(80, seed=1)
+        boot = res.bootstrap(150, seed=1)
     boot = pickle.loads(pickle.dumps(boot))
     assert boot.bse["x"] == pytest.approx(res.bse["x"], rel=0.3)
-    assert boot.params["x"].notna().sum() == 80 - boot.failed > 77
+    assert boot.params["x"].notna().sum() == 150 - boot.failed > 145
     assert boot.significant()[lambda found: found].index.tolist() == ["x", "w"]
+    lines = rm.compare([boot], stars=True).as_text().split("Observations")[0].splitlines()
+    assert [line.split()[0] for line in lines if "*" in line] == ["x", "w"]
     assert "The errors of 'Intercept', 'C(firm)[T.1]'" in words(boot)
 
 
