@@ -79,6 +79,11 @@ class RidgeResults(Saveable, Generic[ModelT]):
         return float(self._fit.stats.edf)
 
     @property
+    def k_constant(self) -> int:
+        """1 if the model's `exog` has the intercept's column, and otherwise 0."""
+        return int(self._fit.prepared.design.shows_intercept)
+
+    @property
     def df_model(self) -> float:
         """`edf`, less 1 for an intercept."""
         return float(self._fit.stats.df_model)
