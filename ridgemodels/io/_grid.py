@@ -101,6 +101,13 @@ class Grid:
         """Say where a row is."""
         return f"{self.unit} {self.places[row]:,}"
 
+    def empty_rows(self, first: int, last: int) -> int:
+        """Count the empty rows between two others. A blank line of text is no row."""
+        empty = self.extents[first:last] == 0
+        if self.unit == "row":
+            return int(np.diff(self.places[first : last + 1])[empty].sum())
+        return int(np.sum(empty & (self.counts[first:last] > 1)))
+
     def column(self, position: int, rows: Rows, name: str = "") -> RawColumn:
         """Return one column of `rows`, with an empty cell where a row is too short."""
         absent = self.counts[rows] <= position

@@ -122,8 +122,7 @@ def _find_rows(grid: Grid, reading: Reading) -> tuple[int | None, list[str], Row
             f"({excerpt(grid.text(body[0]))})"
         )
         body = body[1:]
-    inside = slice(body[0], body[-1])
-    if empty := int(np.sum((grid.extents[inside] == 0) & (grid.counts[inside] > 1))):
+    if empty := grid.empty_rows(body[0], body[-1]):
         reading.note(f"left out {counted(empty, 'empty row')}")
     return header, names, body
 

@@ -157,14 +157,20 @@ class Margins:
             numbers, words = self._tally(cells)
             complete = numbers == len(self.numeric) > 0 and len(cells) == self.fields
             marked = bool(FOOTNOTE.match(first)) and not complete and self._is_new(body, i)
-            if marked or (words >= numbers and self._is_prose(cells, body, i)):
+            prose = words >= numbers and self._is_prose(cells, body, i)
+            if marked or prose or self._is_stray(cells, body[i]):
                 end = i
-            elif not any(cells[: self.extent]) and self._after_gap(body[i]):
-                end = i  # A stray cell, beside the table and under it.
             elif numbers > words or complete or not self.numeric or self._is_wide(cells):
                 break
         end = self._legend(body[:end], more=end < len(body))
         return len(body) - end + self._summaries(body[:end])
+
+    def _is_stray(self, cells: list[str], row: int) -> bool:
+        """Tell cells under the table and beside it, or one cell far under it."""
+        if not self._after_gap(row):
+            return False
+        far = self.grid.places[row] - self.grid.places[row - 1] >= _LOOK
+        return not any(cells[: self.extent]) or (far and sum(map(bool, cells)) == 1)
 
     def _legend(self, body: Rows, more: bool) -> int:
         """Return where the rows end without a block of words that a gap parts from the numbers.

@@ -238,7 +238,8 @@ def _vector(name: str, value: _Object) -> pd.Series:
     if "Date" in classes:
         return pd.to_datetime(series, unit="D")
     if "POSIXct" in classes:
-        zone = next(iter(value.get("tzone")), None) or "UTC"
+        if not (zone := next(iter(value.get("tzone")), None)):
+            return pd.to_datetime(series, unit="s")  # The file does not say whose time it was.
         try:
             return pd.to_datetime(series, unit="s", utc=True).dt.tz_convert(zone)
         except KeyError:

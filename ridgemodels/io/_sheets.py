@@ -1,15 +1,14 @@
 """The cells of a workbook's sheets, at a cost that does not depend on how far apart they lie.
 
 calamine is fast, but it fills the rectangle around a sheet's cells, which one stray cell can make
-larger than memory, and it reads errors as blanks. So the file is scanned for both first.
+larger than memory, and it reads errors as blanks. So an xlsx sheet's XML is mended for both first.
 """
 
 import io
 import re
-import warnings
 import zipfile
-from collections.abc import Iterator
 from functools import cached_property
+from itertools import chain, count
 from typing import Any
 from xml.etree import ElementTree
 
@@ -18,12 +17,15 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 from ridgemodels._errors import RidgeError
 
 Cells = dict[int, dict[int, Any]]  # The filled cells by row and column, from 0.
+Place = tuple[bytes, bytes]  # A cell's letters and its row, as the file writes them.
 
-_ERROR_OR_BARE_FORMULA = re.compile(rb't="e"|(</f>|<f [^>]*/>)\s*(<v\s*/>|<v></v>|</c>)')
-_FILLED_CELL = re.compile(rb"""c [^>]*?\br=["']([A-Z]+)(\d+)[^>]*(?<!/)>""")
-_MERGED = re.compile(rb"""mergeCell ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
-HEAD_ROWS = 200
+_CELL = rb"<(?:\w+:)?c"
+_FILLED = re.compile(_CELL + rb"(?:\s[^>]*)?(?<!/)>")
+_PLACED = re.compile(_CELL + rb"""\s[^>]*?\br=["']([A-Z]+)(\d+)[^>]*(?<!/)>""")
+_NO_RESULT = re.compile(rb"(?:</f>|<f [^>]*/>)\s*(?:<v\s*/>|<v></v>|</c>)")
+_MERGED = re.compile(rb"""mergeCell ref=["']([A-Z]+)(\d+):([A-Z]+)(\d+)""")
 _MOST_ODS_AREA = 5_000_000
+HEAD_ROWS = 200
 
 
 class Book:
@@ -41,52 +43,57 @@ class Book:
 
     def head(self, name: str) -> list[list[Any]]:
         """Return a sheet's first rows."""
-        if _is_sparse(self._xml(name)):
-            rows = self._open(name, values=True).iter_rows(max_row=HEAD_ROWS, values_only=True)
-            return [[cell for cell in row if cell is not None] for row in rows]
+        if _scattered(xml := self._xml(name)):
+            rows = sorted(self._gathered(name, xml).items())[:HEAD_ROWS]
+            return [list(cells.values()) for _, cells in rows]
         return self._book.get_sheet_by_name(name).to_python(nrows=HEAD_ROWS)
 
     def sheet(self, name: str) -> tuple[Cells, list[Any]]:
         """Return a sheet's cells, and the corners of its merged ranges."""
-        xml, cells = self._xml(name), Cells()
-        if sparse := _is_sparse(xml):
-            merged = [_corners(match.decode()) for match in _MERGED.findall(xml)]
-        else:
-            sheet = self._book.get_sheet_by_name(name)
-            (top, left), merged = sheet.start or (0, 0), sheet.merged_cell_ranges or []
-            for number, row in enumerate(sheet.to_python(), top):
-                if row.count("") < len(row):
-                    cells[number] = {j: cell for j, cell in enumerate(row, left) if cell != ""}
-        if sparse or _ERROR_OR_BARE_FORMULA.search(xml):
-            for cell in self._checked_cells(name):
-                if sparse or cell.data_type == "e":
-                    cells.setdefault(cell.row - 1, {})[cell.column - 1] = cell.value
-        return cells, merged
+        stored = self._xml(name)
+        _check_calculated(stored, name)
+        xml = re.sub(rb' t="e"(?=[^<>]*>)', b' t="str"', stored)
+        if _scattered(xml):
+            merged = [(_position(at[:2]), _position(at[2:])) for at in _MERGED.findall(xml)]
+            return self._gathered(name, xml), merged
+        sheet = self._book.get_sheet_by_name(name) if xml == stored else self._mended(name, xml)
+        (top, left), cells = sheet.start or (0, 0), Cells()
+        for number, row in enumerate(sheet.to_python(), top):
+            if row.count("") < len(row):
+                cells[number] = {j: cell for j, cell in enumerate(row, left) if cell != ""}
+        return cells, sheet.merged_cell_ranges or []
 
-    def _checked_cells(self, name: str) -> Iterator[Any]:
-        """Yield openpyxl's filled cells, refusing a formula that has no value."""
-        values, formulas = (self._open(name, values=flag).iter_rows() for flag in (True, False))
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # They concern styles and extensions, not values.
-            for row, typed in zip(values, formulas, strict=True):
-                for cell, formula in zip(row, typed, strict=True):
-                    if cell.value is not None:
-                        yield cell
-                    elif formula.data_type == "f" and cell.data_type == "n":
-                        raise RidgeError(
-                            f"Cell {formula.coordinate} of sheet {name!r} holds a formula that was "
-                            "never calculated. Open the workbook in Excel or LibreOffice, and "
-                            "save it."
-                        )
+    def _gathered(self, name: str, xml: bytes) -> Cells:
+        """Read scattered cells by moving them side by side, 26 to a row."""
+        places = _PLACED.findall(xml)
+        if len(places) < len(_FILLED.findall(xml)):  # Some are placed by their neighbours alone.
+            raise RidgeError(
+                f"Sheet {name!r} has a cell far from the others. Delete it, or save the workbook "
+                "again in Excel or LibreOffice."
+            )
+        moved = (b"%c%d" % (letter, row) for row in count(1) for letter in range(65, 91))
+        packed = _PLACED.sub(
+            lambda tag: xml[tag.start() : tag.start(1)] + next(moved) + xml[tag.end(2) : tag.end()],
+            xml,
+        )
+        rows = self._mended(name, packed).to_python(skip_empty_area=False)
+        values = chain.from_iterable(row + [""] * (26 - len(row)) for row in rows)
+        cells = Cells()
+        for (row, column), value in zip(map(_position, places), values, strict=False):
+            if value != "":
+                cells.setdefault(row, {})[column] = value
+        return cells
 
-    def _open(self, name: str, values: bool) -> Any:
-        import openpyxl
-
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            book = openpyxl.load_workbook(io.BytesIO(self._data), read_only=True, data_only=values)
-        book[name].reset_dimensions()  # Otherwise every row is padded to the recorded size.
-        return book[name]
+    def _mended(self, name: str, xml: bytes) -> Any:
+        """Open a sheet in a copy of the workbook that has `xml` in its place."""
+        assert self._archive is not None
+        with zipfile.ZipFile(buffer := io.BytesIO(), "w") as copy:
+            copy.writestr(self._parts[name], xml)
+            for part in {*self._archive.namelist()} - {*self._parts.values()}:
+                if part.lower().endswith((".xml", ".rels")):
+                    copy.writestr(part, self._archive.read(part))
+        buffer.seek(0)
+        return CalamineWorkbook.from_filelike(buffer).get_sheet_by_name(name)
 
     @cached_property
     def _parts(self) -> dict[str, str]:
@@ -111,22 +118,32 @@ class Book:
         )
 
 
-def _corners(reference: str) -> tuple[tuple[int, int], tuple[int, int]]:
-    from openpyxl.utils import range_boundaries
+def _position(place: Place) -> tuple[int, int]:
+    column = 0
+    for letter in place[0]:
+        column = 26 * column + letter - ord("A") + 1
+    return int(place[1]) - 1, column - 1
 
-    left, top, right, bottom = (int(bound or 1) - 1 for bound in range_boundaries(reference))
-    return (top, left), (bottom, right)
 
-
-def _is_sparse(xml: bytes) -> bool:
+def _scattered(xml: bytes) -> bool:
     """Tell whether the rectangle from A1 to a sheet's last cells is large and nearly empty."""
-    if not (places := _FILLED_CELL.findall(xml)):
+    if not (places := _PLACED.findall(xml)):
         return False
     letters, rows = map(set, zip(*places, strict=True))
-    width = 0
-    for letter in max(letters, key=lambda column: (len(column), column)):
-        width = 26 * width + letter - ord("A") + 1
-    return width * max(map(int, rows)) > 100_000 + 20 * len(places)
+    bottom, right = _position((max(letters, key=lambda c: (len(c), c)), max(rows, key=int)))
+    return (bottom + 1) * (right + 1) > 20_000 + 20 * len(places)
+
+
+def _check_calculated(xml: bytes, name: str) -> None:
+    """Refuse a formula that has no result. An empty text is one."""
+    for formula in _NO_RESULT.finditer(xml):
+        start = xml.rfind(b"<c ", 0, formula.start())
+        cell = _PLACED.match(xml, start) if start >= 0 else None
+        if cell and not re.search(rb' t="(?!n")', cell[0]):
+            raise RidgeError(
+                f"Cell {(cell[1] + cell[2]).decode()} of sheet {name!r} holds a formula that was "
+                "never calculated. Open the workbook in Excel or LibreOffice, and save it."
+            )
 
 
 def _check_ods(xml: bytes) -> None:

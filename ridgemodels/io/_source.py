@@ -26,7 +26,7 @@ _PACKED: dict[bytes, tuple[str, Callable[[bytes], bytes]]] = {
 }
 _SIGNATURES = {
     "excel": rb"PK\x03\x04|\xd0\xcf\x11\xe0",
-    "stata": rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01\x00",
+    "stata": rb"<stata_dta>|[\x66-\x73][\x00-\x02]\x01\x00",
     "parquet": rb"PAR1[\x00-\x08\x0e-\x1f]",
     "r": rb"RD[ABX][23]\r?\n|[XB]\n(\x00\x00\x00[\x02\x03]|[\x02\x03]\x00)|A\r?\n[23]\r?\n\d{6}\s",
     "spss": rb"(?s)\$FL[23]@|.{40,42}ASCII SPSS PORT FILE|.{456,470}SPSSPORT",
@@ -50,7 +50,7 @@ _FOREIGN = {
 }
 # How the libraries word what they cannot do.
 _ENCODING_FAULT = r"(?i)requested encoding|unsupported character set"
-_LIMIT = r"(?i)unsupported|not supported"
+_LIMIT = r"(?i)unsupported|not supported|zoneinfo|time ?zone|2[45]\d is not a valid RObjectType"
 
 
 @dataclass

@@ -35,6 +35,12 @@ def read_parquet(source: InputFile, reading: Reading) -> pd.DataFrame:
             if pa.types.is_decimal(field.type):  # Through text, which rounds correctly.
                 table = table.set_column(j, field.name, table[j].cast(pa.string()).cast("float64"))
         frame = table.to_pandas(date_as_object=False)
+        for name, cells in zip(table.column_names, table.columns, strict=True):
+            # Whole numbers with gaps become floats, which would round identifiers.
+            gaps = pa.types.is_integer(cells.type) and cells.null_count
+            if gaps and name in frame and _is_long(frame[name]):
+                exact = "UInt64" if pa.types.is_uint64(cells.type) else "Int64"
+                frame[name] = pd.array(cells.to_pylist(), exact)
     return finish(frame, reading)
 
 
@@ -186,6 +192,10 @@ def _repeats_code(label: str, code: Any) -> bool:
         return False
 
 
+def _is_long(values: pd.Series) -> bool:
+    return bool((values.abs() >= 2**53).any())
+
+
 def _widen(name: str, values: pd.Series, reading: Reading) -> pd.Series:
     """Use 64 bits, since the square of Stata's one-byte age would overflow."""
     if isinstance(values.dtype, pd.CategoricalDtype):
@@ -198,7 +208,7 @@ def _widen(name: str, values: pd.Series, reading: Reading) -> pd.Series:
         if name in reading.text:
             return values.astype(object).map(_written, "ignore")
         whole = values.dtype.kind != "f"
-        if whole and (values.abs() > 2**53).any():  # Identifiers, which floats would round.
+        if whole and _is_long(values):
             return values
         wide = np.int64 if whole and not values.hasnans else np.float64
         return pd.Series(without_markers(values.astype(wide).to_numpy(), reading))

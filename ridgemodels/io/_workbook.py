@@ -19,8 +19,6 @@ from ridgemodels.io._sheets import HEAD_ROWS, Book, Cells
 from ridgemodels.io._source import InputFile, decoding
 from ridgemodels.io.options import spell
 
-_LONGEST_GAP = 100  # Empty rows that are kept, to be counted.
-
 
 def read_workbook(source: InputFile, reading: Reading) -> pd.DataFrame:
     """Read the chosen sheet, or the first visible one that holds a table of numbers."""
@@ -113,8 +111,8 @@ def _rectangle(cells: Cells) -> Iterator[tuple[int, list[Any]]]:
     columns = sorted(set().union(*cells.values()))
     after = 0
     for row, own in sorted(cells.items()):
-        for empty in range(after, min(row, after + _LONGEST_GAP)):
-            yield empty + 1, [""] * len(columns)
+        if after < row:  # One empty row stands for a gap of any length.
+            yield after + 1, [""] * len(columns)
         yield row + 1, [own.get(column, "") for column in columns]
         after = row + 1
 
