@@ -118,9 +118,17 @@ def test_a_chain_of_firms_is_solved():
     assert_allclose(fit.resid, within.y - slope * within.x, atol=1e-7)
 
 
-def test_a_solver_that_does_not_converge_says_so(monkeypatch):
-    monkeypatch.setattr(semidefinite, "FACTOR_CELLS", 0)
-    monkeypatch.setattr(semidefinite, "MOST_STEPS", 5)
+def test_a_chain_absorbs_a_regressor_that_is_constant_within_firms():
+    data = chain(5000).assign(size=lambda table: np.cos(table.firm / 900))
+    with pytest.warns(rm.RidgeWarning, match="absorb 'size'"):
+        fit = rm.ridge("y ~ x + size | worker + firm", data).fit(k=0)
+    assert np.isnan(fit.tvalues["size"])
+
+
+@pytest.mark.parametrize("limits", [{"FACTOR_CELLS": 0, "MOST_STEPS": 5}, {"REFINEMENTS": 1}])
+def test_a_solver_that_does_not_converge_says_so(limits, monkeypatch):
+    for name, value in limits.items():
+        monkeypatch.setattr(semidefinite, name, value)
     with pytest.raises(rm.RidgeError, match="did not converge"):
         rm.ridge("y ~ x | worker + firm", chain(1500))
 

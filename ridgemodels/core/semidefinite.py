@@ -1,4 +1,4 @@
-"""Solve a large, sparse, singular system ``S a = r`` by preconditioned conjugate gradients."""
+"""Solve a large, sparse, singular system ``S a = r``: by conjugate gradients, or by a factor."""
 
 from collections.abc import Callable
 from typing import Any
@@ -18,7 +18,8 @@ _TOLERANCE = 1e-12
 QUICK_STEPS = 150
 MOST_STEPS = 20_000
 FACTOR_CELLS = 200_000_000
-_DAMPING = 1e-10
+REFINEMENTS = 200
+_DAMPING = 1e-12
 
 
 def solve_iteratively(
@@ -40,38 +41,41 @@ def solve_iteratively(
     def unsettled(residual: Array) -> Array:
         return (live / totals) @ residual**2 > (_TOLERANCE * sizes) ** 2
 
-    def by_diagonal(residual: Array) -> Array:
-        return inverse * residual
-
     solved, residual = np.zeros_like(target), target.copy()
-    if _descend(times, by_diagonal, unsettled, solved, residual, QUICK_STEPS):
+    if _descend(times, inverse, unsettled, solved, residual, QUICK_STEPS):
         return solved
     system = matrix().tocsc()
-    precondition = _factored(system, totals) if _envelope(system) <= FACTOR_CELLS else by_diagonal
-    if _descend(system.dot, precondition, unsettled, solved, residual, MOST_STEPS):
-        return solved
-    raise refusal(
-        f"The solver that absorbs the effects did not converge in {MOST_STEPS:,} steps, as happens "
-        "when very few rows link their levels",
-        "Absorb fewer effects, or keep the best connected part of the panel.",
-    )
+    if _envelope(system) <= FACTOR_CELLS:
+        converged = _refine(system, totals, unsettled, solved, residual)
+    else:
+        converged = _descend(system.dot, inverse, unsettled, solved, residual, MOST_STEPS)
+    if not converged:
+        raise refusal(
+            "The solver that absorbs the effects did not converge, as happens when very few rows "
+            "link their levels",
+            "Absorb fewer effects, or keep the best connected part of the panel.",
+        )
+    return solved
 
 
 def _descend(
     times: Operator,
-    precondition: Operator,
+    inverse: Array,
     unsettled: Operator,
     solved: Array,
     residual: Array,
     steps: int,
 ) -> bool:
-    """Improve `solved` and its `residual` in place, and say whether all columns converged."""
+    """Improve `solved` and its `residual` in place, and say whether all columns converged.
+
+    These are conjugate gradients, preconditioned by the `inverse` of the diagonal.
+    """
     direction, before = np.zeros_like(solved), np.ones(solved.shape[1])
     for _ in range(steps):
         active = unsettled(residual)
         if not active.any():
             return bool(np.isfinite(solved).all())
-        slope = precondition(residual)
+        slope = inverse * residual
         size = np.where(active, np.einsum("ij,ij->j", residual, slope), 0.0)
         direction = np.where(active, slope + size / before * direction, 0.0)
         moved = times(direction)
@@ -83,10 +87,24 @@ def _descend(
     return False
 
 
-def _factored(system: Any, totals: Array) -> Operator:
-    """Return nearly an inverse of S, which is singular, so its diagonal is raised a little."""
+def _refine(
+    system: Any, totals: Array, unsettled: Operator, solved: Array, residual: Array
+) -> bool:
+    """Do the same by a factor of S, whose diagonal is raised a little because S is singular.
+
+    That factor magnifies rounding error in the null space, which would derail conjugate
+    gradients. Plain steps are safe, and are judged by what they change, which excludes it.
+    """
     damped = (system + sparse.diags_array(_DAMPING * totals)).tocsc()
-    return splu(damped, "MMD_AT_PLUS_A", diag_pivot_thresh=0).solve
+    solve = splu(damped, "MMD_AT_PLUS_A", diag_pivot_thresh=0).solve
+    for _ in range(REFINEMENTS):
+        step = solve(residual)
+        moved = system @ step
+        solved += step
+        residual -= moved
+        if not unsettled(moved).any():
+            return bool(np.isfinite(solved).all())
+    return False
 
 
 def _envelope(system: Any) -> float:
