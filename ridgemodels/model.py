@@ -11,7 +11,7 @@ from ridgemodels._errors import RidgeError
 from ridgemodels._saved.model import prepared_state, restore_prepared
 from ridgemodels._saved.plain import State
 from ridgemodels._saved.saveable import Saveable
-from ridgemodels.design import build
+from ridgemodels.design import build, matrices
 from ridgemodels.design.correlation import correlation_design
 from ridgemodels.design.rows import Rows
 from ridgemodels.effect import EffectResults
@@ -26,6 +26,7 @@ from ridgemodels.fitting.validation import validate
 from ridgemodels.folds import Scheme
 from ridgemodels.inference.effect import make_effect
 from ridgemodels.inference.fit import make_fit
+from ridgemodels.inference.prediction import as_table
 from ridgemodels.results import RidgeResults
 from ridgemodels.trace import Trace
 from ridgemodels.validation import CrossValidation
@@ -167,9 +168,9 @@ class RidgeModel(Saveable):
         y : array_like of shape (n,)
             The response.
         X : array_like or DataFrame of shape (n, p)
-            The regressors, with no column of ones. An array's columns are named x1, x2, …
+            The regressors. An array's columns are named x1, x2, …
         intercept : bool
-            Whether to add an intercept.
+            Whether to fit an intercept. A column of ones in X is then taken for it.
 
         Returns
         -------
@@ -228,6 +229,32 @@ class RidgeModel(Saveable):
     def exog_names(self) -> list[str]:
         """The coefficients' names, in order."""
         return list(self._prepared.design.reported)
+
+    @property
+    def exog(self) -> np.ndarray:
+        """The fitted rows' unweighted columns, one per coefficient, less any absorbed effects."""
+        return matrices.exog(self._prepared.design)
+
+    @property
+    def endog(self) -> np.ndarray:
+        """The response, less any offset and absorbed effects: ``exog @ params + resid``."""
+        return matrices.endog(self._prepared.design)
+
+    def design_matrix(self, newdata: Any = None) -> pd.DataFrame:
+        """Code rows as the formula does, with the levels, knots and means of the fit.
+
+        Parameters
+        ----------
+        newdata : table, optional
+            As in ``predict``. By default, the fitted rows.
+
+        Returns
+        -------
+        DataFrame
+            A column per coefficient, with no effects taken out. A new row that lacks an input
+            is NaN.
+        """
+        return matrices.design_matrix(self._prepared.design, as_table(self._prepared, newdata))
 
     @property
     def terms(self) -> dict[str, list[str]]:
