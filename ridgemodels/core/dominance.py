@@ -8,7 +8,7 @@ from ridgemodels.core.solution import Solution
 _ROUNDING = 1e-10
 
 
-def dominance(a: Solution, b: Solution, signs: Array) -> float:
+def dominance(a: Solution, b: Solution, signs: Array | float) -> float:
     """Return ``u'M⁺u``, where u is a's bias, and M is b's MSE matrix less a's covariance.
 
     ``M − uu'`` is positive semidefinite just when M is, u lies in its range, and this is at most
