@@ -85,7 +85,9 @@ class Diagnostics:
 def diagnose(problem: Problem, labels: pd.Index) -> Diagnostics:
     spectrum, form = problem.spectrum, canonical(problem, labels)
     indices = np.sqrt(form.eigenvalues.iloc[0] / form.eigenvalues).rename("condition_index")
-    parts = (form.eigenvectors**2 / form.eigenvalues).T
+    columns = problem.penalized_columns
+    spread = problem.on_scale(problem.loadings[:, spectrum.unpenalized :], columns)
+    parts = pd.DataFrame(spread.T**2, form.eigenvalues.index, labels[columns])
     for tie in spectrum.ties:  # only their sum is free of the basis
         parts.iloc[tie] = np.tile(parts.iloc[tie].mean(), (tie.stop - tie.start, 1))
     dependent = labels[problem.dependent()] if problem.deficient else labels[:0]

@@ -52,7 +52,7 @@ def test_a_model_whose_only_penalized_column_is_spanned():
     with pytest.warns(rm.RidgeWarning, match="span 'fixed'"):
         res = rm.ridge("y ~ fixed + C(firm)", panel(), penalty_factor={"C(firm)": 0}).fit()
     assert_untested(res, "fixed")
-    assert "fixed" in res.summary().as_text()
+    assert "the data say nothing of it: 'fixed'" in res.summary().as_text()
 
 
 @pytest.mark.parametrize("factor", [1, 0])

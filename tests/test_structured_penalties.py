@@ -347,6 +347,27 @@ def test_the_summary_names_the_penalty():
     assert "Not penalized: 'x5'" in notes("separate")
 
 
+@pytest.mark.parametrize(
+    ("term", "message"),
+    [
+        ("lag(x1, c(0, 1, 4))", "not evenly spaced"),
+        ("C(g)", "leaves out the base level"),
+        ("lag(x1, 0:2):onehot(g > 3)", "from one group of its columns into the next"),
+    ],
+)
+def test_smoothing_columns_that_are_not_even_steps_warns(term, message):
+    with pytest.warns(rm.RidgeWarning, match=message):
+        rm.ridge(f"y ~ {term}", table(), smooth={term: 1})
+
+
+def test_variance_proportions_share_out_what_the_penalty_can_shrink():
+    data = table()
+    model = rm.ridge(FORMULA, data, **STRUCTURES["smooth"])
+    fall = model.fit(0).bse ** 2 - model.fit({2: np.inf}).bse ** 2
+    whole = model.fit(0).bse ** 2 - model.fit(np.inf).bse ** 2
+    assert_allclose(model.diagnostics().variance_proportions.loc[2], (fall / whole)[1:], rtol=1e-6)
+
+
 def pair(matrix, names=("x1", "x2"), columns=None):
     return {"penalty_matrix": pd.DataFrame(matrix, list(names), list(columns or names))}
 

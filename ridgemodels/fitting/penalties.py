@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ridgemodels._errors import RidgeError, check_count, listing
+from ridgemodels._errors import RidgeError, check_count, listing, warn
 from ridgemodels.core.blocks import Array
 from ridgemodels.core.linalg import psd_root
 from ridgemodels.core.rotation import Block
@@ -146,8 +146,31 @@ def penalty_blocks(
                 f"{order + 1} columns, and it has {len(at)}. Use a lower order, a term with more "
                 "columns such as lag(x, 0:12), or a tuple of columns as the key."
             )
+        if order and not isinstance(key, tuple):
+            _warn_of_neighbours(design.names.find(key, "smooth"), design)
         blocks.append(Block(at, np.diff(np.eye(len(at)), order, axis=0)))
     return tuple(block for block in blocks if factors[block.columns[0]])
+
+
+def _warn_of_neighbours(term: str, design: Design) -> None:
+    """Warn where a smoothed term's adjacent columns are not the even steps that they seem."""
+    if (recipe := design.recipe) is None:
+        return
+    columns = design.names.columns_of(term)
+    products = next((part.products for part in recipe.parts if part.names == columns), [])
+    sides = [
+        (v, cut) for p in products for v, cut in p if v in recipe.codings or v in recipe.fields
+    ]
+    start = f"smooth for {term!r} takes differences between adjacent columns"
+    if len(set(np.diff(design.lag_terms.get(term, ())))) > 1:
+        warn(f"{start}, and its lags are not evenly spaced. Use a range, or a penalty_matrix.")
+    elif len(sides) > 1:
+        warn(
+            f"{start}, so they run on from one group of its columns into the next. Give each "
+            "group's columns as a tuple, with a key of its own."
+        )
+    elif any(cut and variable in recipe.codings for variable, cut in sides):
+        warn(f"{start}, which leaves out the base level. Write onehot(g) to smooth every level.")
 
 
 def _matrix_blocks(values: Array, columns: Array) -> list[Block]:
@@ -214,5 +237,5 @@ def penalty_notes(matrix: pd.DataFrame | None, smooth: Mapping[Any, int]) -> lis
         names = listing(key if isinstance(key, tuple) else [key], 6)
         notes.append(f"k penalizes differences of order {order} in the coefficients of {names}.")
     if notes:
-        notes.append("MSE, variance and bias measure coefficients as that penalty does.")
+        notes.append("Coefficients' MSE, length and bounds are measured by that penalty.")
     return notes

@@ -46,6 +46,9 @@ def design_notes(prepared: Prepared) -> list[str]:
         notes.append(f"k is multiplied by a penalty factor for {listing(labels[other], 6)}.")
     if len(drawn := problem.prior_columns):
         notes.append(f"Shrunk toward a prior mean other than 0: {listing(labels[drawn], 6)}.")
+    if len(problem.inert):
+        names = listing(labels[problem.inert], 6)
+        notes.append(f"Held at the prior mean, since the data say nothing of it: {names}.")
     return notes + penalty_notes(prepared.options.penalty_matrix, prepared.options.smooth)
 
 
@@ -71,7 +74,8 @@ def rank_notes(prepared: Prepared) -> list[str]:
         return [
             "The regressors determine the response exactly, so there is no noise to test against."
         ]
-    if problem.deficient:
+    inert = np.isin(problem.penalized_columns, problem.inert).sum()
+    if len(problem.penalized) - inert > problem.spectrum.rank:
         count = len(problem.penalized_columns)
         return [f"The {count:,} penalized columns have rank {problem.spectrum.rank:,}."]
     return []
