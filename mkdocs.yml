@@ -5,21 +5,36 @@ theme:
   navigation_depth: 2
 nav:
   - index.md
-  - formulas.md
-  - choosing-k.md
-  - models.md
-  - inference.md
-  - tables.md
-  - saving.md
-  - hoerl-kennard.md
-  - coming-from-r.md
-  - files.md
-  - command-line.md
-  - dask.md
-  - mathematics.md
-  - performance.md
-  - reference.md
-  - contributing.md
+  - Worked examples:
+      - panels.md
+      - forecasting.md
+      - effect.md
+      - instruments.md
+      - hoerl-kennard.md
+  - Models:
+      - files.md
+      - formulas.md
+      - models.md
+      - choosing-k.md
+      - validation.md
+  - Results:
+      - inference.md
+      - bootstrap.md
+      - coverage.md
+      - tables.md
+      - saving.md
+  - Other programs:
+      - coming-from-r.md
+      - coming-from-stata.md
+      - python-tools.md
+      - command-line.md
+      - dask.md
+  - Reference:
+      - mathematics.md
+      - performance.md
+      - upgrading.md
+      - reference.md
+      - contributing.md
 validation:
   omitted_files: warn
   anchors: warn

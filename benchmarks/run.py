@@ -6,17 +6,20 @@ import os
 import platform
 from importlib.metadata import version
 
-NAMES = [
+TIMED = [
     "fitting",
     "choosing",
+    "validation",
     "resampling",
     "panels",
     "growth",
     "compat",
     "reading",
     "cluster",
-    "intervals",
 ]
+# Seeded simulations, each of which prints its own tables.
+STUDIES = ["intervals", "bootstrap_errors", "rule_errors", "validation_error", "instruments"]
+NAMES = TIMED + STUDIES
 
 
 def main() -> None:
@@ -30,8 +33,9 @@ def main() -> None:
         f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}", end=""
     )
     print("".join(f", {name} {version(name)}" for name in packages))
-    print("\n| Work | Beside | Measured | Target |\n|---|---|---|---|")
-    for name in names:
+    if set(names) & set(TIMED):
+        print("\n| Work | Beside | Measured | Target |\n|---|---|---|---|")
+    for name in sorted(names, key=NAMES.index):
         importlib.import_module(name).run()
 
 
