@@ -67,6 +67,7 @@ def test_ignored_dependence_warns(fit, scheme, message):
     assert message in words(pickle.loads(pickle.dumps(boot)))
 
 
+@pytest.mark.filterwarnings("ignore:No test of")  # the fit's own errors, which compare reads
 @pytest.mark.parametrize("lazy", [False, True], ids=["memory", "dask"])
 def test_five_firms_with_their_dummies(lazy):
     data = dd.from_pandas(panel(), 2) if lazy else panel()
