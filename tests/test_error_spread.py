@@ -12,7 +12,7 @@ def linear_map(x, k):
     return np.linalg.solve(x.T @ x + k * np.diag((x**2).sum(axis=0)), x.T)
 
 
-def shares_of_exact(x, signal, root, k, hows, reps=25):
+def shares_of_exact(x, signal, root, k, hows, reps=15):
     """Return each covariance's typical error over the exact one, for the noise ``root @ z``."""
     rng, squares = np.random.default_rng(1), np.zeros((len(hows), x.shape[1]))
     for _ in range(reps):

@@ -39,13 +39,15 @@ def test_a_clusters_own_dummy(k):
 
 
 def test_a_single_treated_cluster():
-    def fit(treated):
-        data = DATA.assign(d=1.0 * ((DATA.firm < treated) & (DATA.t > 2)))
+    def fit(treated, rows=120):
+        data = DATA.assign(d=1.0 * ((DATA.firm < treated) & (DATA.t > 2)))[:rows]
         return rm.ridge("y ~ x + d | firm + t", data).fit(0.1, cluster="firm")
 
     with pytest.warns(rm.RidgeWarning, match="No test of 'd'.*single treated cluster"):
         assert list(fit(1).pvalues.isna()) == [False, True]
     assert fit(3).pvalues.notna().all()
+    assert "much too small" not in fit(3).summary().as_text()
+    assert "A few clusters or periods decide 'd'" in " ".join(fit(1, 36).summary().notes)
 
 
 @pytest.mark.parametrize("k", [0, 0.01, 5])

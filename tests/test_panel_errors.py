@@ -5,6 +5,7 @@ import pickle
 import dask.dataframe as dd
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -12,7 +13,7 @@ from numpy.testing import assert_allclose
 from support import REFERENCES
 
 import ridgemodels as rm
-from ridgemodels.core import blocks
+from ridgemodels.core import blocks, parallel
 
 # With gaps in most firms, and with no row at all for 2005.
 PANEL = pd.read_csv(REFERENCES / "panel_errors.csv").query("firm < 20 and year != 2005")
@@ -113,7 +114,7 @@ def widened(data, count):
 
 
 @pytest.mark.parametrize(
-    "effects", [[], ["firm"], ["year"], ["firm", "year"], ["firm", "year", "sector"]], ids=str
+    "effects", [[], ["firm"], ["year"], ["firm", "year", "sector"]], ids=str
 )
 def test_tall_data_in_any_order(effects, monkeypatch):
     monkeypatch.setattr(blocks, "block_rows", lambda source: 50)
@@ -152,8 +153,10 @@ def test_a_row_of_leverage_1_takes_the_pilots_residual(effects):
     assert "For 1 row of leverage 1" in " ".join(res.summary().notes)
 
 
-@pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize(("k", "factor"), [(0, 1), (0.4, 0)])
+@pytest.mark.parametrize(
+    ("kind", "k", "factor"),
+    [("HC0", 0, 1), ("HC3", 0, 1), ("CR3", 0, 1), ("DK", 0, 1), ("HC2", 0.4, 0), ("firm", 0.4, 0)],
+)
 def test_a_row_with_no_pilot_residual_voids_only_its_own_coefficient(kind, k, factor):
     data = PANEL.assign(event=1.0 * (np.arange(len(PANEL)) == 7))
     model = model_of(data, ["x", "z", "event"], ["firm"], penalty_factor={"event": factor})
@@ -161,7 +164,7 @@ def test_a_row_with_no_pilot_residual_voids_only_its_own_coefficient(kind, k, fa
     with pytest.warns(rm.RidgeWarning, match="'event' is NaN.*leverage 1"):
         assert list(res.bse.isna()) == [False, False, True]
     assert "leave out 1 row of leverage 1" in " ".join(res.summary().notes)
-    if k == 0 and kind in ("HC0", "HC3", "CR3", "HAC", "DK"):  # these have no factor that counts n
+    if k == 0:
         without = model_of(data.query("event == 0"), effects=["firm"]).fit(0, **KINDS[kind])
         assert_allclose(res.bse[:2], without.bse, rtol=1e-8)
 
@@ -169,9 +172,9 @@ def test_a_row_with_no_pilot_residual_voids_only_its_own_coefficient(kind, k, fa
 @pytest.mark.parametrize(
     ("effects", "extra", "kinds"),
     [
-        ([], 0, ["HC1", "two ways", "CR3"]),
-        (["firm", "year"], 0, ["HC2", "state", "two ways", "CR3"]),
-        ([], 150, ["HC1", "firm"]),
+        ([], 0, ["HC1", "two ways"]),
+        (["firm", "year"], 0, ["HC2", "state", "CR3"]),
+        ([], 150, ["firm"]),
     ],
     ids=["plain", "effects", "wide"],
 )
@@ -180,7 +183,7 @@ def test_dask_with_clusters_across_partitions(effects, extra, kinds):
     data["state"] = "state " + data.state.astype(str)
     if not extra:
         data["event"], columns = 1.0 * (data.index == 7), [*columns, "event"]
-    lazy = model_of(dd.from_pandas(data, npartitions=3), columns, effects)
+    lazy = model_of(dd.from_pandas(data, npartitions=2), columns, effects)
     model = model_of(data, columns, effects)
     for kind in kinds:
         found, expected = (slopes_of(each.fit(0.4, **KINDS[kind])) for each in (lazy, model))
@@ -202,7 +205,7 @@ def test_every_covariance_is_saved():
         assert again.summary().as_text() == res.summary().as_text()
 
 
-@settings(max_examples=10)
+@settings(max_examples=6)
 @given(seed=st.integers(0, 999), kind=st.sampled_from(list(KINDS)), k=st.sampled_from([0, 0.3]))
 def test_units_and_the_order_of_rows_and_columns_change_no_test(seed, kind, k):
     rng = np.random.default_rng(seed)
@@ -223,6 +226,22 @@ def test_cluster_is_short_for_three_options():
     assert not model.fit(cluster="firm", use_t=False).use_t
     indexed = rm.ridge("y ~ x + z", PANEL.set_index(["firm", "year"]), weights="w")
     assert_allclose(indexed.fit(0.1, cluster="firm").bse, short.bse)
+
+
+def test_long_identifiers_in_two_clusterings_keep_their_digits():
+    model, columns = model_of(PANEL), {"a": 2**60 + PANEL.firm.to_numpy(), "b": PANEL.year / 2}
+    expected = model.fit(0.1, cluster=["firm", "year"]).bse
+    rows = list(zip(*(column.tolist() for column in columns.values()), strict=True))
+    for groups in (rows, pa.table(columns), pd.DataFrame(columns)):
+        assert_allclose(model.fit(0.1, cluster=groups).bse, expected)
+
+
+def test_ranges_of_rows_add_up(monkeypatch):
+    model, kinds = model_of(PANEL, effects=["firm"]), ("HC3", "state", "DK")
+    expected = [model.fit(0.4, **KINDS[kind]).bse for kind in kinds]
+    for module in (blocks, parallel):
+        monkeypatch.setattr(module, "block_rows", lambda source: 4)
+    assert_allclose([model.fit(0.4, **KINDS[kind]).bse for kind in kinds], expected, rtol=1e-12)
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ import numpy as np
 
 from ridgemodels.core.blocks import Array
 from ridgemodels.core.linalg import column_lengths
+from ridgemodels.core.shrinkage import ratio
 from ridgemodels.core.solution import Solution
 
 # A contrast whose spread is less than this share of its terms' is rounding error.
@@ -59,6 +60,15 @@ class Noise:
     def of(cls, meat: Array) -> "Noise":
         """Return the noise of a plain sum of squares."""
         return cls(meat, np.sqrt(np.diag(meat)), np.zeros((0, len(meat))))
+
+    def visible_share(self, weights: Array) -> Array:
+        """Return the variance's expected share of the truth, for rows of weights on y."""
+        squares = np.einsum("ij,ij->i", weights, weights)
+        shares = np.ones(len(weights))
+        for visible in self.visible:
+            expected = np.einsum("ij,ij->i", weights @ visible, weights)
+            shares = np.fmin(shares, ratio(expected, squares))
+        return shares
 
 
 @dataclass(frozen=True)
@@ -158,14 +168,18 @@ class Covariance:
         flaws[self._unidentified(contrasts)] = Flaw.UNIDENTIFIED
         return _cleared(variances + self._beyond_y(contrasts), flaws), flaws
 
+    def understated(self) -> Array:
+        """Say which coefficients' variances are expected to be under half of the truth."""
+        if self.noise is None or not self.noise.visible:
+            return np.zeros(len(self.solution.params), dtype=bool)
+        return self.noise.visible_share(self._root(None)) < 0.5
+
     def _noise_flaws(self, root: Array, variances: Array) -> Array:
         if (noise := self.noise) is None:
             return np.where(variances == 0, Flaw.SILENT, Flaw.NONE)
         squares = np.einsum("ij,ij->i", root, root)
         flaws = np.where(variances < 0, Flaw.NEGATIVE, Flaw.NONE)
-        for visible in noise.visible:
-            expected = np.einsum("ij,ij->i", root @ visible, root)
-            flaws[expected < LEAST_VISIBLE * squares] = Flaw.HIDDEN
+        flaws[noise.visible_share(root) < LEAST_VISIBLE] = Flaw.HIDDEN
         # Rounding error in the meat's own sums, and in the residuals that went into them.
         floor = 1e-14 * (np.abs(root) @ noise.sizes) ** 2 + self._residual_rounding * squares
         flaws[np.abs(variances) <= floor] = Flaw.SILENT

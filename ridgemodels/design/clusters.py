@@ -8,6 +8,7 @@ import pandas as pd
 
 from ridgemodels._errors import RidgeError
 from ridgemodels.core.blocks import Array
+from ridgemodels.formula.table import is_dask, to_frame
 
 
 class Clusters(NamedTuple):
@@ -57,12 +58,16 @@ def split_ways(groups: Any, nobs: int) -> list[Any]:
     """Split `groups` into its clusterings."""
     if isinstance(groups, bool | np.bool_):
         raise RidgeError(f"Name the clusters, as in cluster='firm'; got {groups}.")
-    if isinstance(groups, pd.DataFrame):
-        ways = [column for _, column in groups.items()]
+    if hasattr(groups, "columns") and not is_dask(groups):
+        table = to_frame(groups)
+        # Only pandas' rows have labels to match; another library's go by position.
+        by_label = isinstance(groups, pd.DataFrame)
+        ways = [column if by_label else column.array for _, column in table.items()]
     elif isinstance(groups, list | tuple) and len(groups) < min(nobs, 5):
         ways = list(groups)
-    elif not isinstance(groups, str) and np.ndim(groups) == 2:
-        ways = list(np.asarray(groups).T)
+    elif not isinstance(groups, str) and not is_dask(groups) and np.ndim(groups) == 2:
+        # As objects, so that a float in one column cannot round a long identifier in the other.
+        ways = list(np.asarray(groups, object if isinstance(groups, list | tuple) else None).T)
     else:
         ways = [groups]
     if len(ways) not in (1, 2):

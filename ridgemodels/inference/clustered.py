@@ -59,7 +59,7 @@ def cluster_noise(prepared: Prepared, cov_type: CovType, residuals: Residuals) -
         for way, part, factor in zip(cov_type.groups, parts, factors, strict=False)
         if len(part.heavy)
     ]
-    meat = sum(meats[:2]) - sum(meats[2:])
+    meat = add_up(meats[:2]) - sum(meats[2:])
     sizes = np.sqrt(sum(np.diag(part) for part in meats))
     return Noise(meat, sizes, exact.lost, exact.piloted, tuple(counts[:2]), tuple(visible))
 

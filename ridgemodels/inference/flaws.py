@@ -38,7 +38,7 @@ _REASONS = {
 def flaw_notes(flaws: Array, names: Sequence[str], cov_type: str) -> list[str]:
     """Return a few sentences for each kind of flaw, naming what has it."""
     return [
-        reason.format(names=listing((names[at] for at in found), 6), cov_type=cov_type)
+        reason.format(names=listing((names[at] for at in found.tolist()), 6), cov_type=cov_type)
         for flaw, reason in _REASONS.items()
         if len(found := np.flatnonzero(flaws == flaw))
     ]

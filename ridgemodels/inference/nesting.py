@@ -96,7 +96,7 @@ class CrossedEffects:
     def unweighted(self, rows: Rows, span: slice) -> Array:
         """As `coordinates`, for rows of weight 1."""
         out = _dummies(rows, _others(rows, self.anchor), span) @ self.root
-        if self.means is not None:
+        if self.anchor is not None and self.means is not None:
             out -= self.means[_effects(rows).codes[self.anchor][span]]
         return out
 

@@ -73,10 +73,8 @@ def _row_noise(prepared: Prepared, cov_type: CovType, residuals: Residuals) -> N
 def _times_apart(rows: Rows, lags: int) -> Array:
     """Return each row's time, on one line that keeps units more than `lags` apart."""
     keys = rows.keys
-    if keys is None:
-        return np.arange(rows.nobs)
-    if keys.unit is None:
-        return keys.time
+    if keys is None or keys.unit is None:
+        return np.arange(rows.nobs) if keys is None or keys.time is None else keys.time
     times = keys.time
     if times is None:
         times = pd.Series(keys.unit).groupby(keys.unit).cumcount().to_numpy()

@@ -27,5 +27,7 @@ def plot_lags(fit: Fit, term: Any, alpha: float, ax: "Axes | None") -> "Axes":
         marks={},
         ax=ax,
     )
+    # The line joins lags that need not be neighbours, so mark those that were estimated.
+    ax.plot(table.iloc[:, 0], "o", color="C0", markersize=4)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     return ax

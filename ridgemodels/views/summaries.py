@@ -122,7 +122,15 @@ def _flaw_notes(fit: Fit, shown: pd.Index) -> list[str]:
     flaws = fit.prepared.by_term(fit.flaws)[shown].to_numpy()
     if not fit.stats.noise_df:
         return []
-    return flaw_notes(flaws * (flaws != Flaw.FIXED), shown, fit.cov_type.name)
+    notes = flaw_notes(flaws * (flaws != Flaw.FIXED), shown, fit.cov_type.name)
+    low = fit.prepared.by_term(fit.covariance.understated())[shown].to_numpy()
+    if len(named := shown[low & (flaws == Flaw.NONE)]):
+        remedy = " cov_type='CR3' is safer." if fit.cov_type.name == "cluster" else ""
+        notes.append(
+            f"A few clusters or periods decide {listing(named, 6)}, so the standard error is "
+            f"likely to be much too small.{remedy}"
+        )
+    return notes
 
 
 def _fold_notes(fit: Fit) -> list[str]:
