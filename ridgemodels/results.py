@@ -14,8 +14,10 @@ from ridgemodels._saved.plain import State
 from ridgemodels._saved.saveable import Saveable
 from ridgemodels.bootstrap import BootstrapResults
 from ridgemodels.core import leave_one_out
+from ridgemodels.core.dominance import dominance
 from ridgemodels.core.solution import dominates
 from ridgemodels.estimators import Estimator
+from ridgemodels.fitting.choice import Choice
 from ridgemodels.inference import hypotheses, intervals, lags, prediction
 from ridgemodels.inference.fit import Fit
 from ridgemodels.report.summary import Summary
@@ -425,7 +427,8 @@ class RidgeResults(Saveable, Generic[ModelT]):
         Parameters
         ----------
         newdata : table, optional
-            By default the fitted rows. A model from arrays also takes an array.
+            By default the fitted rows. A model from arrays also takes an array. One from a
+            correlation matrix takes standard scores, and gives the response's.
         discard : str or list of str, optional
             Terms to hold at their means, with no refit: Hoerl and Kennard's way to drop a factor.
 
@@ -462,7 +465,7 @@ class RidgeResults(Saveable, Generic[ModelT]):
         """Say whether this fit is better than another of the same model.
 
         Least squares' ξ and σ² stand in for the unknown truth, so the answer is an estimate.
-        Against least squares, by MSE matrix, the condition is ``Σ ξ²/(2/k + 1/λ) ≤ σ²``.
+        `dominance` gives the number behind the verdict by MSE matrix.
 
         Parameters
         ----------
@@ -477,17 +480,43 @@ class RidgeResults(Saveable, Generic[ModelT]):
         bool
         """
         check_choice(criterion, ("mse_matrix", "mse", "covariance"), "criterion")
+        signs = self._signs_against(other)
+        if criterion == "mse":
+            return self.mse < other.mse
+        return dominates(
+            self._fit.solution, other._fit.solution, signs, with_bias=criterion == "mse_matrix"
+        )
+
+    def dominance(self, other: "RidgeResults | None" = None) -> float:
+        """Return the statistic that is at most 1 where this fit `dominates` by MSE matrix.
+
+        It is ``b'M⁺b``, where b is this fit's bias, and M is the other's MSE matrix less this
+        one's covariance. Against least squares that is ``Σ ξ²/(2/k + 1/λ) / σ²``.
+
+        Parameters
+        ----------
+        other : RidgeResults, optional
+            As in `dominates`; by default least squares.
+
+        Returns
+        -------
+        float
+            Infinite where, in some direction, this fit's variance alone uses up the other's MSE.
+        """
+        own = self._fit.solution
+        if other is None:
+            return dominance(own, Choice(0.0, None, None).solve(own.problem), 1.0)
+        signs = self._signs_against(other)
+        return dominance(own, other._fit.solution, signs)
+
+    def _signs_against(self, other: Any) -> np.ndarray:
         ours = isinstance(other, RidgeResults)
         if not ours or (signs := self._fit.solution.signs_against(other._fit.solution)) is None:
             raise RidgeError(
                 "dominates compares two ridge fits to the same rows, columns, weights and "
                 "scaling. Fit both from one model; for least squares, use model.fit(k=0)."
             )
-        if criterion == "mse":
-            return self.mse < other.mse
-        return dominates(
-            self._fit.solution, other._fit.solution, signs, with_bias=criterion == "mse_matrix"
-        )
+        return signs
 
     def bootstrap(
         self,
