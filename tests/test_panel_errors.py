@@ -113,9 +113,7 @@ def widened(data, count):
     return data.join(extra), ["x", "z", *extra]
 
 
-@pytest.mark.parametrize(
-    "effects", [[], ["firm"], ["year"], ["firm", "year", "sector"]], ids=str
-)
+@pytest.mark.parametrize("effects", [[], ["firm"], ["year"], ["firm", "year", "sector"]], ids=str)
 def test_tall_data_in_any_order(effects, monkeypatch):
     monkeypatch.setattr(blocks, "block_rows", lambda source: 50)
     dense = Dense(PANEL, ["x", "z"], effects)
