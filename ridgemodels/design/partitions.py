@@ -11,7 +11,7 @@ import dask
 import numpy as np
 import pandas as pd
 
-from ridgemodels._errors import RidgeError
+from ridgemodels._errors import RidgeError, listing
 from ridgemodels.core import moments
 from ridgemodels.core.absorb import Absorption, LevelSums
 from ridgemodels.core.blocks import Array
@@ -154,7 +154,23 @@ class Partitions:
         while len(level) > 1:
             join = dask.delayed(partial(_merge_present, merge), name="merge")
             level = [join(*level[at : at + _FAN_IN]) for at in range(0, len(level), _FAN_IN)]
-        return (level[0] if finish is None else dask.delayed(finish)(level[0])).compute()
+        try:
+            return (level[0] if finish is None else dask.delayed(finish)(level[0])).compute()
+        except (KeyError, ValueError) as error:
+            self._name_absent(error, columns)
+            raise
+
+    def _name_absent(self, error: Exception, extra: Sequence[str]) -> None:
+        """Dask takes the columns from the first file, and fails later on a file that lacks one."""
+        if isinstance(error, RidgeError):
+            return
+        names = map(str, self._projected(extra).columns)
+        if absent := [name for name in names if repr(name) in str(error)]:
+            raise RidgeError(
+                f"A partition of the Dask table lacks {listing(absent)}, or holds it in another "
+                f"form: {str(error).splitlines()[0][:200].rstrip('.')}. Give every file the same "
+                "columns and types, or leave that column out of the model."
+            ) from error
 
     def _learn_spreads(self, expressions: list[Expression]) -> None:
         """Give `center` and `scale` the whole table's mean and spread, innermost calls first."""

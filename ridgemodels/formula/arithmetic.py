@@ -11,7 +11,7 @@ import pandas as pd
 from ridgemodels import _limits
 from ridgemodels.core.blocks import Array
 from ridgemodels.formula import dates
-from ridgemodels.formula.table import EXACT, as_floats, is_long, is_missing, kind_of
+from ridgemodels.formula.table import EXACT, as_floats, is_long, is_missing, kind_of, take
 from ridgemodels.formula.values import Factor, number, truth
 
 # By the names of Python's syntax tree.
@@ -96,6 +96,7 @@ def _held(value: Any) -> str:
 def compare(name: str, left: Any, right: Any) -> Any:
     """Compare as R does: unknown, rather than false, where a value is missing."""
     left, right = (side.values if isinstance(side, Factor) else side for side in (left, right))
+    left, right = _as_numbers(left), _as_numbers(right)
     if name == "In":
         right = list(right) if pd.api.types.is_list_like(right) else [right]
     if max(np.ndim(left), np.ndim(right)) < 2 and {_held(left), _held(right)} == {
@@ -115,6 +116,14 @@ def compare(name: str, left: Any, right: Any) -> Any:
         left, right = _beside(left, right), _beside(right, left)
         result, unknown = function(left, right), pd.isna(left) | pd.isna(right)
     return truth(result).mask(unknown) if np.ndim(result) == 1 else result
+
+
+def _as_numbers(value: Any) -> Any:
+    """Return numeric categories that have no order of their own as numbers."""
+    dtype = value.dtype if isinstance(value, pd.Series) else None
+    if isinstance(dtype, pd.CategoricalDtype) and not dtype.ordered and kind_of(value) == "numbers":
+        return take(pd.Series(dtype.categories), value.cat.codes.to_numpy()).set_axis(value.index)
+    return value
 
 
 def _beside(value: Any, other: Any) -> Any:

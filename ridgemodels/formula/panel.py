@@ -14,6 +14,7 @@ from ridgemodels.formula import dates, steps
 from ridgemodels.formula.marks import warn_of_look_alikes
 from ridgemodels.formula.steps import Step
 from ridgemodels.formula.table import Snapshot, is_missing, kind_of
+from ridgemodels.formula.times import read_times
 
 
 @dataclass(frozen=True)
@@ -40,21 +41,38 @@ class Grid:
     times: Array
 
     @cached_property
-    def _ranked(self) -> tuple[Array, pd.Index]:
-        ranks, periods = pd.factorize(self.times, sort=True)
-        return ranks, pd.Index(periods)
+    def _periods(self) -> pd.Index:
+        """The times that get a slot: all from 0, unless they are too far apart."""
+        span = int(self.times.max()) + 1
+        return pd.RangeIndex(span) if span <= len(self.times) else pd.Index(np.unique(self.times))
+
+    def slots(self, units: Array, times: Array) -> Array:
+        """Return one number for each key, or −1 for a time that has no slot."""
+        places = self._periods.get_indexer(times)
+        return np.where(places < 0, -1, units * len(self._periods) + places)
 
     @cached_property
-    def cells(self) -> pd.Index:
-        """One number for each row's key. Times go in by rank, so that it cannot overflow."""
-        ranks, periods = self._ranked
-        return pd.Index(self.units * len(periods) + ranks)
+    def _rows(self) -> Array | pd.Index:
+        """Each slot's row, and last a −1 for no slot; or, if most are empty, each row's slot."""
+        slots = self.slots(self.units, self.times)
+        if slots.max() > 8 * len(slots):
+            return pd.Index(slots)
+        rows = np.full(slots.max() + 2, -1, dtype=np.min_scalar_type(-len(slots) - 1))
+        rows[slots] = np.arange(len(slots))
+        return rows
+
+    @property
+    def is_unique(self) -> bool:
+        if isinstance(self._rows, pd.Index):
+            return self._rows.is_unique
+        return np.count_nonzero(self._rows >= 0) == len(self.units)
 
     def find(self, units: Array, times: Array) -> Array:
         """Return the row that has each of these keys, or −1."""
-        periods = self._ranked[1]
-        ranks = periods.get_indexer(times)
-        return self.cells.get_indexer(np.where(ranks < 0, -1, units * len(periods) + ranks))
+        slots = self.slots(units, times)
+        if isinstance(self._rows, pd.Index):
+            return self._rows.get_indexer(slots)
+        return self._rows[np.minimum(slots, len(self._rows) - 1)].astype(np.intp)
 
     def earlier(self, lag: int) -> Array:
         """Return the row that lies `lag` steps before each, or −1."""
@@ -62,9 +80,10 @@ class Grid:
 
     def least_gap(self) -> int:
         """Return the fewest steps between two rows of one unit, or 1 if no unit has two."""
-        periods = self._ranked[1].to_numpy()
-        units, ranks = np.divmod(np.sort(self.cells.to_numpy()), len(periods))
-        gaps = np.diff(periods[ranks])[np.diff(units) == 0]
+        if (self.find(self.units[:100], self.times[:100] - 1) >= 0).any():
+            return 1
+        order = np.argsort(self.slots(self.units, self.times))
+        gaps = np.diff(self.times[order])[np.diff(self.units[order]) == 0]
         return int(gaps.min()) if len(gaps) else 1
 
 
@@ -128,8 +147,8 @@ def place(
     else:
         times, step = _count([_key(table, time, "time") for table in tables], time, step)
     grids = [Grid(*pair) for pair in zip(units, times, strict=True)]
-    if not grids[-1].cells.is_unique:
-        raise _repeated(tables[-1], grids[-1].cells, unit, time)
+    if not grids[-1].is_unique:
+        raise _repeated(tables[-1], grids[-1], unit, time)
     return grids, step
 
 
@@ -184,7 +203,12 @@ def _unit_codes(columns: list[pd.Series], name: str) -> list[Array]:
 def _count(columns: list[pd.Series], name: str, step: Step | None) -> tuple[list[Array], Step]:
     """Return each row's steps from the earliest period, reading each distinct time once."""
     found = [_distinct(values, name) for values in columns]
-    parts = [steps.read_times(distinct, name) for _, distinct in found]
+    parts = [distinct for _, distinct in found]
+    if all(kind_of(part) == "text" for part in parts):
+        # Together, so that the fitted rows settle how new ones are read.
+        read = read_times(pd.concat(parts, ignore_index=True), name)
+        parts = [read[: len(parts[0])], read[len(parts[0]) :]][: len(parts)]
+    parts = [read_times(part, name) for part in parts]
     _check_alike(name, parts)
     if kind_of(parts[0]) == "dates":
         parts = [dates.in_zone(part, dates.zone_of(parts[0])) for part in parts]
@@ -194,7 +218,8 @@ def _count(columns: list[pd.Series], name: str, step: Step | None) -> tuple[list
     return [each[codes] for each, (codes, _) in zip(counts, found, strict=False)], step
 
 
-def _repeated(table: Snapshot, cells: pd.Index, unit: str | None, time: str | None) -> RidgeError:
+def _repeated(table: Snapshot, grid: Grid, unit: str | None, time: str | None) -> RidgeError:
+    cells = pd.Index(grid.slots(grid.units, grid.times))
     again = cells.duplicated()
     rows = np.flatnonzero(cells == cells[again.argmax()])[:2]
     names = [name for name in (unit, time) if name is not None]

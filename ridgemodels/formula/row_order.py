@@ -8,13 +8,16 @@ import pandas as pd
 
 from ridgemodels._errors import RidgeError, warn
 from ridgemodels.core.blocks import Array
-from ridgemodels.formula import steps
 from ridgemodels.formula.panel import Panel
 from ridgemodels.formula.table import Snapshot, as_floats, is_missing, kind_of
+from ridgemodels.formula.times import read_times
 
 _CLOCKS = re.compile(r"(.*[_. ])?(f?year|yr|(data)?date|time(stamp)?|period|wave)|t|y[mq]|yyyy.*")
 # These may start again each year, so they say nothing of the order alone.
 _CYCLES = re.compile(r"(.*[_. ])?(quarter|qtr|month|mon|week|day|hour|season)")
+_UNITS = re.compile(
+    r"(.*[_. ])?(id|unit|firm|company|country|state|county|person|worker|household|ticker|entity)"
+)
 _MOST_COLUMNS = 200
 
 
@@ -28,26 +31,41 @@ def check_order(table: Snapshot, panel: Panel | None, term: str) -> None:
     moves = {name: _moves(ranks, within) for name, ranks in times.items()}
     if any((each > 0).all() for each in moves.values()):
         return
-    start = f"{term!r} moves by row, but"
-    for time, ranks in times.items() if panel is None else ():
-        others = (name for name in columns if name not in times)
-        if unit := next((name for name in others if _is_unit(columns[name], ranks)), None):
-            return warn(
-                f"{start} the table looks like a panel of {unit!r} by {time!r}, so it takes values "
-                f"from other units. Give unit={unit!r} and time={time!r}."
-            )
-    if panel is None and table.labels.nlevels > 1 and _is_panel_index(table, set(times)):
-        return warn(
-            f"{start} the table's index looks like a panel's, so it takes values from other "
-            "units. Name the index's levels, and give them as unit= and time=."
-        )
+    fault = None if panel else _as_a_panel(table, columns, times)
     for time, each in moves.items():
         cyclic = _CYCLES.fullmatch(time.lower()) and kind_of(columns[time]) == "numbers"
-        single = pd.Index(within * len(table) + times[time]).is_unique
-        if (each < 0).any() and ((each <= 0).all() or (single and not cyclic)):
-            fault = "runs backward" if (each <= 0).all() else "is out of order"
-            key = f"time={time!r}" if time in table else "the index a name, and that name as time="
-            return warn(f"{start} the table {fault} in time, by {time!r}. Give {key}, or sort it.")
+        backward = (each <= 0).all()
+        shuffled = not cyclic and pd.Index(within * len(table) + times[time]).is_unique
+        if fault is None and (each < 0).any() and (backward or shuffled):
+            key = f"time={time!r}" if time in table else "it a name, and that name as time="
+            how = "runs backward" if backward else "is out of order"
+            fault = f"the table {how} in time, by {time!r}. Give {key}, or sort the table"
+    if fault is not None:
+        warn(f"{term!r} moves by row, but {fault}.")
+
+
+def _as_a_panel(
+    table: Snapshot, columns: dict[str, pd.Series], times: dict[str, Array]
+) -> str | None:
+    """Say how the table looks like a panel, if it does."""
+    fault = "the table looks like a panel{}, so it takes values from other units. {}"
+    guessed = {
+        name: pd.factorize(values)[0]
+        for name, values in columns.items()
+        if name not in times and _counts_periods(values)
+    }
+    units = [name for name in columns if name not in times and not _are_years(columns[name])]
+    for time, ranks in (times | guessed).items():
+        for unit in units:
+            if unit != time and _is_unit(columns[unit], ranks):
+                return fault.format(f" of {unit!r} by {time!r}", f"Give {unit=} and {time=}")
+    for unit in units:
+        if _UNITS.fullmatch(unit.lower()) and _is_stacked(columns[unit]):
+            return fault.format(f" of {unit!r}", f"Give {unit=}, and any time column as time=")
+    levels = table.labels.nlevels
+    if levels > 1 and not set(table.levels) <= set(times) and len(table.labels.unique(0)) > 1:
+        return fault.format("", "Name the levels of its index, and give them as unit= and time=")
+    return None
 
 
 def _columns(table: Snapshot) -> dict[str, pd.Series]:
@@ -67,7 +85,7 @@ def _ranks(name: str, values: pd.Series) -> Array | None:
         return None
     try:
         codes, distinct = pd.factorize(values)
-        times = steps.read_times(pd.Series(distinct.tolist()), name)
+        times = read_times(pd.Series(distinct.tolist()), name)
     except (RidgeError, TypeError):
         return None
     # A measured time, such as a duration, is seldom in order and has no one step.
@@ -81,20 +99,43 @@ def _moves(ranks: Array, units: Array) -> Array:
     return np.diff(ranks[order])[np.diff(units[order]) == 0]
 
 
-def _is_unit(values: pd.Series, ranks: Array) -> bool:
-    """Whether labels repeat, but never within a period."""
-    if values.dtype.kind == "f" and (as_floats(values.iloc[:100]) % 1 != 0).any():
+def _first_whole_numbers(values: pd.Series) -> Array | None:
+    first = as_floats(values.iloc[:1000]) if values.dtype.kind in "iuf" else None
+    return None if first is None or not np.array_equal(first, np.rint(first)) else first
+
+
+def _are_years(values: pd.Series) -> bool:
+    first = _first_whole_numbers(values)
+    return first is not None and first.min() >= 1800 and first.max() <= 2100
+
+
+def _counts_periods(values: pd.Series) -> bool:
+    """Whether a column, whatever its name, holds years, or counts up and starts again."""
+    first = _first_whole_numbers(values)
+    if first is None or values.hasnans:
         return False
+    return _are_years(values) or 0.5 <= np.mean(np.diff(first) == 1) < 1
+
+
+def _codes(values: pd.Series) -> Array | None:
+    """Number a column's labels, if it has several and they repeat, as units do."""
+    if values.dtype.kind == "f" and _first_whole_numbers(values) is None:
+        return None
     try:
         codes, distinct = pd.factorize(values, use_na_sentinel=False)
     except (TypeError, NotImplementedError):
-        return False
-    periods, count = ranks.max() + 1, len(values)
-    if not 2 <= len(distinct) <= count / 1.5 or count < 1.5 * periods:
-        return False
-    return pd.Index(codes * periods + ranks).is_unique
+        return None
+    return codes if 2 <= len(distinct) <= len(values) / 1.5 else None
 
 
-def _is_panel_index(table: Snapshot, times: set[str]) -> bool:
-    """Whether an index of several levels is anything but parts of a date, as year and month."""
-    return not set(table.levels) <= times and len(table.labels.unique(0)) > 1
+def _is_unit(values: pd.Series, ranks: Array) -> bool:
+    """Whether labels repeat, but never within a period."""
+    periods = ranks.max() + 1
+    codes = _codes(values) if len(values) >= 1.5 * periods else None
+    return codes is not None and pd.Index(codes * periods + ranks).is_unique
+
+
+def _is_stacked(values: pd.Series) -> bool:
+    """Whether each label's rows lie together."""
+    codes = _codes(values)
+    return codes is not None and bool((np.diff(codes) >= 0).all())

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ridgemodels._errors import RidgeError, listing
+from ridgemodels._errors import RidgeError
 from ridgemodels.core.blocks import Array
 from ridgemodels.formula import dates
 from ridgemodels.formula.table import as_floats, kind_of
@@ -19,8 +19,6 @@ _WORDS |= {"h": "hour", "min": "minute", "s": "second", "ms": "millisecond"}
 _WORDS |= {"us": "microsecond", "ns": "nanosecond"}
 _WITHIN_A_DAY = ("h", "min", "s", "ms", "us", "ns")
 _FREQUENCY = re.compile(r"([1-9]\d{0,8})? ?(?:([YAQM])[SE]?|([WBDH]|h|min|s|ms|us|ns))")
-_YEAR_AND_PART = re.compile(r"(\d{4})(?:[-:/ ]?([QM])|-(?=\d\d$))(\d\d?)", re.IGNORECASE)
-_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d(\.\d+)?)?)?")
 # How a number such as 202012 holds a period: the year's multiplier, and the periods in a year.
 _CODES = {"Y": (1, 1), "Q": (10, 4), "M": (100, 12), "W": (100, 53)}
 # Of a step: R prints February 2020 as 2020.083.
@@ -85,54 +83,15 @@ def read_step(given: Any) -> Step:
     )
 
 
-def read_times(values: pd.Series, name: str) -> pd.Series:
-    """Return times, of which none is missing, as numbers or as dates."""
-    values = values.infer_objects()
-    if kind_of(values) == "text":
-        values = _from_text(values.astype(str).str.strip(), name)
-    if kind_of(values) == "dates":
-        values = dates.regular(values)
-        if isinstance(values.dtype, pd.PeriodDtype):
-            return dates.on_the_clock(values)
-        if values.dtype.kind == "m":
-            return values + pd.Timestamp(0).as_unit("s")
-        if values.dtype.kind == "M":
-            return values
-    elif values.dtype.kind in "iu":
-        return values.astype(np.int64)
-    elif kind_of(values) == "numbers" and np.isfinite(numbers := as_floats(values)).all():
-        whole = not (numbers % 1).any() and np.abs(numbers).max(initial=0) < 2**62
-        return pd.Series(numbers.astype(np.int64) if whole else numbers)
-    raise RidgeError(f"The time column {name!r} must hold finite numbers or dates. Convert it.")
-
-
-def _from_text(text: pd.Series, name: str) -> pd.Series:
-    """Read only what has one meaning: 01/02/2020 has two."""
-    words = text.tolist()
-    parts = [match for word in words if (match := _YEAR_AND_PART.fullmatch(word))]
-    try:
-        if all(re.fullmatch(r"-?\d+(\.\d+)?", word) for word in words):
-            return pd.to_numeric(text.astype(object))
-        if all(map(_ISO_DATE.fullmatch, words)):
-            return pd.to_datetime(text, format="ISO8601")
-        letters = {(part[2] or "M").upper() for part in parts}
-        if len(parts) == len(words) and len(letters) == 1:
-            length = 3 if letters == {"Q"} else 1
-            starts = [f"{part[1]}-{(int(part[3]) - 1) * length + 1:02}-01" for part in parts]
-            return pd.Series(np.array(starts, "M8[s]"))
-    except ValueError:
-        pass
-    raise RidgeError(
-        f"The time column {name!r} holds text, such as {listing(words[:3])}, whose order in time "
-        "is unclear. Convert it with pd.to_datetime and its format, or write all of it as 2020, "
-        "2020Q1, 2020-01 or 2020-01-31."
-    )
-
-
 def _ticks(times: pd.Series, frequency: str, name: str) -> Array:
     """Number the periods of a frequency in which the times fall."""
     if kind_of(times) != "dates":
         decoded = _decoded(as_floats(times), frequency)
+        if decoded is None and frequency in ("Q", "M"):
+            # R's time(), in which 2020.25 is the second quarter.
+            periods = as_floats(times) * _CODES[frequency][1]
+            if times.dtype.kind == "f" and np.abs(periods - np.rint(periods)).max() <= _ROUNDING:
+                return np.rint(periods).astype(np.int64)
         if decoded is None:
             raise RidgeError(
                 f"step={frequency!r} reads numbers such as 2020 ('Y'), 20204 ('Q'), 202012 ('M'), "
@@ -191,7 +150,7 @@ def own_step(times: pd.Series, name: str) -> Step | None:
     times = dates.regular(times) if kind_of(times) == "dates" else times
     if not isinstance(times.dtype, pd.PeriodDtype):
         return None
-    frequency = read_step(times.dtype.freq.name.partition("-")[0]).frequency
+    frequency = read_step(times.array.freqstr.partition("-")[0]).frequency
     gaps = np.diff(np.sort(_ticks(dates.on_the_clock(times), frequency, name)))
     even = len(gaps) > 1 and gaps.min() == np.gcd.reduce(gaps)
     return _in_largest_unit(Step(frequency, int(gaps.min()) if even else 1))
@@ -237,6 +196,8 @@ def _refuse_codes(numbers: Array, name: str) -> None:
         if apart.min() and not np.allclose(gaps / gaps.min(), apart / apart.min()):
             at, size = int(np.argmax(gaps / apart)), int(np.gcd.reduce(apart))
             code = f"{size}{frequency}" if size > 1 else frequency
+            if frequency == "D" and _skips_weekdays(decoded):
+                code, frequency, size = "B", "B", 1
             raise unclear(
                 name,
                 f"it goes from {numbers[at]} to {numbers[at + 1]}, as a calendar's codes do",
@@ -276,8 +237,8 @@ def _fall_on(clock: pd.Series, frequency: str) -> bool:
 
 
 def _skips_weekdays(clock: pd.Series) -> bool:
-    seen, days = set(clock.dt.dayofweek), (clock.iloc[-1] - clock.iloc[0]).days
-    passes_a_weekend = clock.iloc[0].dayofweek + days >= 7
+    seen, days = set(clock.dt.day_of_week), (clock.iloc[-1] - clock.iloc[0]).days
+    passes_a_weekend = clock.iloc[0].day_of_week + days >= 7
     return (passes_a_weekend and seen.isdisjoint({5, 6})) or (days >= 21 and len(seen) < 7)
 
 

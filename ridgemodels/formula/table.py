@@ -371,6 +371,8 @@ def align(given: Any, what: str, *choices: pd.Index) -> pd.Series:
             f"{what} is an index of {given.nlevels} levels, not one value for each row. "
             "Give a level's name instead."
         )
+    if type(given).__module__.startswith("polars") and hasattr(given, "to_frame"):
+        given = _whole(to_frame(given.to_frame()).iloc[:, 0]).array
     wanted = f"Give {what} one value for each of the {len(choices[0]):,} rows"
     try:
         shape = np.shape(given)
