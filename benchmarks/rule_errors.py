@@ -24,13 +24,17 @@ GRID = np.r_[np.geomspace(1e-5, 1e3, 120), np.inf]
 
 
 class Design(NamedTuple):
-    """Regressors i and j are correlated at ``rho^|i − j|``, and the true R² is `rsquared`."""
+    """Regressors i and j are correlated at ``rho^|i − j|``, and the true R² is `rsquared`.
+
+    The `nonzero` coefficients are normal draws, or with a `pattern` its powers.
+    """
 
     n: int
     p: int
     rho: float
     rsquared: float
     nonzero: int
+    pattern: int = 0
 
 
 DESIGNS = {
@@ -41,6 +45,8 @@ DESIGNS = {
     "E": Design(50, 40, 0.5, 0.7, 40),
     "F": Design(50, 48, 0.5, 0.7, 48),
     "G": Design(50, 100, 0.5, 0.7, 100),
+    "H": Design(100, 10, 0.9, 0.5, 10, pattern=1),
+    "I": Design(100, 10, 0.9, 0.5, 10, pattern=-1),
 }
 
 
@@ -49,6 +55,8 @@ def sample_losses(design: Design, rng: np.random.Generator) -> tuple[dict[str, n
     places = np.arange(design.p)
     covariance = design.rho ** np.abs(places[:, None] - places)
     beta = rng.standard_normal(design.p) * (rng.permutation(design.p) < design.nonzero)
+    if design.pattern:
+        beta = float(design.pattern) ** places
     beta *= np.sqrt(design.rsquared / (1 - design.rsquared) / (beta @ covariance @ beta))
     x = rng.standard_normal((design.n, design.p)) @ np.linalg.cholesky(covariance).T
     model = rm.RidgeModel.from_arrays(x @ beta + rng.standard_normal(design.n), x)
