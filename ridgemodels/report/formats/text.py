@@ -51,14 +51,14 @@ def _center(text: str, width: int, /) -> str:
 
 
 def _on_point(column: Column) -> list[str]:
-    """Line up a centred column's numbers on their decimal points, whatever surrounds them."""
+    """Line up a centred column's numbers on their decimal points. Counts stay centred."""
     texts = list(column.texts)
     if column.align != "center":
         return texts
     points = {
         row: match.end()
         for row, (text, value) in enumerate(zip(texts, column.values, strict=True))
-        if isinstance(value, int | float) and (match := _WHOLE_PART.match(text))
+        if isinstance(value, float) and (match := _WHOLE_PART.match(text))
     }
     before = max(points.values(), default=0)
     after = max((len(texts[row]) - point for row, point in points.items()), default=0)
