@@ -58,8 +58,8 @@ class FoldErrors(Protocol):
     weights: Array
     span: Array
 
-    def squares(self, ks: Array) -> tuple[Array, Array]:
-        """Return the weighted sum of squared errors by fold and k, and the total's slope."""
+    def squares(self, ks: Array, with_slope: bool) -> tuple[Array, Array]:
+        """Return the weighted sum of squared errors by fold and k, and the total's slope or 0."""
 
 
 class Refitted:
@@ -79,17 +79,18 @@ class Refitted:
         values = np.concatenate([stack.eigenvalues.ravel() for stack in self._stacks])
         self.span = np.array([values.max(), values.min()]) if len(values) else values
 
-    def squares(self, ks: Array) -> tuple[Array, Array]:
+    def squares(self, ks: Array, with_slope: bool) -> tuple[Array, Array]:
         sums, slope = [], np.zeros(len(ks))
         for stack in self._stacks:
             errors, slopes = stack.at(ks)
             sums.append(np.einsum("fik,fik->fk", errors, errors))
-            slope += 2 * np.einsum("fik,fik->k", errors, slopes)
+            if with_slope:
+                slope += 2 * np.einsum("fik,fik->k", errors, slopes)
         return np.concatenate(sums), slope
 
 
-def curve(errors: FoldErrors, ks: Array) -> Array:
-    """Return three rows: the mean squared error at each k, its standard error, and its slope.
+def curve(errors: FoldErrors, ks: Array, with_slope: bool = False) -> Array:
+    """Return three rows: the mean squared error at each k, its standard error, and its slope or 0.
 
     With F folds of weights W and mean squared errors m, cv.glmnet's standard error is
     ``√(Σ W (m − mse)² / Σ W / (F − 1))``.
@@ -97,7 +98,7 @@ def curve(errors: FoldErrors, ks: Array) -> Array:
     weights, parts = errors.weights, []
     shares, step = weights / weights.sum(), max(_MOST_CELLS // len(weights), 1)
     for start in range(0, len(ks), step):
-        sums, slope = errors.squares(ks[start : start + step])
+        sums, slope = errors.squares(ks[start : start + step], with_slope)
         means = sums / weights[:, None]
         mse = shares @ means
         unit = np.where(mse > 0, mse, 1.0)  # fourth powers of the data could overflow
@@ -109,7 +110,7 @@ def curve(errors: FoldErrors, ks: Array) -> Array:
 
 def best_k(errors: FoldErrors) -> float:
     """Return the k with the least error, which may be 0 or ∞."""
-    k = search.minimize(lambda ks: tuple(curve(errors, ks)[::2]), _log_grid(errors))
+    k = search.minimize(lambda ks: tuple(curve(errors, ks, with_slope=True)[::2]), _log_grid(errors))
     at_zero, least, most = curve(errors, np.array([0.0, k, np.inf]))[0]
     # A dip beside k = 0 that is no deeper than rounding error is not a minimum.
     noise = rounding.COMPUTED * least + rounding.COMPUTED**2 * most
@@ -127,7 +128,7 @@ def largest_k_within(errors: FoldErrors, k_min: float) -> float:
     if k_min > 0:
         logs = np.r_[np.log(k_min), logs[logs > np.log(k_min)]]
     found = search.roots(lambda ks: curve(errors, ks)[0] - ceiling, logs)
-    return float(found[-1]) if len(found) and curve(errors, found[-1:])[2, 0] > 0 else k_min
+    return float(found[-1]) if len(found) else k_min
 
 
 def _log_grid(errors: FoldErrors) -> Array:

@@ -6,15 +6,17 @@ least squares by terms in ``1 − f``, so they stay accurate where least squares
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ridgemodels.core.blocks import Array, Source, times
-from ridgemodels.core.folds import CELLS_AT_ONCE
 from ridgemodels.core.leave_one_out import EXACT_FIT
 from ridgemodels.core.problem import Problem
 from ridgemodels.core.shrinkage import ridge_factors
 from ridgemodels.core.splits import sorted_by
+
+_CELLS_AT_ONCE = 1 << 20
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,7 @@ class GroupsLeftOut:
         starts, self._stacks = np.cumsum(sizes) - sizes, []
         for size in np.unique(sizes[sizes > 0]).tolist():
             members = order[starts[sizes == size, None] + np.arange(size)]
-            step = max(CELLS_AT_ONCE // (size**2 * max(rows.shape[1], 64)), 1)
+            step = max(_CELLS_AT_ONCE // (size**2 * max(rows.shape[1], 64)), 1)
             parts = np.split(members, range(step, len(members), step))
             self._stacks += [_Stack.of(part, rows) for part in parts]
         weights = np.ones(source.nobs) if source.weights is None else source.weights
@@ -72,22 +74,23 @@ class GroupsLeftOut:
             found.append(self._cells[stack.members[exact, 0]])
         return np.sort(np.concatenate(found))
 
-    def squares(self, ks: Array) -> tuple[Array, Array]:
+    def squares(self, ks: Array, with_slope: bool) -> tuple[Array, Array]:
         sums, slope = [], np.zeros(len(ks))
-        for stack, errors, slopes in self._errors(ks):
+        for stack, errors, slopes in self._errors(ks, with_slope):
             sums.append(np.einsum("igk,igk->gk", errors, errors))
-            slope += 2 * np.einsum("igk,igk->k", errors, slopes)
+            if with_slope:
+                slope += 2 * np.einsum("igk,igk->k", errors, slopes)
             self._advance(len(stack.members))
         return np.concatenate(sums), slope
 
     def by_row(self, ks: Array) -> Array:
         """Return each row's weighted held-out residual, with a column per k."""
         out = np.empty((len(self._cells), len(ks)))
-        for stack, errors, _ in self._errors(ks):
+        for stack, errors, _ in self._errors(ks, with_slope=False):
             out[stack.members] = stack.turn @ errors.transpose(1, 0, 2)
         return out
 
-    def _errors(self, ks: Array) -> Iterator[tuple[_Stack, Array, Array]]:
+    def _errors(self, ks: Array, with_slope: bool) -> Iterator[tuple[_Stack, Array, Any]]:
         """Yield each stack with its errors, and their slopes in log k: by mix, group and k."""
         spectrum = self._problem.spectrum
         # An exact fit's error at k = 0 is a limit, which so small a k gives to rounding error.
@@ -101,6 +104,9 @@ class GroupsLeftOut:
             gaps[diagonal, diagonal] += stack.gaps.T[..., None]
             upper = _eliminated(gaps)
             errors = _solved(upper, rows[..., -1:] + _times(shrunk, signal * g))
+            if not with_slope:
+                yield stack, errors, None
+                continue
             pull = np.einsum("ijgk,jgk->igk", _times(pairs, f * g), errors)
             yield stack, errors, _solved(upper, _times(shrunk, signal * f * g) - pull)
 

@@ -86,6 +86,8 @@ def read_request(k: Any, estimator: Any, restrictions: Restrictions | None) -> R
             "k=model.cross_validate(folds).k_min."
         )
     if isinstance(k, str):
+        if k in ("cv", "kfold", "blocks", "rolling"):
+            raise RidgeError(f"{k!r} is not a rule. Give a scheme, as in k=rm.folds.kfold(10).")
         k = str(check_choice(k, RULES, "rule for k"))
     elif isinstance(k, Mapping | pd.Series):
         k = dict(k.items())
