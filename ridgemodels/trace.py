@@ -100,28 +100,48 @@ class Trace(Saveable, Generic[ModelT]):
         x: str = "k",
         rules: str | Sequence[str | float] | None = None,
         terms: str | Sequence[str] | None = None,
+        curves: str | Sequence[str] | None = None,
+        label: str | None = None,
+        alpha: float | None = 0.05,
+        cov_type: str | None = None,
+        cov_kwds: dict[str, Any] | None = None,
+        use_t: bool | None = None,
+        cluster: Any = None,
     ) -> "Axes":
         """Draw the trace.
 
         Parameters
         ----------
-        kind : {"coefficients", "mse", "ssr", "gof", "cv", "vif", "ellipses"}
-            The scaled coefficients; variance, squared bias and MSE; residual sum of squares and
-            squared length; GoF; GCV and PRESS; VIFs; or two coefficients' covariance ellipses.
+        kind : {"coefficients", "estimates", "mse", "ssr", "length", "gof", "cv", "vif", "ellipses"}
+            The scaled coefficients; those in the data's units, with a band for `terms`; variance,
+            squared bias and MSE; residual sum of squares and squared length; squared length beside
+            an orthogonal system's; GoF; GCV and PRESS; VIFs; or two coefficients' covariance
+            ellipses.
         ax : Axes, optional
-            Where to draw; by default a new figure.
+            Where to draw; by default a new figure. Curves drawn over another trace's take other
+            colours, and join its legend.
         x : {"k", "edf"}
             The horizontal axis.
         rules : list of str or float, optional
             Rules, or values of k, to mark. By default "hkb" and "gcv", where they are on the grid.
         terms : list of str, optional
             The coefficients to draw. "ellipses" takes two, by default those that move most.
+        curves : str or list of str, optional
+            Which of the plot's statistics to draw, such as "mse" alone; by default all.
+        label : str, optional
+            Follows each curve's name in the legend.
+        alpha : float or None, default 0.05
+            The band of "estimates" is each k's ``conf_int(alpha)``; None leaves it out.
+        cov_type, cov_kwds, use_t, cluster
+            The band's covariance, as in `RidgeModel.fit`.
 
         Returns
         -------
         Axes
         """
-        return plot_trace(self._path, kind, ax, x, rules, terms)
+        band: dict[str, Any] = {"alpha": alpha, "cov_type": cov_type, "cov_kwds": cov_kwds}
+        band |= {"use_t": use_t, "cluster": cluster}
+        return plot_trace(self._path, kind, ax, x, rules, terms, curves=curves, label=label, **band)
 
     def _state(self) -> State:
         return {"grid": self._path.grid}
