@@ -110,7 +110,9 @@ def curve(errors: FoldErrors, ks: Array, with_slope: bool = False) -> Array:
 
 def best_k(errors: FoldErrors) -> float:
     """Return the k with the least error, which may be 0 or ∞."""
-    k = search.minimize(lambda ks: tuple(curve(errors, ks, with_slope=True)[::2]), _log_grid(errors))
+    k = search.minimize(
+        lambda ks: tuple(curve(errors, ks, with_slope=True)[::2]), _log_grid(errors)
+    )
     at_zero, least, most = curve(errors, np.array([0.0, k, np.inf]))[0]
     # A dip beside k = 0 that is no deeper than rounding error is not a minimum.
     noise = rounding.COMPUTED * least + rounding.COMPUTED**2 * most
