@@ -22,6 +22,7 @@ from ridgemodels.formula.table import Snapshot, as_floats, is_dask, kind_of, sch
 from ridgemodels.formula.terms import INTERCEPT
 from ridgemodels.inference.fit import Fit
 from ridgemodels.inference.prediction_errors import mean_variances
+from ridgemodels.inference.standardized import predict_standardized
 
 
 @dataclass(frozen=True)
@@ -71,6 +72,9 @@ def predict(fit: Fit, newdata: Any, discard: Any) -> Any:
 
 def predict_with(prepared: Prepared, params: Array, newdata: Any, discard: Any = None) -> Any:
     """Predict from centred coefficients: a Series, or a table if `params` has columns."""
+    if newdata is not None and not prepared.rows.exist:
+        gone = set() if discard is None else _discarded(prepared.design, discard)
+        return predict_standardized(prepared, params, as_table(prepared, newdata), gone)
     design, recipe = prepared.design, prepared.recipe_for("predict")
     absorption = design.effects.absorption if design.effects else None
     predictor = Predictor.of(prepared.problem.origin, params, absorption)
