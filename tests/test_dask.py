@@ -138,7 +138,9 @@ def test_poisson_bootstrap_with_a_rare_level(data):
     model = rm.ridge("y ~ x2 + g", partitioned(table))
     boot = model.fit(k="hkb").bootstrap(300, seed=0, reselect=True)
     absent = (boot.params["g[T.b]"] == 0).sum()
-    assert boot.constant["g[T.b]"] == absent == model.fit(k=0).bootstrap(300, seed=0).failed
+    with pytest.warns(rm.RidgeWarning, match="replicates failed for 'g"):
+        lost = model.fit(k=0).bootstrap(300, seed=0).params.isna().sum()
+    assert boot.constant["g[T.b]"] == absent == lost["g[T.b]"] == lost.sum()
     assert absent == pytest.approx(300 / np.e, abs=30)
     assert boot.k.std() > 0
 
