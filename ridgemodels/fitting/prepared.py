@@ -71,7 +71,7 @@ class Prepared:
 
     def by_term(self, values: Array) -> pd.Series:
         """Label a copy of values that run over ``[1, X]``."""
-        return pd.Series(values[self.first :].copy(), self.names, copy=False)
+        return pd.Series(values[self.first :].copy(), self.names.view(), copy=False)
 
     def recipe_for(self, what: str) -> Recipe:
         """Return how new rows are coded, or say that `what` needs rows."""
