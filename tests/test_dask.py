@@ -132,7 +132,6 @@ def test_poisson_bootstrap(data, groups):
         assert_allclose(res.bootstrap(20, seed=1, groups=groups).params, boot.params[:20])
 
 
-@pytest.mark.filterwarnings("ignore:.*of the replicates failed")
 def test_poisson_bootstrap_with_a_rare_level(data):
     table = data.assign(g=np.where(data.index == 50, "b", "a"))
     model = rm.ridge("y ~ x2 + g", partitioned(table))

@@ -19,6 +19,7 @@ from ridgemodels.design.recipe import Recipe, levels_seen
 from ridgemodels.design.row_set import NoRows, RowSet
 from ridgemodels.design.rows import Rows
 from ridgemodels.design.sample import Counts, Sample, group_terms
+from ridgemodels.formula.expression import Expression
 from ridgemodels.formula.panel import Panel, read_panel
 from ridgemodels.formula.row_order import check_order
 from ridgemodels.formula.scope import Scope
@@ -98,7 +99,7 @@ def from_formula(
     formula = replace(formula, subset=read_subset(subset, table, scope))
     panel = read_panel(table, unit, time, step)
     design = _build(formula, source, weights, missing, singletons, panel)
-    shifting = (v for v in formula.variables if not isinstance(v, str) and v.shifts)
+    shifting = (v for v in formula.variables if isinstance(v, Expression) and v.shifts)
     if (first := next(shifting, None)) is not None:
         check_order(table, panel, str(first))
     cautions.warn_of_logicals(formula, table)

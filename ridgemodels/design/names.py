@@ -10,6 +10,8 @@ from ridgemodels._errors import RidgeError, listing, suggestion
 _SPELLINGS = {"**": "^", '"': "'", "`": "", "&&": "&", "||": "|", "TRUE": "True", "FALSE": "False"}
 # A space between two letters or digits counts: 'x 1' is not 'x1'.
 _IDLE_SPACE = re.compile(r"(?<!\w) | (?!\w)")
+# A colon that is not a range's, as in lag(x, 0:4).
+_CROSSING = re.compile(r":(?![^()]*\))")
 # R names the level 6.0 as 6.
 _WHOLE_LEVEL = re.compile(r"(\[(?:[A-Z]\.)?-?\d+)\.0\]")
 
@@ -25,7 +27,7 @@ def squeeze(name: str) -> str:
 
 def name_key(name: str) -> str:
     """The same for each spelling of a name, and for each order of an interaction's parts."""
-    return ":".join(sorted(squeeze(name).split(":")))
+    return ":".join(sorted(_CROSSING.split(squeeze(name))))
 
 
 class Names:

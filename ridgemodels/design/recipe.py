@@ -58,6 +58,15 @@ def _spanned(
     ]
 
 
+def _check_not_response(term: Term, response: str) -> None:
+    for variable in (v for v in term if not isinstance(v, str)):
+        call: Any = variable.tree.body
+        if 0 in variable.lags_of(call) and call.args and variable.spell(call.args[0]) == response:
+            raise RidgeError(
+                f"{str(variable)!r} includes lag 0, which is the response itself. Start at lag 1."
+            )
+
+
 @dataclass(frozen=True)
 class Part:
     """A run of plain columns, or one term with the products that span it."""
@@ -113,6 +122,8 @@ class Recipe:
             names = [":".join(pick[::-1]) for sides in labels for pick in product(*sides[::-1])]
             self.parts.append(Part(group, products, names))
         self._check_names()
+        for term in (group for group in groups if not isinstance(group, Run)):
+            _check_not_response(term, str(formula.response))
 
     def _labels(self, variable: Variable, reduced: bool, named: bool) -> list[str]:
         if named:

@@ -118,7 +118,7 @@ def parse(
     effects = _effects(others[0], table) if others else ()
     algebra = _Algebra(regressors, table, scope, response, {*chain(*effects), *keys})
     terms = sorted(algebra.expand().values(), key=len)
-    terms, offsets = _without_offsets(terms)
+    terms, offsets = _without_offsets(terms) if "offset" in text else (terms, ())
     own = set(columns_of(response))
     barred = {response, *own} if len(own) == 1 else {response}
     if not barred.isdisjoint(chain.from_iterable(terms)):

@@ -1,0 +1,197 @@
+"""Dates, row labels, long identifiers and text that is not what it seems."""
+
+import datetime
+import pickle
+import re
+from decimal import Decimal
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pytest
+from numpy.testing import assert_allclose
+
+import ridgemodels as rm
+
+MONTHS = pd.Series(pd.date_range("2015-01-01", periods=48, freq="MS"))
+DAYS = (MONTHS - MONTHS[0]).dt.days
+DATES = {
+    "seconds": MONTHS.astype("M8[s]"),
+    "nanoseconds": MONTHS.astype("M8[ns]"),
+    "zoned": MONTHS.dt.tz_localize("Asia/Tokyo"),
+    "periods": MONTHS.dt.to_period("M"),
+    "date objects": MONTHS.dt.date,
+    "Arrow": MONTHS.astype("date32[pyarrow]"),
+}
+
+
+def column(term, table, **options):
+    matrix = rm.ridge(f"y ~ 0 + {term}", table, **options).design_matrix()
+    return matrix.iloc[:, -1].to_numpy()
+
+
+@pytest.mark.parametrize("kind", DATES)
+def test_a_trend_in_dates_is_a_trend_in_days(kind, data):
+    table = data.assign(t=DATES[kind].where(data.index != 5), days=DAYS.where(data.index != 5))
+    ours = rm.ridge("y ~ poly(t, 2) + center(t):x + ns(t, knots='2016-01-01'):z", table).fit(k=0.1)
+    plain = rm.ridge("y ~ poly(days, 2) + center(days):x + ns(days, knots=365):z", table).fit(k=0.1)
+    assert_allclose(ours.params, plain.params)
+    ours = pickle.loads(pickle.dumps(ours))
+    for other in ("nanoseconds", "periods"):
+        assert_allclose(ours.predict(data.assign(t=DATES[other])[-2:]), plain.fittedvalues[-2:])
+
+
+@pytest.mark.parametrize("kind", DATES)
+def test_dates_compare_alike(kind, data):
+    table, march = data.assign(t=DATES[kind], u=DATES["periods"][::-1].array), MONTHS == "2016-03"
+    context = {"day": datetime.date(2016, 3, 1)}
+    for test in ("t == '2016-03-01'", "t %in% c('2016-03')", "t == day", "t in [day]"):
+        assert_allclose(column(f"I({test})", table, context=context), march)
+    assert_allclose(column("I(t > u)", table), data.index > 23)
+    assert_allclose(column("I((t - as.Date('2015-01-01')).dt.days)", table), DAYS)
+    assert_allclose(column("I((t - min(t)).dt.days + t.dt.year)", table), DAYS + MONTHS.dt.year)
+    with pytest.raises(rm.RidgeError, match="sets dates beside 2016"):
+        rm.ridge("y ~ I(t > 2016)", table)
+
+
+def test_the_advice_on_dates_survives_prediction(data):
+    table = data.assign(t=MONTHS)
+    with pytest.raises(rm.RidgeError, match=r"center\(x\)"):
+        rm.ridge("y ~ as.numeric(t)", table)
+    fit = rm.ridge("y ~ center(t)", table).fit(k=0)
+    assert_allclose(fit.predict(table[-1:]), np.polyval(np.polyfit(DAYS, data.y, 1), DAYS[47]))
+
+
+@pytest.mark.parametrize(
+    "labelled",
+    [lambda t: t.sort_values("x"), lambda t: t.set_index(["g", "i"]), lambda t: t[::2]],
+    ids=["sorted", "repeated labels", "some rows"],
+)
+def test_code_sees_the_tables_own_index(labelled, data):
+    table = labelled(data)
+    context = {
+        "less_z": lambda x: x - table.z,
+        "fresh": lambda x: pd.Series(np.cumsum(x.to_numpy())),
+        "other": table.w,
+    }
+    by_level = table.x.groupby(level=0).transform("mean")
+    for term, expected in {
+        "x.groupby(level=0).transform('mean')": by_level,
+        "less_z(scale(x, center=FALSE, scale=2))": table.x / 2 - table.z,
+        "I(fresh(x) * other + x[0])": table.x.cumsum() * table.w + table.x.iloc[0],
+        "ifelse(z > 0 & fresh(x) > 50, x, 0)": table.x * ((table.z > 0) & (table.x.cumsum() > 50)),
+    }.items():
+        assert_allclose(column(term, table, context=context), expected, err_msg=term)
+
+
+def test_a_function_that_reorders_is_matched_by_label(data):
+    table = data.sort_values("x")
+    context = {"running": lambda x: x.sort_index().cumsum(), "less_z": lambda x: x - data.z}
+    assert_allclose(column("running(x)", table, context=context), data.x.cumsum()[table.index])
+    assert_allclose(column("less_z(x)", table, context=context), table.x - table.z)
+
+
+@pytest.mark.parametrize(
+    "pattern", ["{}", "{}.to_numpy()", "{}.reset_index(drop=True)", "center({})", "np.array({})"]
+)
+def test_rows_by_group_are_never_taken_by_position(pattern, data):
+    term = pattern.format("x.groupby(g).rolling(2).mean()")
+    with pytest.raises(rm.RidgeError, match="another order"):
+        rm.ridge(f"y ~ {term}", data)
+    table = data.sort_values("g", kind="stable")
+    assert rm.ridge(f"y ~ {term}", table).nobs == 45
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        lambda t: t,
+        lambda t: t.astype({"id": "uint64"}),
+        lambda t: t.assign(id=t.id.map(Decimal)),
+        lambda t: pl.from_pandas(t).with_columns(pl.col("id").cast(pl.Decimal(20, 0))),
+    ],
+    ids=["int64", "uint64", "decimals", "Polars"],
+)
+def test_long_identifiers_keep_their_digits(form, data):
+    table = form(data.assign(id=data.i + 10**17))
+    context = {"last": lambda x: x % 10, "square": lambda x: x * x}
+    for term, expected in {
+        "x.groupby(id).transform('mean')": data.x.groupby(data.i).transform("mean"),
+        "I(id == 100000000000000001)": data.i == 1,
+        "I(id %in% c(10^17 + 2))": data.i == 2,
+        "I(id %% 10 + id - min(id))": 2 * data.i,
+        "last(ifelse(z > 0, id, 7))": data.i.where(data.z > 0, 7),
+        "square(id)": np.full(48, 1e34),
+    }.items():
+        assert_allclose(column(term, table, context=context), expected, err_msg=term)
+    model = rm.ridge("y ~ x", table)
+    assert_allclose(model.fit(k=0, cluster="id").bse, model.fit(k=0, cluster="i").bse)
+
+
+def test_float32_compares_as_in_pandas_and_computes_in_full(data):
+    rate = pd.Series(np.resize(np.array([0.1, 0.3, 0.4, 0.7], "f4"), 48))
+    table = data.assign(r=rate)
+    for term in ("I(r <= 0.3)", "I(r %in% c(0.1, 0.3))", "r.between(0.1, 0.3)", "I(0.3 >= r)"):
+        assert_allclose(column(term, table), rate <= 0.3, err_msg=term)
+    assert_allclose(column("cut(r, c(0, 0.3, 1))", table), rate > 0.3)
+    wide = rate.astype(float)
+    assert_allclose(
+        column("I(log(r) + r^2 + r.cumsum())", table),
+        np.log(wide) + wide**2 + wide.cumsum(),
+        rtol=1e-14,
+    )
+
+
+def test_whole_doubles_are_named_either_way(data):
+    table = data.assign(c=4.0 + 2 * (data.index % 3))
+    for term in (
+        "relevel(c, ref='6')",
+        "factor(c, levels=c('6', '4', '8'))",
+        "C(c, Treatment('6'))",
+    ):
+        assert [name[-7:] for name in rm.ridge(f"y ~ {term}", table).exog_names[1:]] == [
+            "[T.4.0]",
+            "[T.8.0]",
+        ]
+    fit = rm.ridge("y ~ C(c)", table, penalty_factor={"C(c)[T.6]": 0}).fit(k=1)
+    assert_allclose(fit.t_test("C(c)[T.8] = 0").effect, fit.params["C(c)[T.8.0]"])
+
+
+@pytest.mark.parametrize("mark", [".", "", " ", "NA", "n/a", "..", ".b", "#N/A", "-"])
+def test_missing_marks_are_never_levels(mark, data, check):
+    table = data.assign(v=pd.Series([mark, "1", 2.5, "4"] * 12, dtype=object))
+    for formula in ("y ~ v", "v ~ x", "y ~ log(v)"):
+        with pytest.raises(rm.RidgeError, match=f"{re.escape(repr(mark))}.*pd.to_numeric"):
+            rm.ridge(formula, table)
+    check(rm.ridge("y ~ as.numeric(v)", table), data.y, [np.nan, 1, 2.5, 4] * 12)
+
+
+def test_coercing_is_not_advised_where_it_would_lose_numbers(data):
+    with pytest.raises(rm.RidgeError, match="take out its separators"):
+        rm.ridge("y ~ v", data.assign(v=[".", "1,500", "20"] * 16))
+
+
+@pytest.mark.parametrize("twin", ["zürich", "Zürich ", "Zu\u0308rich", "Zürich\u200b"])
+@pytest.mark.parametrize("formula", ["y ~ v", "y ~ x | v"])
+def test_look_alike_levels_warn(twin, formula, data):
+    with pytest.warns(rm.RidgeWarning, match="differ only in case"):
+        rm.ridge(formula, data.assign(v=["Bern", "Zürich", twin] * 16))
+
+
+def test_a_logical_without_its_lower_term_warns(data, check):
+    table = data.assign(b=data.z > 0)
+    for terms in ("b:x", "b + b:x", "I(z > 0):g"):
+        with pytest.warns(rm.RidgeWarning, match="counts as 0 or 1"):
+            rm.ridge(f"y ~ {terms}", table)
+    check(rm.ridge("y ~ C(b):x", table), data.y, data.x * ~table.b, data.x * table.b)
+    check(rm.ridge("y ~ x + b:x", table), data.y, data.x, data.x * table.b)
+
+
+def test_what_a_file_declared_is_used(data, check):
+    data["h"] = np.where(data.z > 0, "u", "v")
+    table = data.astype({"g": "category", "h": "category"})
+    sums = {"1": {"p": 1, "q": 0, "r": -1}, "2": {"p": 0, "q": 1, "r": -1}}
+    table.attrs = {"codes": {"h": {"u": 1, "v": 0}}, "contrasts": {"g": sums}}
+    check(rm.ridge("h ~ g", table), data.h == "u", *(data.g.map(one) for one in sums.values()))
+    with pytest.warns(rm.RidgeWarning, match="contrasts saved with 'g'"):
+        assert rm.ridge("y ~ g", table, subset="g != 'p'").exog_names[1:] == ["g[T.r]"]

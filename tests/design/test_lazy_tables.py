@@ -1,0 +1,66 @@
+"""Folders of files, subsets and keys on Dask."""
+
+import dask.dataframe as dd
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import ridgemodels as rm
+
+
+def test_values_line_up_with_a_parquet_folder(data, tmp_path):
+    table = data.assign(x=data.x.mask(data.index % 11 == 3), **{f"u{j}": 1.0 for j in range(20)})
+    for at in range(0, 48, 8):
+        table[at : at + 8].to_parquet(tmp_path / f"{at:02}.parquet", index=False)
+    lazy = dd.read_parquet(tmp_path)
+    fit, expected = (rm.ridge("y ~ x + z", t).fit(k=0.1) for t in (lazy, table))
+    assert_allclose(((lazy.y - fit.fittedvalues) ** 2).sum().compute(), expected.ssr)
+    assert_allclose(fit.resid.compute(), expected.resid.reindex(table.index))
+
+
+def test_values_line_up_under_repeated_labels(survey):
+    lazy = dd.from_pandas(survey.set_index("i"), 2)
+    fit = rm.ridge("y ~ a", lazy).fit(k=0.1)
+    assert_allclose(((lazy.y - fit.fittedvalues) ** 2).sum().compute(), fit.ssr)
+
+
+def test_subset_offset_cut_and_index_levels(data):
+    formula = "y ~ x + cut(z, c(-Inf, 0, Inf)) + onehot(h) + offset(w)"
+    lazy, eager = (
+        rm.ridge(formula, table, subset="i %in% 1:4").fit(k=0.1, cluster="i")
+        for table in (dd.from_pandas(data.set_index("i"), 2), data)
+    )
+    assert_allclose(lazy.bse, eager.bse)
+    assert_allclose(lazy.fittedvalues.sum().compute(), eager.fittedvalues.sum())
+    assert lazy.summary().notes == eager.summary().notes
+
+
+@pytest.mark.parametrize(
+    ("terms", "options", "name"),
+    [
+        ("x", {"unit": "g"}, "unit"),
+        ("x", {"time": "i"}, "time"),
+        ("x", {"subset": np.ones(48, bool)}, "subset"),
+        ("x", {"subset": "x > mean(x)"}, "mean"),
+        ("diff(x)", {}, "diff"),
+        ("x.fillna(0, limit=1)", {}, "fillna"),
+        ("cut(x, 3)", {}, "cut"),
+        ("interaction(g, h)", {}, "interaction"),
+    ],
+)
+def test_refused_by_name(terms, options, name, data):
+    with pytest.raises(rm.RidgeError, match=f"{name}.*Dask"):
+        rm.ridge(f"y ~ {terms}", dd.from_pandas(data, 2), **options)
+
+
+def test_a_later_file_lacks_a_column(data, tmp_path):
+    data.to_parquet(tmp_path / "a.parquet")
+    data.drop(columns="z").to_parquet(tmp_path / "b.parquet")
+    with pytest.raises(rm.RidgeError, match="lacks 'z'"):
+        rm.ridge("y ~ x + z", dd.read_parquet(tmp_path))
+
+
+def test_a_folder_key_of_numbers_warns(data, tmp_path):
+    data.to_parquet(tmp_path, partition_cols=["i"])
+    with pytest.warns(rm.RidgeWarning, match="names of the Parquet folders"):
+        rm.ridge("y ~ x + i", dd.read_parquet(tmp_path))
