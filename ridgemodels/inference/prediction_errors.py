@@ -31,7 +31,7 @@ def mean_variances(fit: Fit, rows: Rows) -> Array:
             if plain:
                 variances[span] = fit.covariance.variances(contrasts)
             else:
-                variances[span], flaws[span] = fit.covariance.assess(contrasts)
+                variances[span], flaws[span] = _assess(fit.covariance, contrasts)
         if rows.effects is not None:
             variances += fit.stats.scale * rows.effects.projection.leverage(rows.effects.codes)
     flawed = np.flatnonzero((flaws != Flaw.NONE) & (flaws != Flaw.FIXED))
@@ -40,6 +40,14 @@ def mean_variances(fit: Fit, rows: Rows) -> Array:
         warn_of_flaws(flaws[flawed], names, fit.cov_type.name)
     variances[flawed] = np.nan
     return variances
+
+
+def _assess(covariance: Covariance, contrasts: Array) -> tuple[Array, Array]:
+    """A negative variance stays as it is, as in statsmodels, whose `se_mean` then warns of it."""
+    variances, flaws = covariance.assess(contrasts)
+    if (negative := flaws == Flaw.NEGATIVE).any():
+        variances[negative], flaws[negative] = covariance.variances(contrasts[negative]), Flaw.NONE
+    return variances, flaws
 
 
 def _contrasts(fit: Fit, rows: Rows) -> Iterator[tuple[slice, Array]]:
