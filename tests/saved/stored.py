@@ -19,18 +19,20 @@ def listed(folder, name):
 
 
 # Readings that were wrong when they were stored. Copies of a row pulled a reselected k toward 0,
-# and BCa's jackknife lost a whole fit with one of its coefficients.
+# and BCa's jackknife lost a whole fit with one of its coefficients. Robust ridge's errors took its
+# weights as known.
 CORRECTED = {
     "fits: gcv": "bootstrap",
     "fits: gcv, used": "bootstrap",
     "fits: loocv": "bootstrap",
+    "fits: robust": "bse pvalues",
     "bootstraps: failures": "bca",
 }
 
 
 def right_numbers(folder, case):
-    stored = listed(folder, "numbers")[case]
-    return {name: value for name, value in stored.items() if name != CORRECTED.get(case)}
+    stored, corrected = listed(folder, "numbers")[case], CORRECTED.get(case, "").split()
+    return {name: value for name, value in stored.items() if name not in corrected}
 
 
 def need_libraries(folder, group=""):
