@@ -45,6 +45,11 @@ def test_no_table_shows_a_power_of_ten_under_decimals(cement, below):
         assert re.search(r"k:? +<0.001", grid), "a small k must not read as least squares"
         assert re.search(r"Observations:? +13\b(?!\.)", grid)
     assert f"{fit.params['x2']:.3f}" in str(table)
+    file = io.BytesIO()
+    table.to_excel(file)
+    formats = {c.number_format for c in openpyxl.load_workbook(file).active["C"]}
+    assert '[<0.001]"<0.001";General' in formats
+    assert "E+" not in "".join(formats)
     assert repr(float(fit.params["x1"])) in table.as_csv()
 
 

@@ -165,8 +165,8 @@ def curves(
     if twin:
         homes[1].spines[["top", "left", "bottom"]].set_visible(False)
         for home, line, name in zip(homes, lines, sides, strict=True):
-            color = "black" if earlier else line.get_color()
-            home.set_ylabel(canvas.short(name), color=color, **LITERAL)
+            ink = "black" if earlier else line.get_color()
+            home.set_ylabel(canvas.short(name), color=ink, **LITERAL)
     guides = {line.get_label(): line for line in _keyed(ax, "guide")}
     keyed = [*_keyed(ax, "curve"), *guides.values()]
     canvas.legend(ax, keyed, [line.get_label() for line in keyed])

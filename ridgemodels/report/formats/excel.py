@@ -133,9 +133,10 @@ def _put(cell: Any, text: str, value: Value, align: str) -> None:
 
 def _number_format(text: str) -> str:
     """Return the Excel format that shows a number as `text` does, brackets and stars included."""
-    match = _NUMBER.fullmatch(text)
-    if match is None:  # a p-value shown as a bound
-        return '"("0.0E+00")"' if text.startswith("(") else "0.0E+00"
+    match = _NUMBER.fullmatch(text.replace("<", ""))
+    assert match is not None
+    if "<" in text:  # a small number, shown as a bound
+        return f'[<{text.strip("(<)")}]"{text}";General'
     before, decimals, exponent, after = match.groups("")
     digits = "0" + re.sub(r"\d", "0", decimals) + ("E+00" if exponent else "")
     before, after = (f'"{part}"' if part else "" for part in (before, after))

@@ -31,8 +31,8 @@ class Style:
 
 
 _NORMAL = Style("", 1.0, 1.2, 36)
-_SMALL = Style(r"\footnotesize\setlength{\tabcolsep}{3pt}", 1.18, 0.7, 44)
-_SMALLEST = Style(r"\scriptsize\setlength{\tabcolsep}{2pt}", 1.28, 0.5, 55)
+_SMALL = Style(r"\footnotesize\setlength{\tabcolsep}{3pt}", 1.18, 0.7, 42)
+_SMALLEST = Style(r"\scriptsize\setlength{\tabcolsep}{2pt}", 1.28, 0.5, 51)
 # In order of preference: the style, the characters in a row's label and in other text, and whether
 # an interval takes two lines.
 _TRIES = [
