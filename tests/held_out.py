@@ -30,15 +30,18 @@ def refits(formula, data, pairs, ks=KS, **options):
 
 def curve(folds, weights=None):
     """Return cv.glmnet's cvm and cvsd, and the predictions, from what `refits` yields."""
-    means, totals, predictions = [], [], []
+    means, totals, labels, predictions = [], [], [], []
     for held, predicted in folds:
         w = np.ones(len(held)) if weights is None else held[weights].to_numpy()
-        means.append(np.average((held[["y"]].to_numpy() - predicted) ** 2, axis=0, weights=w))
+        means.append(
+            np.average((held["y"].to_numpy()[:, None] - predicted) ** 2, axis=0, weights=w)
+        )
         totals.append(w.sum())
-        predictions.append(pd.DataFrame(predicted, held.index))
+        labels.extend(held.index)
+        predictions.extend(predicted)
     cvm = np.average(means, axis=0, weights=totals)
     cvsd = np.sqrt(np.average((means - cvm) ** 2, axis=0, weights=totals) / (len(means) - 1))
-    return cvm, cvsd, pd.concat(predictions)
+    return cvm, cvsd, pd.DataFrame(np.array(predictions), labels)
 
 
 def assert_equals(cv, expected, rtol=1e-8):

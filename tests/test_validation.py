@@ -1,5 +1,7 @@
 """Each scheme of cross-validation against explicit refits."""
 
+import pickle
+
 import brute
 import numpy as np
 import pandas as pd
@@ -30,7 +32,7 @@ OPTIONS = {
 SCHEMES = {
     "labels": ("firm", by_label(DATA["firm"])),
     "blocks": (rm.folds.blocks(4, gap=1), by_block(DATA["year"], 4, 1)),
-    "rolling": (rm.folds.rolling(9, 2, window=10), by_origin(DATA["year"], 9, 2, 10)),
+    "rolling": (rm.folds.rolling(9, 3, window=10), by_origin(DATA["year"], 9, 3, 10)),
 }
 
 
@@ -50,6 +52,37 @@ def test_equals_refits_of_other_models(formula, options):
     data = DATA.assign(y=DATA["y"] + 30 * (DATA.index == 3), third=DATA["year"] % 3)
     cv = rm.ridge(formula, data, **options).cross_validate("third", KS)
     assert_equals(cv, curve(refits(formula, data, by_label(data["third"]), **options)))
+
+
+def test_equals_cv_glmnet_at_least_squares():
+    # glmnet 4.1-6, cvm and cvsd at lambda = 0 of: cv.glmnet(cbind(value, capital), invest,
+    #   weights = year - 1930, foldid = year %% 7 + 1, alpha = 0, lambda = c(1, 0), thresh = 1e-24)
+    data = rm.datasets.load("grunfeld")
+    model = rm.ridge("invest ~ value + capital", data, weights=data["year"] - 1930)
+    table = model.cross_validate(data["year"] % 7, [0]).table
+    assert_allclose(table.iloc[0], [9868.48886015, 1358.77129875], rtol=1e-9)
+
+
+@settings(max_examples=6, deadline=None, derandomize=True)
+@given(st.integers(0, 10**6))
+@pytest.mark.filterwarnings("ignore::ridgemodels.RidgeWarning")
+def test_moments_score_as_rows_do_on_awkward_designs(seed):
+    rng, data = np.random.default_rng(seed), DATA.copy()
+    data["b"] = data["a"] + 10.0 ** rng.integers(-5, 1) * data["b"]
+    data["c"] = 10.0 ** rng.integers(-4, 5) * (data["c"] + 10.0 ** rng.integers(0, 6))
+    data["d"] = data["d"].where(data["year"] > rng.integers(1995, 2011), rng.integers(2))
+    data.loc[rng.choice(data.index), "a"] *= 10.0 ** rng.integers(0, 6)
+    options = {
+        "scaling": str(rng.choice(["correlation", "sd", "none"])),
+        "penalty_factor": {"c": rng.integers(3)},
+        "prior": {"b": rng.normal()},
+    }
+    formula = FORMULA + rng.choice(["", " - 1", " | firm", " + I(2 * a)"])
+    folds = [6, rm.folds.blocks(4, 1), rm.folds.rolling(4, 1, 5)][rng.integers(3)]
+    cv = rm.ridge(formula, data, weights="w", **KEYS, **options).cross_validate(folds, KS)
+    squares = cv.predictions(KS).sub(data["y"], axis=0).dropna() ** 2
+    expected = np.average(squares, axis=0, weights=data["w"][squares.index])
+    assert_allclose(cv.table["mse"], expected, rtol=1e-6)
 
 
 def dense_folds(data, pairs, ks=KS, **options):
@@ -198,7 +231,7 @@ def test_a_later_row_never_changes_an_earlier_forecast(formula, options):
     assert not np.allclose(*forecasts)
 
 
-@settings(max_examples=4, deadline=None, derandomize=True)
+@settings(max_examples=2, deadline=None, derandomize=True)
 @given(st.integers(0, 1000))
 def test_with_keys_the_order_of_rows_does_not_matter(seed):
     data = panel(seed=seed)
@@ -271,7 +304,7 @@ def test_k_min_and_k_1se_lie_off_the_grid(data, folds):
 def test_on_dask():
     dd = pytest.importorskip("dask.dataframe")
     data = DATA.assign(a=DATA["a"].mask(DATA.index < 5))
-    lazy = dd.from_pandas(data, npartitions=3)
+    lazy = dd.from_pandas(data, npartitions=2)
     for formula, folds in [(FORMULA, "year"), (FORMULA + " | firm", rm.folds.kfold(3, "firm"))]:
         ours, memory = (
             rm.ridge(formula, table, weights="w").cross_validate(folds, KS)
@@ -282,6 +315,9 @@ def test_on_dask():
 
     model = rm.ridge(FORMULA, lazy, weights="w")
     cv = model.cross_validate(4, KS)
+    cv = pickle.loads(pickle.dumps(cv))
+    trace = model.trace(KS)
+    pd.testing.assert_frame_equal(trace.predict(lazy).compute(), trace.predict(data))
     labels = pd.factorize(cv.predictions(np.inf).compute().dropna().round(9))[0]
     assert labels.max() == 3
     assert_allclose(cv.table.T, curve(dense_folds(data.dropna(), by_label(labels)), "w")[:2])

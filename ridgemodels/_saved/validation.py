@@ -2,7 +2,8 @@
 
 from ridgemodels._saved.plain import State, pick
 from ridgemodels.core.splits import Listed, Runs
-from ridgemodels.fitting.plan import Dealer, Plan
+from ridgemodels.fitting.fold_labels import Dealer
+from ridgemodels.fitting.plan import Plan
 from ridgemodels.fitting.prepared import Prepared
 from ridgemodels.fitting.validation import Validation
 

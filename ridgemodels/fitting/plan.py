@@ -1,9 +1,7 @@
 """Read `folds`: from a count, labels, a splitter or a scheme to the rows of each fold."""
 
 import numbers
-from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,31 +10,15 @@ import pandas as pd
 from ridgemodels import folds as schemes
 from ridgemodels._errors import RidgeError, counted, warn
 from ridgemodels.core import splits
-from ridgemodels.core.blocks import Array, gather
-from ridgemodels.core.splits import Listed, Runs, Splits
+from ridgemodels.core.blocks import Array
+from ridgemodels.core.splits import Runs, Splits
 from ridgemodels.design.rows import Rows
+from ridgemodels.fitting.fold_labels import Dealer, key_order, read_labels
 from ridgemodels.fitting.prepared import Prepared
+from ridgemodels.fitting.splitters import is_splitter, run_splitter
 from ridgemodels.folds import Blocks, KFold, Rolling
-from ridgemodels.formula.table import is_missing
 
 _ON_DASK = "Use a count of folds, a column of fold labels, or rm.folds.kfold."
-
-
-@dataclass(frozen=True)
-class Dealer:
-    """Gives a partition's rows their folds: by the `labels` in a `column`, or else at random."""
-
-    count: int
-    seed: int = 0
-    column: str | None = None
-    labels: pd.Index | None = None
-    fold_of_label: Array | None = None
-
-    def __call__(self, rows: Rows) -> Array:
-        if self.labels is None or self.fold_of_label is None:
-            return splits.deal(rows.nobs, self.count, [self.seed, rows.partition])
-        codes, distinct = _factorized(rows, self.column, "groups")
-        return self.fold_of_label[self.labels.get_indexer(distinct)][codes]
 
 
 @dataclass(frozen=True)
@@ -88,10 +70,6 @@ def read_folds(prepared: Prepared, given: Any, seed: Any = 0) -> Plan:
     return _labelled(prepared, given)
 
 
-def is_splitter(given: Any) -> bool:
-    return not isinstance(given, str | bytes) and callable(getattr(type(given), "split", None))
-
-
 def check_called(given: Any) -> None:
     """Refuse ``rm.folds.kfold`` where ``rm.folds.kfold()`` was meant."""
     if any(given is each for each in (schemes.kfold, schemes.blocks, schemes.rolling)):
@@ -110,14 +88,15 @@ def _kfold(prepared: Prepared, scheme: KFold) -> Plan:
     if prepared.rows.lazy:
         dealer = Dealer(scheme.n, scheme.seed)
         return _numbered(np.zeros(0, dtype=int), scheme.n, repr(scheme), words, dealer)
-    rows, cells = prepared.design.rows.in_memory("", ""), splits.deal(nobs, scheme.n, scheme.seed)
+    rows: Any = prepared.design.rows
+    cells = splits.deal(nobs, scheme.n, scheme.seed)
     if rows.keys is not None:
-        cells[_key_order(rows)] = cells.copy()
+        cells[key_order(rows)] = cells.copy()
     return _numbered(cells, scheme.n, repr(scheme), words, None)
 
 
 def _grouped(prepared: Prepared, scheme: KFold) -> Plan:
-    codes, labels = _labels(prepared, scheme.groups, "groups")
+    codes, labels = read_labels(prepared, scheme.groups, "groups")
     _check_enough(scheme.n, "folds", len(labels), "group")
     fold_of_label, dealer = splits.deal(len(labels), scheme.n, scheme.seed), None
     if prepared.rows.lazy:
@@ -128,7 +107,7 @@ def _grouped(prepared: Prepared, scheme: KFold) -> Plan:
 
 
 def _labelled(prepared: Prepared, given: Any) -> Plan:
-    codes, labels = _labels(prepared, given, "folds")
+    codes, labels = read_labels(prepared, given, "folds")
     if len(labels) < 2:
         raise RidgeError(
             "The fold labels put all rows in one fold, which leaves none to train on. Use labels "
@@ -141,63 +120,6 @@ def _labelled(prepared: Prepared, given: Any) -> Plan:
         words = f"the rows of one value of {given!r}"
         return Plan(runs, f"by {given}", words, given, labels, dealer=dealer)
     return Plan(runs, "by label", "the rows of one label", "fold", labels)
-
-
-def _labels(prepared: Prepared, given: Any, what: str) -> tuple[Array, pd.Index]:
-    """Return each row's code (none on Dask), and the labels: sorted, as the rows need not be."""
-    rows: Any = prepared.design.rows
-    if rows.lazy:
-        work = partial(_distinct, column=rows.check_column(given, what), what=what)
-        return np.zeros(0, dtype=int), _sorted(rows.reduce(work, _union, columns=[given]))
-    return _in_order(rows, given, what)
-
-
-def _in_order(rows: Rows, given: Any, what: str) -> tuple[Array, pd.Index]:
-    codes, distinct = _factorized(rows, given, what)
-    labels = _sorted(distinct)
-    return labels.get_indexer(distinct)[codes], labels
-
-
-def _factorized(rows: Rows, given: Any, what: str) -> tuple[Array, pd.Index]:
-    values = rows.table.aligned(given, what, rows.positions)
-    if len(lacking := np.flatnonzero(is_missing(values))):
-        where = repr(given) if isinstance(given, str) else what
-        raise RidgeError(
-            f"The label in {where} is missing in {len(lacking):,} of the fitted rows, first in "
-            f"row {rows.labels[lacking[0]]}. Fill it in, or remove those rows and refit."
-        )
-    try:
-        codes, distinct = pd.factorize(values)
-    except (TypeError, NotImplementedError) as error:
-        raise RidgeError(f"The labels in {what} must be text, numbers or dates.") from error
-    if isinstance(distinct, pd.CategoricalIndex):
-        distinct = distinct.categories[distinct.codes]
-    return codes, distinct
-
-
-def _distinct(rows: Rows, column: str, what: str) -> pd.Index:
-    return _factorized(rows, column, what)[1]
-
-
-def _union(parts: Sequence[pd.Index]) -> pd.Index:
-    return parts[0].append(list(parts[1:])).unique()
-
-
-def _sorted(labels: pd.Index) -> pd.Index:
-    try:
-        return labels[labels.argsort()]
-    except TypeError:
-        return labels[labels.map(repr).argsort()]
-
-
-def _key_order(rows: Rows) -> Array:
-    """Return the rows by time and then unit; without `time`, as they are."""
-    keys = rows.keys
-    if keys is None or keys.time is None:
-        return np.arange(rows.nobs)
-    if keys.unit_name is None:
-        return np.argsort(keys.time)
-    return np.lexsort([_in_order(rows, keys.unit_name, "unit")[0], keys.time])
 
 
 def _periods(rows: Rows) -> tuple[Array, pd.Index, str]:
@@ -271,47 +193,10 @@ def _check_enough(count: int, what: str, available: int, noun: str) -> None:
 
 
 def _from_splitter(rows: Rows, splitter: Any) -> Plan:
-    name, groups = type(splitter).__name__, None
-    # scikit-learn's own go by the rows' order alone; others may hold positions in the table.
-    by_order = type(splitter).__module__.startswith("sklearn.") and name != "PredefinedSplit"
-    order = _key_order(rows) if by_order else np.arange(rows.nobs)
-    if by_order and "Group" in name:
-        keys = rows.keys
-        if keys is None or keys.unit_name is None:
-            raise RidgeError(
-                f"{name} takes its groups from the model's unit, and it has none. Give unit=, or "
-                "use rm.folds.kfold(groups=...), or give the groups themselves as folds."
-            )
-        groups = _in_order(rows, keys.unit_name, "unit")[0][order]
-    values = gather(rows if rows.effects is None else rows.effects.raw, order)
-    try:
-        made = splitter.split(values[:, :-1], values[:, -1], groups)
-        pairs = [(order[train], order[held]) for train, held in made]
-    except (ValueError, IndexError, TypeError) as error:
-        raise RidgeError(
-            f"{name} cannot split the {rows.nobs:,} fitted rows: {str(error).rstrip('.')}. Change "
-            "its settings, or use rm.folds."
-        ) from error
-    if len(getattr(splitter, "test_fold", order)) != rows.nobs:
-        raise RidgeError(
-            f"{name} has {len(splitter.test_fold):,} labels for {rows.nobs:,} fitted rows. Give "
-            "the labels themselves as folds."
-        )
-    _check_pairs(pairs, name)
+    name = type(splitter).__name__
+    made, reordered = run_splitter(rows, splitter)
     words = f"the rows that {name} chooses"
-    if (np.diff(order) < 0).any():
+    if reordered:
         words += ", having been given them in order of time"
-    listed = Listed(pairs, rows.nobs).simplified()
-    names, in_time = pd.RangeIndex(1, len(pairs) + 1), name == "TimeSeriesSplit"
-    return Plan(listed, name, words, "fold", names, forecasts=in_time)
-
-
-def _check_pairs(pairs: list[tuple[Array, Array]], name: str) -> None:
-    if not pairs:
-        raise RidgeError(f"{name} made no folds. Change its settings, or use rm.folds.")
-    for at, (train, held) in enumerate(pairs, 1):
-        if not len(train) or not len(held) or np.isin(held, train).any():
-            raise RidgeError(
-                f"Fold {at} of {name} must train on some rows and hold out others, with none in "
-                "both. Change its settings, or use rm.folds."
-            )
+    names = pd.RangeIndex(1, len(made) + 1)
+    return Plan(made, name, words, "fold", names, forecasts=name == "TimeSeriesSplit")

@@ -1,36 +1,22 @@
-"""Cross-validate a design: choose how to score its folds, and read the curve."""
+"""Cross-validate a design or a resample, and read the curve."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from ridgemodels import _limits
-from ridgemodels._errors import RidgeError, counted, listing, warn
+from ridgemodels._errors import counted, listing, warn
 from ridgemodels.core import folds
 from ridgemodels.core.absorb import absorb
-from ridgemodels.core.blocks import Array, DenseSource, Source, times
-from ridgemodels.core.fold_moments import MergedRuns, Subset, merge_by_cell, moments_by_cell
-from ridgemodels.core.folds import FoldErrors
+from ridgemodels.core.blocks import Array, DenseSource
 from ridgemodels.core.leave_groups_out import GroupsLeftOut
-from ridgemodels.core.moments import Moments, merge, reduce_rows
-from ridgemodels.core.parallel import one_thread
-from ridgemodels.core.problem import Problem
-from ridgemodels.core.splits import Runs, Splits
-from ridgemodels.design.rows import Rows
 from ridgemodels.fitting.path import read_grid
-from ridgemodels.fitting.plan import Dealer, Plan, read_folds
+from ridgemodels.fitting.plan import Plan, read_folds
 from ridgemodels.fitting.prepared import Prepared
-from ridgemodels.fitting.training import Advance, Remarks, Trainer, held_out
+from ridgemodels.fitting.scoring import score, scored, unwatched
+from ridgemodels.fitting.training import Remarks, Trainer
 from ridgemodels.folds import Scheme
-from ridgemodels.report.progress import progress_bar
 
-# More folds than this, averaging at most this many rows, are left out by the closed form.
-MANY_GROUPS, SMALL_GROUP = 200, 20
 _GRID = 100
 
 
@@ -57,7 +43,7 @@ def validate(
 ) -> Validation:
     plan = read_folds(prepared.with_penalty("cross_validate"), given, seed)
     grid = None if k is None else read_grid(k, "cross_validate")
-    with _scored(prepared, plan, progress) as (errors, remarks):
+    with scored(prepared, plan, progress) as (errors, remarks):
         k_min = folds.best_k(errors)
         ks = np.array([k_min, folds.largest_k_within(errors, k_min)])
         ks = np.r_[ks, _default_grid(errors.span, ks) if grid is None else grid]
@@ -75,7 +61,7 @@ def validate(
 def validated_k(prepared: Prepared, scheme: Scheme) -> float:
     """Return `k_min` alone, for a fit."""
     plan = read_folds(prepared.with_penalty(f"k={scheme!r}"), scheme)
-    with _scored(prepared, plan, None) as (errors, remarks):
+    with scored(prepared, plan, None) as (errors, remarks):
         k = folds.best_k(errors)
     for caution in _cautions(prepared, plan, remarks, k):
         warn(caution)
@@ -105,132 +91,8 @@ class Revalidation:
         source = DenseSource(values[positions], None if weights is None else weights[positions])
         if effects is not None:
             source = absorb(source, [codes[positions] for codes in effects.codes])
-        trainer = Trainer(self._prepared, self._plan, _unwatched)
-        return folds.best_k(_score(trainer, source, self._plan.splits.take(positions), _unwatched))
-
-
-def predictions(validation: Validation, ks: Array) -> Any:
-    """Return each row's held-out prediction, with a column per k; for Dask, at one k."""
-    prepared, plan = validation.prepared, validation.plan
-    rows: Any = prepared.design.rows
-    trainer = Trainer(prepared, plan, _unwatched)
-    if plan.dealer is not None and isinstance(plan.splits, Runs):
-        if len(ks) > 1:
-            raise RidgeError("On Dask data, predictions takes one k at a time.")
-        merged = MergedRuns(_by_partition(prepared, plan.dealer), merge)
-        problems = dict(trainer.from_moments(merged, plan.splits.bounds))
-        work = partial(_predict_partition, dealer=plan.dealer, problems=problems, ks=ks)
-        return rows.series(work, columns=_read_by(plan.dealer))
-    _limits.check_cells(rows.nobs, len(ks), "predictions", "Ask for fewer values of k.")
-    if validation.closed_form and isinstance(plan.splits, Runs):
-        errors = GroupsLeftOut(rows, prepared.problem, plan.splits.cells, _unwatched).by_row(ks)
-        if rows.weights is not None:
-            errors /= np.sqrt(rows.weights)[:, None]
-        raw = rows if rows.effects is None else rows.effects.raw
-        response = times(raw, np.zeros(rows.width), np.eye(rows.width + 1)[-1], weighted=False)
-        return pd.DataFrame((response + rows.baseline - errors.T).T, rows.labels)
-    out, seen = np.full((rows.nobs, len(ks)), np.nan), np.zeros(rows.nobs, dtype=bool)
-    with _threads(prepared):
-        for fold in trainer.from_rows(rows, plan.splits):
-            if seen[fold.rows].any():
-                raise RidgeError(
-                    f"{plan.scheme} holds some rows out more than once, so they have no one "
-                    "prediction. Use folds that hold each row out at most once."
-                )
-            out[fold.rows], seen[fold.rows] = fold.forecasts.at(ks)[0], True
-    return pd.DataFrame((out.T + rows.baseline).T, rows.labels)
-
-
-@contextmanager
-def _scored(
-    prepared: Prepared, plan: Plan, progress: bool | None
-) -> Iterator[tuple[FoldErrors, Remarks]]:
-    """Score the folds. The bar stays open, as the closed form's work is in reading the curve."""
-    total = None if _has_closed_form(prepared, plan, plan.splits) else len(plan.splits)
-    with progress_bar("Cross-validation", "fold", total, progress) as advance:
-        trainer = Trainer(prepared, plan, advance)
-        if plan.dealer is not None and isinstance(plan.splits, Runs):
-            by_cell = _by_partition(prepared, plan.dealer)
-            errors: FoldErrors = trainer.score_moments(by_cell, plan.splits.bounds)
-        else:
-            errors = _score(trainer, prepared.design.rows.in_memory("", ""), plan.splits, advance)
-        with _threads(prepared):
-            yield errors, trainer.remarks
-
-
-def _score(trainer: Trainer, source: Source, splits: Splits, advance: Advance) -> FoldErrors:
-    """Score rows in memory, by the cheapest way that is right for them."""
-    prepared, plan = trainer.prepared, trainer.plan
-    if _has_closed_form(prepared, plan, splits) and isinstance(splits, Runs):
-        problem = prepared.problem
-        if source is not prepared.rows:
-            problem = Problem(reduce_rows(source), problem.penalty)
-        groups = GroupsLeftOut(source, problem, splits.cells, advance)
-        # A refit of a few groups names the columns that depend on them. In wide data all do.
-        needed = groups.needed(unpenalized=True)[:1].tolist()
-        if problem.spectrum.df:
-            needed += groups.needed(unpenalized=False)[:3].tolist()
-        for at in needed:
-            trainer.fit(at, Subset.of(source, splits[at][0]))
-        trainer.remarks.scored = source.nobs
-        return groups
-    refits = prepared.options.robust or (source.effects is not None and plan.forecasts)
-    # Moments save nothing unless they are shorter than the rows.
-    if isinstance(splits, Runs) and not refits and source.nobs > 2 * source.width:
-        splits = splits.coarsened()
-        by_cell = moments_by_cell(source, splits.cells)
-        with _threads(prepared):
-            return trainer.score_moments(by_cell, splits.bounds)
-    with _threads(prepared):
-        return trainer.score_rows(source, splits)
-
-
-def _has_closed_form(prepared: Prepared, plan: Plan, splits: Splits) -> bool:
-    if len(splits) <= MANY_GROUPS or prepared.options.robust or plan.dealer is not None:
-        return False
-    if not isinstance(splits, Runs) or not splits.leaves_each_out:
-        return False
-    return len(splits.cells) <= SMALL_GROUP * len(splits)
-
-
-def _threads(prepared: Prepared) -> Any:
-    small = min(prepared.nobs, len(prepared.labels)) < 200
-    return one_thread() if small else nullcontext()
-
-
-def _unwatched(done: int) -> None:
-    """Count work for no bar."""
-
-
-def _by_partition(prepared: Prepared, dealer: Dealer) -> dict[int, Moments]:
-    width = len(prepared.labels) + 1
-    _limits.check_cells(
-        min(dealer.count * width, prepared.nobs),
-        width,
-        f"Keeping {dealer.count:,} folds apart",
-        "Use fewer folds, as in rm.folds.kfold(10, groups=...).",
-    )
-    work = partial(_partition_moments, dealer=dealer)
-    return prepared.rows.reduce(work, merge_by_cell, columns=_read_by(dealer))
-
-
-def _read_by(dealer: Dealer) -> list[str]:
-    return [] if dealer.column is None else [dealer.column]
-
-
-def _partition_moments(rows: Rows, dealer: Dealer) -> dict[int, Moments]:
-    return moments_by_cell(rows, dealer(rows))
-
-
-def _predict_partition(
-    rows: Rows, dealer: Dealer, problems: dict[int, Problem], ks: Array
-) -> Array:
-    out = np.full(rows.nobs, np.nan)
-    cells = dealer(rows) if rows.nobs else np.zeros(0, dtype=int)
-    for at in problems.keys() & set(np.unique(cells).tolist()):
-        fold = held_out(problems[at], rows, np.flatnonzero(cells == at))
-        out[fold.rows] = fold.forecasts.at(ks)[0][:, 0]
-    return out + rows.baseline
+        trainer = Trainer(self._prepared, self._plan, unwatched)
+        return folds.best_k(score(trainer, source, self._plan.splits.take(positions), unwatched))
 
 
 def _default_grid(span: Array, chosen: Array) -> Array:
