@@ -16,8 +16,20 @@ class PartialledColumns(ScaledColumns):
 
     def __init__(self, moments: Moments, penalty: Penalty) -> None:
         super().__init__(moments, penalty)
-        (x, y), first = self._working, penalty.first
-        self._response_length = float(np.linalg.norm(y))
+        self._response_length = float(np.linalg.norm(self._working[1]))
+        self._live = self._sizes[self.penalized] > 0
+        self.free_vectors = self._free_coordinates = np.zeros((0, 0))
+        self._free_loadings, self._free_part = np.zeros((len(self.scales), 0)), np.zeros(0)
+        self._overlap = np.zeros((0, len(self.penalized)))
+        if len(self.penalized) < len(self.scaled):
+            self._partial_out()
+        if penalty.centred:
+            level = np.eye(len(self.scales), 1) / moments.root_weight
+            self._free_loadings = np.hstack([level, self._free_loadings])
+            self._free_part = np.append(moments.root_weight * moments.offset[-1], self._free_part)
+
+    def _partial_out(self) -> None:
+        (x, y), first = self._working, self.penalty.first
         basis, singular, right = ranked_svd(x.take(self.free - first), self._sizes[self.free])
         self.free_vectors = right.matrix
         self._free_coordinates = (self.free_vectors * singular).T
@@ -26,28 +38,19 @@ class PartialledColumns(ScaledColumns):
         loadings[self.free] = solve
         self._free_loadings = self._to_data(loadings)
         self._free_loadings[0] -= self._means[self.free] @ solve
-        self._free_part = basis.T @ y
 
-        self._overlap = np.zeros((0, len(self.penalized)))
-        self._live = self._sizes[self.penalized] > 0
-        if len(self.penalized) < len(self.scaled):
-            rest = x.take(self.penalized - first)
-            self._overlap = basis.T @ rest
-            rest -= basis @ self._overlap
-            inherited = self._errors[self.free] @ np.abs(solve @ self._overlap)
-            noise = RANK_TOLERANCE * self._sizes[self.penalized] + inherited
-            self._live = column_lengths(rest) > noise
-            rest[:, ~self._live] = 0.0
-            self._working = Stretched(rest), y - basis @ self._free_part
-        if penalty.centred:
-            level = np.eye(len(self.scales), 1) / moments.root_weight
-            self._free_loadings = np.hstack([level, self._free_loadings])
-            self._free_part = np.r_[moments.root_weight * moments.offset[-1], self._free_part]
+        rest = x.take(self.penalized - first)
+        self._overlap, self._free_part = basis.T @ rest, basis.T @ y
+        rest -= basis @ self._overlap
+        inherited = self._errors[self.free] @ np.abs(solve @ self._overlap)
+        self._live = column_lengths(rest) > RANK_TOLERANCE * self._sizes[self.penalized] + inherited
+        rest[:, ~self._live] = 0.0
+        self._working = Stretched(rest), y - basis @ self._free_part
 
     @cached_property
     def inert(self) -> Array:
         """The columns that are constant, or that unpenalized ones span: no fit moves them."""
-        moving = np.r_[self.penalized[self._live], self.free[self._sizes[self.free] > 0]]
+        moving = np.append(self.penalized[self._live], self.free[self._sizes[self.free] > 0])
         return np.delete(self.scaled, self._rotation.touching(moving) - self.penalty.first)
 
     @property
@@ -88,7 +91,7 @@ class PartialledColumns(ScaledColumns):
     def _spill(self) -> tuple[Array, Array]:
         """The columns with an unpenalized part, and how it moves per unit of a scaled one."""
         skip, rows = int(self.penalty.centred), self._rotation.touching(self.free)
-        rows = np.r_[0, rows] if skip else rows
+        rows = np.append(0, rows) if skip else rows
         spill = -self._free_loadings[rows, skip:] @ self._overlap
         spill[:skip] -= self._means[self.penalized]
         return rows, spill

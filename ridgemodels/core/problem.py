@@ -67,7 +67,7 @@ class Problem(PartialledColumns):
         missed = left.T @ residual
         projected, residual = projected + missed, residual - left @ missed
         rounding.even_out_ties(self.singular, projected, self._right, noise)
-        self.coordinates = np.r_[self._free_part, projected]
+        self.coordinates = np.append(self._free_part, projected)
 
         absorbed, centred = moments.absorbed, moments.factor[1:, -1]
         tss = float(centred @ centred) if penalty.intercept else self._response_length**2
@@ -139,7 +139,7 @@ class Problem(PartialledColumns):
         ``L`` is `loadings`. Directions with λ = 0 add `unseen` per unit of scaled length².
         """
         out = np.zeros(len(self.scales))
-        rows = np.unique(np.r_[0, self._spill[0], self._rotation.columns])
+        rows = np.unique(np.concatenate([[0], self._spill[0], self._rotation.columns]))
         contrasts = np.zeros((len(rows), len(out)))
         contrasts[np.arange(len(rows)), rows] = 1.0
         contrasts = self.about_origin(contrasts)
@@ -203,7 +203,7 @@ class Problem(PartialledColumns):
     def row_basis(self, params: Array) -> Array:
         """Return the matrix that takes ``[1, X, y]`` to coordinates, then the residual."""
         loadings = np.vstack([self.loadings, np.zeros(len(self.coordinates))])
-        return np.column_stack([loadings, np.r_[-params, 1.0]])
+        return np.column_stack([loadings, np.append(-params, 1.0)])
 
     @cached_property
     def least_squares(self) -> Array:

@@ -27,9 +27,9 @@ class ScaledColumns:
         self.origin = moments.shift if penalty.centred else np.zeros(size)
         data = moments.factor[1:, 1:] if penalty.centred else moments.about(self.origin)[:, first:]
         # These three have y last.
-        means = np.r_[0.0, moments.offset] if penalty.centred else np.zeros(size + 1)
-        levels = moments.root_weight * np.abs(np.r_[0.0, self.origin] + means)
-        lengths = np.r_[np.zeros(first), column_lengths(data)]
+        means = np.append(0.0, moments.offset) if penalty.centred else np.zeros(size + 1)
+        levels = moments.root_weight * np.abs(np.append(0.0, self.origin) + means)
+        lengths = np.append(np.zeros(first), column_lengths(data))
         _check_range(lengths, moments.shift)
 
         flat = lengths <= rounding.FLAT * levels
@@ -37,7 +37,7 @@ class ScaledColumns:
         lengths[flat] = 0.0
         self.flat_response = bool(flat[-1])
         self.lengths = lengths[:-1]
-        self.scales = np.r_[np.ones(first), penalty.scales(lengths[first:-1], moments.nobs)]
+        self.scales = np.append(np.ones(first), penalty.scales(lengths[first:-1], moments.nobs))
         self.scaled = np.arange(first, size)
         self.constant = self.scaled[flat[first:-1]]
 
@@ -51,7 +51,7 @@ class ScaledColumns:
         ]
         self._rotation = rotation = Rotation(turns, size)
         self._sizes = rotation.mix_sizes(sizes)
-        self._errors = np.r_[rotation.mix_sizes(errors[:-1] / self.scales), errors[-1]]
+        self._errors = np.append(rotation.mix_sizes(errors[:-1] / self.scales), errors[-1])
         self._means = rotation.mix(means[:-1] / self.scales)
         self.penalized, self.free = (
             self.scaled[role[first:]] for role in rotation.roles(penalty.factors)
@@ -116,7 +116,7 @@ class ScaledColumns:
 
     def about_origin(self, contrasts: Array) -> Array:
         """Turn rows that multiply reported coefficients into rows that multiply ours."""
-        return contrasts - contrasts[:, :1] * np.r_[0.0, self.origin[:-1]]
+        return contrasts - contrasts[:, :1] * np.append(0.0, self.origin[:-1])
 
 
 def _check_range(lengths: Array, shift: Array) -> None:

@@ -6,6 +6,7 @@ Each stage is one call on many values of k, which for leave-one-out is one pass 
 """
 
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -19,6 +20,7 @@ CurveAndSlope = Callable[[Array], tuple[Array, Array]]
 _STEP = 1e-20  # of the complex-step derivative, which has no cancellation to fear
 _TAIL_STEP = 2.0
 _MARGIN = 3.0
+_SHARES = np.linspace(0, 1, 33)
 
 
 def log_grid(spectrum: Spectrum, step: float = 0.1) -> Array:
@@ -28,7 +30,7 @@ def log_grid(spectrum: Spectrum, step: float = 0.1) -> Array:
     below = np.arange(34 if spectrum.df else 18, 0, -_TAIL_STEP)
     above = np.arange(_TAIL_STEP, 30, _TAIL_STEP)
     middle = np.linspace(low, high, int((high - low) / step) + 2)
-    return np.r_[low - below, middle, high + above]
+    return np.concatenate([low - below, middle, high + above])
 
 
 def with_slope(curve: Curve) -> CurveAndSlope:
@@ -86,24 +88,31 @@ def _refine(curve: Curve, logs: Array, brackets: Array) -> Array:
         return np.zeros(0)
     middle = (logs[brackets] + logs[brackets + 1]) / 2
     half = (logs[brackets + 1] - logs[brackets]) / 2
-    count = 12 if half.max() < 0.3 else 22
-    nodes = chebyshev.chebpts1(count)
-    values = curve(np.exp(middle[:, None] + half[:, None] * nodes).ravel()).reshape(-1, count)
-    series = values @ chebyshev.chebvander(nodes, count - 1)
-    series[:, 0] /= 2
+    nodes, to_series = _chebyshev(12 if half.max() < 0.3 else 22)
+    values = curve(np.exp(middle[:, None] + half[:, None] * nodes).ravel())
+    series = values.reshape(-1, len(nodes)) @ to_series
     return np.exp(middle + half * np.array([_series_root(row) for row in series]))
+
+
+@cache
+def _chebyshev(count: int) -> tuple[Array, Array]:
+    """Return the nodes, and the matrix that takes values there to a multiple of their series."""
+    nodes = chebyshev.chebpts1(count)
+    to_series = chebyshev.chebvander(nodes, count - 1)
+    to_series[:, 0] /= 2
+    return nodes, to_series
 
 
 def _series_root(series: Array) -> float:
     """Find the root in [−1, 1] of a Chebyshev series by repeated subdivision."""
     low, high = -1.0, 1.0
-    shares, orders = np.linspace(0, 1, 65), np.arange(len(series))
+    orders = np.arange(len(series))
     for _ in range(5):
-        points = low + (high - low) * shares
+        points = low + (high - low) * _SHARES
         values = np.cos(np.arccos(points)[:, None] * orders) @ series
-        changes = np.flatnonzero((values[:-1] > 0) != (values[1:] > 0))
-        if not len(changes):
+        positive = values > 0
+        at = (positive[:-1] != positive[1:]).argmax()
+        if positive[at] == positive[at + 1]:
             return float(points[np.abs(values).argmin()])
-        at = changes[0]
         low, high = points[at], points[at + 1]
     return float(low - values[at] * (high - low) / (values[at + 1] - values[at]))

@@ -74,6 +74,8 @@ class Spectrum:
 
 def runs(joined: Array) -> list[slice]:
     """Return the runs of items, given whether each item but the last is joined to the next."""
+    if not joined.any():
+        return []
     edges = np.flatnonzero(np.diff(joined, prepend=False, append=False)).tolist()
     return [slice(start, stop + 1) for start, stop in zip(edges[::2], edges[1::2], strict=True)]
 

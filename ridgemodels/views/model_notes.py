@@ -42,7 +42,8 @@ def design_notes(prepared: Prepared) -> list[str]:
         notes.append("The model has no intercept, so R-squared is measured about 0.")
     if len(problem.free_columns):
         notes.append(f"Not penalized: {listing(labels[problem.free_columns], 6)}.")
-    if len(other := np.flatnonzero(~np.isin(problem.penalty.factors, (0, 1)))):
+    factors = problem.penalty.factors
+    if len(other := np.flatnonzero((factors != 0) & (factors != 1))):
         notes.append(f"k is multiplied by a penalty factor for {listing(labels[other], 6)}.")
     if len(drawn := problem.prior_columns):
         notes.append(f"Shrunk toward a prior mean other than 0: {listing(labels[drawn], 6)}.")
@@ -74,8 +75,8 @@ def rank_notes(prepared: Prepared) -> list[str]:
         return [
             "The regressors determine the response exactly, so there is no noise to test against."
         ]
-    inert = np.isin(problem.penalized_columns, problem.inert).sum()
-    if len(problem.penalized) - inert > problem.spectrum.rank:
+    missing = len(problem.penalized) - problem.spectrum.rank
+    if missing and missing > np.isin(problem.inert, problem.penalized_columns).sum():
         count = len(problem.penalized_columns)
         return [f"The {count:,} penalized columns have rank {problem.spectrum.rank:,}."]
     return []
