@@ -180,7 +180,7 @@ class RidgeResults(Saveable, Generic[ModelT]):
 
     @property
     def mse_matrix(self) -> pd.DataFrame:
-        """``σ² Γ diag(f²/λ) Γ' + bb'``, whose trace is `mse`."""
+        """``σ² Γ diag(f²/λ) Γ' + bb'``, whose trace is `mse` unless the penalty has structure."""
         bias = self.bias
         _limits.check_cells(len(bias), len(bias), "mse_matrix", "Use mse, bias and bse instead.")
         matrix = self._fit.solution.scaled_covariance() + np.outer(bias, bias)

@@ -212,6 +212,8 @@ class Covariance:
 
 
 def _cleared(variances: Array, flaws: Array) -> Array:
+    if not flaws.any():
+        return variances
     variances = np.where(np.isin(flaws, (Flaw.FIXED, Flaw.SILENT)), 0.0, variances)
     unknown = np.isin(flaws, (Flaw.NEGATIVE, Flaw.LOST, Flaw.UNIDENTIFIED))
     return np.where(unknown, np.nan, variances)

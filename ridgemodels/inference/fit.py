@@ -81,7 +81,8 @@ class Fit:
     @cached_property
     def test_errors(self) -> Array:
         """`errors`, with NaN for those that can bear no test or interval."""
-        errors = np.where(np.isin(self.flaws, (Flaw.SILENT, Flaw.HIDDEN)), np.nan, self.errors)
+        untested = (self.flaws == Flaw.SILENT) | (self.flaws == Flaw.HIDDEN)
+        errors = np.where(untested, np.nan, self.errors)
         if self.covariance.posterior:  # of a column that the data say nothing of, it is the prior
             errors[self.prepared.problem.inert] = np.nan
         self._warn_of(Flaw.HIDDEN)
@@ -89,7 +90,7 @@ class Fit:
 
     def _warn_of(self, *kinds: Flaw) -> None:
         # An interpolating fit has been warned of already.
-        if self.stats.noise_df:
+        if self.flaws.any() and self.stats.noise_df:
             flaws = self.flaws[self.prepared.first :]
             warn_of_flaws(flaws * np.isin(flaws, kinds), self.prepared.names, self.cov_type.name)
 
@@ -119,7 +120,8 @@ class Fit:
 
     @property
     def pvalues(self) -> pd.Series:
-        return pd.Series(inference.two_sided(self.tvalues.to_numpy(), self.df), self.prepared.names)
+        statistics = ratio(self.solution.reported, self.test_errors)
+        return self.prepared.by_term(inference.two_sided(statistics, self.df))
 
 
 def make_fit(

@@ -27,4 +27,4 @@ def significant_only_shrunken(fit: Fit, alpha: float = 0.05) -> list[str]:
     only[0] = False
     if problem.deficient:
         only[problem.dependent()] = False
-    return list(fit.prepared.labels[only])
+    return list(fit.prepared.labels[only]) if only.any() else []

@@ -34,8 +34,11 @@ def fit_summary(
     letter = "t" if fit.use_t else "z"
     columns = {"coef": fit.params, "std err": fit.bse, letter: fit.tvalues}
     columns[f"P>|{letter}|"] = fit.pvalues
-    table = pd.DataFrame(columns | interval_columns(conf_int(fit, alpha, bound), alpha))
-    table = table.loc[_shown(fit, keep, drop)]
+    columns |= interval_columns(conf_int(fit, alpha, bound), alpha)
+    values = np.column_stack([np.asarray(column) for column in columns.values()])
+    table = pd.DataFrame(values, fit.prepared.names.view(), list(columns))
+    if keep is not None or drop is not None:
+        table = table.loc[_shown(fit, keep, drop)]
     notes = _lag_notes(fit, table.index, decimals) + _bias_notes(fit, alpha, bound, table.index)
     notes += _flaw_notes(fit, table.index) + covariance_notes(fit) + fit_notes(fit)
     notes += _fold_notes(fit) + _legend(fit)
@@ -48,8 +51,6 @@ def fit_summary(
 
 def _shown(fit: Fit, keep: Any, drop: Any) -> Any:
     """Return the coefficients that `keep` and `drop` leave; either may name a whole term."""
-    if keep is None and drop is None:
-        return slice(None)
     names = fit.prepared.design.names
 
     def by_column(given: Any) -> list[Any]:
@@ -119,9 +120,9 @@ def _bias_notes(fit: Fit, alpha: float, bound: float | None, shown: pd.Index) ->
 
 
 def _flaw_notes(fit: Fit, shown: pd.Index) -> list[str]:
-    flaws = fit.prepared.by_term(fit.flaws)[shown].to_numpy()
-    if not fit.stats.noise_df:
+    if not fit.stats.noise_df or (fit.noise is None and not fit.flaws.any()):
         return []
+    flaws = fit.prepared.by_term(fit.flaws)[shown].to_numpy()
     notes = flaw_notes(flaws * (flaws != Flaw.FIXED), shown, fit.cov_type.name)
     low = fit.prepared.by_term(fit.covariance.understated())[shown].to_numpy()
     if len(named := shown[low & (flaws == Flaw.NONE)]):
