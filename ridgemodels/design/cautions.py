@@ -12,7 +12,7 @@ from ridgemodels.formula.expression import Expression, Variable
 from ridgemodels.formula.lexer import quote
 from ridgemodels.formula.marks import warn_of_look_alikes
 from ridgemodels.formula.shifts import LAGS
-from ridgemodels.formula.table import Snapshot, kind_of, parquet_reads
+from ridgemodels.formula.table import Snapshot, is_logical, kind_of, parquet_reads
 from ridgemodels.formula.terms import Formula, term_name
 
 _TESTS = {"is.na", "isna", "notna", "isnull", "notnull", "isin", "between"}
@@ -26,7 +26,7 @@ def warn_of_levels(recipe: Recipe, effects: Effects | None, nobs: int) -> None:
                 "as a date or an identifier would, and each gets a dummy. Leave it out with "
                 f"'- {quote(variable)}', or write C({quote(variable)}) to keep them."
             )
-    columns = {}
+    columns: dict[str, pd.Index] = {}
     for labels in effects.levels.labels if effects else []:
         columns |= {name: labels.unique(at) for at, name in enumerate(labels.names)}
     for name, levels in columns.items():
@@ -54,9 +54,7 @@ def warn_of_logicals(formula: Formula, table: Snapshot) -> None:
 def _is_logical(variable: Variable, table: Snapshot) -> bool:
     if isinstance(variable, Expression):
         return _gives_truth(variable, variable.tree.body, table)
-    values = table.raw(variable)
-    held = pd.api.types.infer_dtype(values.dropna()) if values.dtype == object else ""
-    return values.dtype.kind == "b" or held == "boolean"
+    return is_logical(table.raw(variable))
 
 
 def _gives_truth(expression: Expression, node: ast.expr, table: Snapshot) -> bool:

@@ -55,7 +55,7 @@ class Partitions:
         made_up = frame._meta_nonempty
         template = Sample(Snapshot(made_up.iloc[:0]), groups, formula, self._weights)
         _mark_factors(template, Snapshot(made_up))
-        reading = {"groups": groups, "formula": formula, "weights": self._weights}
+        reading: dict[str, Any] = {"groups": groups, "formula": formula, "weights": self._weights}
         if formula.effects:
             cells, counts = self._tree(partial(_cells, **reading), _merge_cells)
             counts.check(missing)

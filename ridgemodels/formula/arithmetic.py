@@ -3,7 +3,7 @@
 import operator
 from functools import reduce
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -42,7 +42,7 @@ def calculate(name: str, left: Any, right: Any) -> Any:
     if name in _WHOLE_RESULT and (exact := _exactly(function, left, right)) is not None:
         return exact
     if name == "Sub" and dates.holds_dates(left) and dates.holds_dates(right):
-        return function(*dates.comparable(left, right))
+        return function(*dates.comparable(left, right, by_period=False))
     left, right = operand(left), operand(right)
     if name == "Pow" and isinstance(left, int | float):
         whole = isinstance(left, int) and isinstance(right, int) and 0 <= right <= 64
@@ -54,7 +54,8 @@ def calculate(name: str, left: Any, right: Any) -> Any:
 def _digits(value: Any) -> Any:
     """Return whole numbers as Python's, which are exact, with 1 for a missing one; else None."""
     if isinstance(value, Real):
-        return int(value) if isinstance(value, Integral) or float(value).is_integer() else None
+        whole = isinstance(value, Integral) or float(value).is_integer()
+        return int(cast(float, value)) if whole else None
     if not isinstance(value, pd.Series) or kind_of(value) != "numbers":
         return None
     present = ~is_missing(value)

@@ -66,17 +66,31 @@ def holds_dates(value: Any) -> bool:
     )
 
 
-def comparable(left: Any, right: Any) -> tuple[Any, Any]:
-    """Read two things, of which one holds dates, on that one's clock."""
-    sides = [pd.Series(side if np.ndim(side) else [side]) for side in (left, right)]
-    first = holds_dates(left) and (
-        np.ndim(left) > 0 or not np.ndim(right) or not holds_dates(right)
+def comparable(left: Any, right: Any, *, by_period: bool = True) -> tuple[Any, Any]:
+    """Read two things, of which one holds dates, on one clock: a column's, if there is one.
+
+    With `by_period`, a date beside a Period stands for the period that it falls in.
+    """
+    given = [left, right]
+    sides = [pd.Series(side if np.ndim(side) else [side]) for side in given]
+    dated = sorted(
+        (at for at in (0, 1) if holds_dates(given[at])), key=lambda at: -np.ndim(given[at])
     )
-    dates = regular(sides[0] if first else sides[1])
+    dates = regular(sides[dated[0]])
     if dates.dtype == object:
         return left, right
     read = [read_like(side, dates) for side in sides]
-    return read[0] if np.ndim(left) else read[0][0], read[1] if np.ndim(right) else read[1][0]
+    types = [regular(side).dtype for side in sides if kind_of(side) == "dates"]
+    periods = {dtype for dtype in types if isinstance(dtype, pd.PeriodDtype)}
+    if by_period and len(periods) > 1:
+        raise ValueError("it compares Periods of two frequencies; convert one, with x.dt.asfreq")
+    if by_period and periods:
+        frequency = periods.pop().freq
+        read = [side.dt.to_period(frequency).dt.to_timestamp() for side in read]
+    first, second = (
+        one if np.ndim(side) else one.iloc[0] for one, side in zip(read, given, strict=True)
+    )
+    return first, second
 
 
 def as_type(values: pd.Series, dtype: Any) -> pd.Series:

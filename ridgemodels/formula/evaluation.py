@@ -69,7 +69,7 @@ def run(
         name: _input(expression, name, table).set_axis(table.labels).rename(name)
         for name in expression.columns.values()
     }
-    names: dict[str, Any] = {"_states": expression.states, **helpers(table, grid, missing)}
+    names = {"_states": expression.states, **helpers(expression, table, grid, missing)}
     for alias, name in expression.spelling.items():
         if alias in expression.columns:
             names[alias] = columns[expression.columns[alias]]
@@ -95,7 +95,7 @@ def run(
         text = [name for name, values in columns.items() if kind_of(values) == "text"]
         levels = not set(expression.library.values()).isdisjoint(functions.FACTOR_MAKERS)
         hint = ""
-        if text and not levels:
+        if text and not levels and ".groupby(" not in expression.name:
             hint = f" Column {text[0]!r} holds text, not numbers.{advice_on_text(columns[text[0]])}"
         reason = str(error).rstrip(".") or type(error).__name__
         reason = re.sub(

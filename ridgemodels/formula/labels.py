@@ -15,8 +15,9 @@ from ridgemodels.formula.values import Factor
 class Labelling:
     """The row labels of one table, and what to make of values that come back under others."""
 
-    def __init__(self, table: Snapshot) -> None:
-        self.table, self.labels = table, table.labels
+    def __init__(self, table: Snapshot, by_label: bool = False) -> None:
+        """`by_label` says that the code means its rows to be matched by their labels."""
+        self.table, self.labels, self._by_label = table, table.labels, by_label
 
     def _per_row(self, value: Any) -> bool:
         return isinstance(value, pd.Series | pd.DataFrame) and len(value) == len(self.labels)
@@ -41,6 +42,8 @@ class Labelling:
 
     def checked(self, value: Any) -> Any:
         """Refuse rows that a method has reordered, as sorting and `groupby().rolling` do."""
+        if self._by_label and self._astray(value) and value.index.nlevels == self.labels.nlevels:
+            value = self.matched(value)
         if not self._astray(value):
             return value
         index, depth = value.index, self.labels.nlevels
@@ -48,10 +51,10 @@ class Labelling:
         unlabelled = self._counts(index) and not self._shuffled
         if unlabelled or index.droplevel(extra).equals(self.labels) or self._by_columns(index):
             return self.put(value)
-        raise ValueError(
-            "it gives its rows in another order than the data's, whereas "
-            "x.groupby(g).transform('mean') and the like keep the order"
-        )
+        fault = "it gives its rows in another order than the data's"
+        if extra and not self._astray(self.matched(value)):
+            fault += f"; put .droplevel({extra}) after the grouped step to match them by label"
+        raise ValueError(fault)
 
     def _by_columns(self, index: pd.Index) -> bool:
         """Whether an index is some of the table's columns, row for row."""

@@ -15,7 +15,7 @@ from ridgemodels.formula.expression import TO, Expression
 from ridgemodels.formula.labels import Labelling
 from ridgemodels.formula.panel import Grid
 from ridgemodels.formula.shifts import SHIFTS, Site
-from ridgemodels.formula.table import Snapshot, is_long
+from ridgemodels.formula.table import Snapshot, is_logical, is_long
 from ridgemodels.formula.values import number, truth
 
 # Our functions that take their arguments as they are; the others take 64-bit floats.
@@ -24,12 +24,15 @@ _AS_THEY_ARE = {*functions.FACTOR_MAKERS, *functions.SUMMARIES, *SHIFTS, "I", "i
 _COMPARING = {"between", "eq", "ne", "lt", "le", "gt", "ge"}
 _GROWING = {"pow", "mul", "multiply", "rmul", "prod", "cumprod", "sum", "cumsum", "dot"}
 _UNLABELLING = {"values", "array", "to_numpy", "tolist", "to_list"}
+_RELABELLING = ("droplevel", "reset_index", "sort_index")
 _EXACT_UFUNCS: dict[Any, str] = {np.mod: "Mod", np.floor_divide: "FloorDiv", np.subtract: "Sub"}
 
 
-def helpers(table: Snapshot, grid: Grid | None, missing: Array) -> dict[str, Any]:
+def helpers(
+    expression: Expression, table: Snapshot, grid: Grid | None, missing: Array
+) -> dict[str, Any]:
     """Return what rewritten code calls. They mark in `missing` where a condition was unknown."""
-    labels = Labelling(table)
+    labels = Labelling(table, any(f".{name}(" in expression.name for name in _RELABELLING))
 
     def settled(value: Any, widen: bool = True) -> Any:
         """Give other libraries plain values."""
@@ -71,6 +74,10 @@ def helpers(table: Snapshot, grid: Grid | None, missing: Array) -> dict[str, Any
         right = right if name == "In" else labels.checked(right)
         return labels.put(arithmetic.compare(name, labels.checked(left), right))
 
+    def selector(values: pd.Series, name: str) -> Any:
+        """In ``x[b]``, a logical column chooses rows, where its 0 and 1 would be labels."""
+        return truth(values) if is_logical(table.raw(name)) else values
+
     def joined(join: Callable[[Any, Any], Any], *tests: Any) -> Any:
         return reduce(join, (labels.put(truth(labels.checked(test))) for test in tests))
 
@@ -82,6 +89,7 @@ def helpers(table: Snapshot, grid: Grid | None, missing: Array) -> dict[str, Any
         "_ungrouped": labels.ungrouped,
         "_checked": labels.checked,
         "_ufunc": ufunc,
+        "_selector": selector,
         "_raw": lambda name: labels.put(table.raw(name)),
         "_site": partial(Site, grid),
         "_number": number,
@@ -164,6 +172,8 @@ class _AsInR(ast.NodeTransformer):
                 )
             return ast.Subscript(ast.Attribute(node.value, "iloc", node.ctx), node.slice, node.ctx)
         value, key = self.visit(node.value), self.visit(node.slice)
+        if (column := self._column(key)) is not None:
+            key = _call("_selector", key, ast.Constant(column))
         sliced = isinstance(key, ast.Slice | ast.Tuple)
         return ast.Subscript(value, key if sliced else _call("_settled", key), node.ctx)
 

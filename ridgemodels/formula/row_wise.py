@@ -86,7 +86,7 @@ def _row_wise(expression: Expression, node: ast.AST) -> bool:
 def _is_list(expression: Expression, node: ast.expr) -> bool:
     """Whether code that reads no column gives several numbers."""
     if isinstance(node, ast.Name):
-        return np.size(expression.user.get(expression.spelling[node.id])) > 1
+        return np.size(expression.user.get(expression.spelling[node.id], 0)) > 1
     several = expression.called(node) == "seq" or f" {TO} " in ast.unparse(node)
     items = (
         getattr(node, "args", []) if expression.called(node) == "c" else getattr(node, "elts", [])

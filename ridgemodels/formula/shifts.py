@@ -11,7 +11,7 @@ import pandas as pd
 from ridgemodels import _limits
 from ridgemodels.formula import arithmetic
 from ridgemodels.formula.panel import Grid
-from ridgemodels.formula.table import as_floats, kind_of, take
+from ridgemodels.formula.table import EXACT, as_floats, kind_of, take
 from ridgemodels.formula.values import Basis, Factor
 
 
@@ -57,7 +57,9 @@ def _diff(x: Any, k: Any = None, *, lag: Any = 1, differences: Any = 1, _site: S
 
 def _periods(given: Any) -> list[int]:
     counts = list(given) if pd.api.types.is_list_like(given) else [given]
-    if not counts or not all(isinstance(k, Real) and abs(k) < 2**53 and k % 1 == 0 for k in counts):
+    if not counts or not all(
+        isinstance(k, Real) and abs(float(k)) < EXACT and k % 1 == 0 for k in counts
+    ):
         raise ValueError("it takes a whole number of periods, or several, as in 0:4 or c(1, 4)")
     return [int(k) for k in counts]
 

@@ -78,6 +78,11 @@ def is_missing(values: pd.Series) -> Array:
     return np.isnan(as_floats(values)) if values.dtype.kind == "f" else values.isna().to_numpy()
 
 
+def is_logical(values: pd.Series) -> bool:
+    held = pd.api.types.infer_dtype(values.dropna()) if values.dtype == object else ""
+    return values.dtype.kind == "b" or held == "boolean"
+
+
 def is_long(values: Any) -> bool:
     """Whether a column has integers that floats would round, as identifiers often do."""
     if not isinstance(values, pd.Series) or values.dtype.kind not in "iu" or not values.count():
@@ -362,7 +367,7 @@ def align(given: Any, what: str, *choices: pd.Index) -> pd.Series:
         if any(len(given) == len(labels) for labels in choices):
             raise RidgeError(
                 f"The index of the Series given as {what} does not match the data's. "
-                "Give it the same index, or pass .to_numpy() to match rows by position."
+                "Give it the same index; or, if it is in the data's order, pass .to_numpy()."
             )
     if is_dask(given):
         raise RidgeError(f"The data is in memory, so {what} must be too. Call .compute() on it.")

@@ -49,7 +49,8 @@ def find_level(given: Any, levels: Sequence[Any]) -> Any:
 def number(value: Any) -> Any:
     """Make numbers 64-bit floats: in NumPy, True + True is True, and integers overflow."""
     dtype = getattr(value, "dtype", None)
-    if getattr(dtype, "kind", "O") not in "biu" and dtype not in (np.float16, np.float32):
+    narrow = isinstance(dtype, np.dtype) and dtype in (np.float16, np.float32)
+    if not narrow and getattr(dtype, "kind", "O") not in "biu":
         return value
     if isinstance(value, pd.Series):
         return pd.Series(as_floats(value), value.index, copy=False)

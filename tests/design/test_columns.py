@@ -54,6 +54,13 @@ def test_dates_compare_alike(kind, data):
         rm.ridge("y ~ I(t > 2016)", table)
 
 
+def test_a_period_equals_the_dates_within_it(data):
+    table = data.assign(t=DATES["periods"], end=MONTHS + pd.offsets.MonthEnd())
+    context = {"day": datetime.date(2016, 3, 15), "month": pd.Period("2016-03")}
+    for test in ("t == day", "t == '2016-03-15'", "end == month", "end == t & t %in% c(day)"):
+        assert_allclose(column(f"I({test})", table, context=context), MONTHS == "2016-03")
+
+
 def test_the_advice_on_dates_survives_prediction(data):
     table = data.assign(t=MONTHS)
     with pytest.raises(rm.RidgeError, match=r"center\(x\)"):
@@ -100,6 +107,17 @@ def test_rows_by_group_are_never_taken_by_position(pattern, data):
         rm.ridge(f"y ~ {term}", data)
     table = data.sort_values("g", kind="stable")
     assert rm.ridge(f"y ~ {term}", table).nobs == 45
+
+
+def test_the_advice_on_rows_by_group_gives_pandas_column(data):
+    table, term = data.sort_values("x").assign(b=data.z > 0), "x.groupby(g).rolling(2).mean()"
+    with pytest.raises(rm.RidgeError, match=re.escape(".droplevel([0])")):
+        rm.ridge(f"y ~ {term}", table)
+    expected = table.x.groupby(table.g).transform(lambda x: x.rolling(2).mean()).dropna()
+    for ending in (".droplevel([0])", ".reset_index(level=0, drop=True).sort_index()"):
+        assert_allclose(column(term + ending, table), expected)
+    assert_allclose(column("x.groupby(g).cumsum()", table), table.x.groupby(table.g).cumsum())
+    assert_allclose(column("I(x - x[b].mean())", table), table.x - table.x[table.b].mean())
 
 
 @pytest.mark.parametrize(
