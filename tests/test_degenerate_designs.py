@@ -133,6 +133,14 @@ def test_repeats_in_data_wide_enough_for_a_cross_product(formula):
     assert_allclose(res.params[-260:], dense.params[-260:], rtol=1e-7)
 
 
+def test_a_copy_that_differs_by_rounding_is_a_copy():
+    data = wide(20, 19)
+    exact, rounded = (pd.concat([data, data[:1] * c]) for c in (1, 1 + 2**-52))
+    assert rm.ridge("y ~ .", rounded).fit(1).scale == pytest.approx(
+        rm.ridge("y ~ .", exact).fit(1).scale
+    )
+
+
 def test_t_on_wide_data_has_satterthwaites_degrees_of_freedom():
     data = wide()
     res, left = (

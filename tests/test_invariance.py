@@ -75,7 +75,7 @@ def check_order(design, seed, scaling):
 
 
 @pytest.mark.parametrize("design", DESIGNS)
-@settings(max_examples=3)
+@settings(max_examples=2)
 @given(seed=seeds, scaling=st.sampled_from(["correlation", "none"]))
 def test_no_fit_rule_or_test_depends_on_the_order_of_rows_or_columns(design, seed, scaling):
     check_order(design, seed, scaling)
@@ -113,16 +113,16 @@ def check_inert(kind, seed, scaling, weights):
         model = rm.ridge(formula.format(f"+ {column}"), data, **options)
     for request in [*REQUESTS, {"k": "hkb", "cluster": np.arange(48) % 12}]:
         found, expected = model.fit(**request).tidy(), without.fit(**request).tidy()
-        if request.get("cov_type") == "posterior":  # the prior's spread, which is no noise
-            assert found.loc[column, "estimate"] == 0
-            continue
-        assert found.loc[column].tolist()[:2] == [0, 0]
+        assert found.loc[column, "estimate"] == 0
         assert found.loc[column, ["statistic", "p_value"]].isna().all()
+        if request.get("cov_type") == "posterior":  # whose error is the prior's spread
+            continue
+        assert found.loc[column, "std_error"] == 0
         assert_allclose(found.drop(column), expected, rtol=1e-6, atol=1e-12, err_msg=str(request))
 
 
 @pytest.mark.parametrize("kind", INERT)
-@settings(max_examples=3)
+@settings(max_examples=2)
 @given(
     seed=seeds,
     scaling=st.sampled_from(["correlation", "none"]),

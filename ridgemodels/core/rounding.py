@@ -41,7 +41,10 @@ def distinct_rows(source: Source, most: int) -> set[bytes]:
     """Return the distinct rows of ``[X y]``, stopping once there are more than `most`."""
     seen: set[bytes] = set()
     for _, block in blocks(source, np.zeros(source.width), weighted=False):
-        for row in np.unique(block + 0.0, axis=0):  # adding 0 turns −0 into 0
+        # Copies can differ in their last bits, as rows of a computed basis do: keep 36 of them.
+        fraction, exponent = np.frexp(block)
+        rounded = np.ldexp(np.rint(fraction * 2.0**36), exponent - 36)
+        for row in np.unique(rounded + 0.0, axis=0):  # adding 0 turns −0 into 0
             seen.add(row.tobytes())
             if len(seen) > most:
                 return seen
