@@ -202,7 +202,8 @@ class Recipe:
 
     def lag_terms(self) -> dict[str, tuple[int, ...]]:
         """Map each term that is a numeric lag or lead to its lags, one for each column."""
-        alone = (term[0] for term in self.formula.terms if len(term) == 1)
+        terms = (part.group for part in self.parts if not isinstance(part.group, Run))
+        alone = (term[0] for term in terms if len(term) == 1)
         calls = (v for v in alone if not isinstance(v, str) and v not in self.codings)
         return {str(v): lags for v in calls if (lags := v.lags_of(v.tree.body))}
 

@@ -4,8 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from functools import cached_property
-from itertools import groupby
-from operator import itemgetter
+from itertools import compress, groupby
 from os import PathLike
 from typing import Any
 
@@ -230,7 +229,7 @@ class Snapshot:
     def numeric(self) -> frozenset[str]:
         """The columns whose dtype is numeric."""
         numeric = {dtype: is_number(dtype) for dtype in set(self._dtypes)}
-        return frozenset(n for n, d in zip(self.names, self._dtypes, strict=True) if numeric[d])
+        return frozenset(compress(self.names, map(numeric.get, self._dtypes)))
 
     @cached_property
     def _repeated(self) -> set[str]:
@@ -299,13 +298,14 @@ class Snapshot:
             return [as_floats(self.raw(name))[:, None] for name in names]
         if self._repeated:
             spots = [self.position(name) for name in names]  # which says what is wrong
-        runs = [
-            (dtype, [spot for spot, _ in members])
-            for span in np.split(spots, np.flatnonzero(np.diff(spots) != 1) + 1)
-            for dtype, members in groupby(
-                zip(span.tolist(), self._dtypes[span[0] : span[-1] + 1], strict=True), itemgetter(1)
-            )
-        ]
+        runs = []
+        places = np.array(spots)
+        for span in np.split(places, np.flatnonzero(np.diff(places) != 1) + 1):
+            start = int(span[0])
+            for dtype, members in groupby(self._dtypes[start : span[-1] + 1]):
+                stop = start + len(list(members))
+                runs.append((dtype, range(start, stop)))
+                start = stop
         scattered = len(runs) > _MANY_RUNS and len(self) < _FEW_ROWS
         if scattered and all(isinstance(d, np.dtype) and is_number(d) for d, _ in runs):
             return [self.frame.take(spots, axis=1).to_numpy(dtype=float)]

@@ -314,11 +314,15 @@ class _Algebra:
             if signs.count("-") > 1:
                 raise self._unreadable()
             plus = "-" not in signs
-            for key, term in self._chain(adding == plus, 1).items():
-                if plus:
-                    terms.setdefault(key, term)
-                else:
-                    terms.pop(key, None)
+            found = self._chain(adding == plus, 1)
+            if plus and not terms:
+                terms = found  # '.' can hold thousands
+            else:
+                for key, term in found.items():
+                    if plus:
+                        terms.setdefault(key, term)
+                    else:
+                        terms.pop(key, None)
             _limits.check_columns(len(terms), "The formula")
             if self._next() not in ("+", "-"):
                 return terms
