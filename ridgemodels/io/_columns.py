@@ -347,7 +347,7 @@ def without_markers(values: Any, reading: Reading) -> Any:
     """Blank the numbers that `na` lists, however they were written: -999 covers -999.00."""
     if not reading.na:
         return values
-    markers = written.floats(pa.array(reading.na, pa.string()), _given_decimal(reading) or ".")
+    markers = written.floats(list(reading.na), _given_decimal(reading) or ".")
     hit = np.isin(values, markers)
     return np.where(hit, np.nan, values) if hit.any() else values
 

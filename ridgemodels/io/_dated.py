@@ -1,7 +1,6 @@
 """Where a key column holds dates or periods, it shows where the table starts and ends."""
 
 import re
-from collections import Counter
 from dataclasses import dataclass
 from itertools import compress
 
@@ -45,6 +44,7 @@ TIME_NAME = re.compile(
 )
 # A date that is oddly written, such as 1989*, c. 1900 or before 1990, but not 2015=100.
 _ROUGH_DATE = re.compile(r"\W*(\w{1,3}\W*|before |until |up to )?\d[^=:]*$", re.IGNORECASE)
+_ZEROS = str.maketrans("123456789", "0" * 9)
 _MOST_ABOVE = 200  # Rows searched for the first date.
 _MOST_CODES = 5  # Rows of numbers, such as transformation codes, that may precede it.
 
@@ -69,11 +69,13 @@ class DatedRows:
     keys: pa.Array
     dated: Mask
     first: int  # Where the dates begin to follow each other.
+    values: slice  # The columns that the key dates: those after it, if there are any.
 
     @classmethod
     def find(cls, grid: Grid, rows: Rows) -> "DatedRows | None":
-        """Look for a key among the first columns: mostly dates, from some row on, and in order."""
-        for position in range(min(3, int(grid.counts[rows].max()) - 1)):
+        """Look for a key in the outer columns: mostly dates, from some row on, and in order."""
+        last = int(grid.counts[rows].max()) - 1
+        for position in [*range(min(3, last)), last] if last else []:
             head = grid.column(position, rows[:_MOST_ABOVE]).cells.to_pylist()
             flags = [cell[:1].isalnum() and is_period(cell) for cell in head]
             first = next((i for i in range(len(head) - 1) if flags[i] and flags[i + 1]), None)
@@ -84,13 +86,28 @@ class DatedRows:
             if (position or all(map(str.isdecimal, dates))) and not _in_order(dates):
                 continue
             keys = grid.column(position, rows).cells
-            return cls(grid, rows, position, keys, matches(keys, ANY_PERIOD), first)
+            values = slice(position + 1, None) if position < last else slice(last)
+            found = cls(grid, rows, position, keys, matches(keys, ANY_PERIOD), first, values)
+            if position < last or (first > 1 and found._is_coded(first - 1)):
+                return found
         return None
 
     def _cells(self, i: int) -> tuple[str, list[str]]:
-        """Return a row's key, and the cells after it."""
-        after = self.grid.row(self.rows[i])[self.position + 1 :]
-        return self.keys[int(i)].as_py(), [unflagged(cell) for cell in after]
+        """Return a row's key and its values."""
+        cells = self.grid.row(self.rows[i])[self.values]
+        return self.keys[int(i)].as_py(), [unflagged(cell) for cell in cells]
+
+    def _under_numbers(self, i: int) -> list[tuple[str, str]]:
+        """Pair a row's values with the numbers that the first dated row has in their columns."""
+        pairs = zip(self._cells(i)[1], self._cells(self.first)[1], strict=False)
+        return [(cell, number) for cell, number in pairs if is_number(number)]
+
+    def _is_coded(self, i: int) -> bool:
+        """Tell a row of attributes by its colon, or by single digits over columns of decimals."""
+        pairs = self._under_numbers(i)
+        digits = all(len(cell) == 1 and cell.isdecimal() for cell, _ in pairs)
+        decimals = sum(not number.lstrip("-").isdecimal() for _, number in pairs)
+        return self._cells(i)[0].endswith(":") or (digits and decimals > 2)
 
     def _has_numbers(self, i: int) -> bool:
         return any(map(is_number, self._cells(i)[1]))
@@ -112,21 +129,13 @@ class DatedRows:
 
         `named` flags the columns before the key that are data, as a firm's name is.
         """
-        key, cells = self._cells(i)
-        pairs = [
-            (cell, value)
-            for cell, value in zip(cells, self._cells(self.first)[1], strict=False)
-            if is_number(value)
-        ]
-        if any(is_word(cell) for cell, _ in pairs):
+        key, cells = self._cells(i)[0], [cell for cell, _ in self._under_numbers(i)]
+        if any(map(is_word, cells)) or (self._is_coded(i) and not re.match(r"\d", key)):
             return False
-        numbers = [(cell, value) for cell, value in pairs if is_number(cell)]
-        if is_period(key) or any(compress(self.grid.row(self.rows[i]), named)):
-            return bool(numbers) or is_period(key) or key in MISSING
-        if key in MISSING:  # Whole numbers over columns of decimals are codes.
-            coded = all(cell.isdecimal() and re.search(r"[.,]", value) for cell, value in numbers)
-            return bool(numbers) and not (coded and len(numbers) > 2)
-        return bool(numbers and _ROUGH_DATE.match(key))
+        labelled = any(compress(self.grid.row(self.rows[i]), named))
+        if not any(map(is_number, cells)):
+            return is_period(key) or (labelled and key in MISSING)
+        return labelled or key in MISSING or is_period(key) or bool(_ROUGH_DATE.match(key))
 
     def end(self) -> int:
         """Return the position after the table's last row: a title or new names end it."""
@@ -150,7 +159,7 @@ class DatedRows:
             # A lone word with nothing to set it apart may be an observation's unknown date.
             apart = self._after_gap(i) or other_frequency
             words = sum(is_word(c) and is_number(v) for c, v in zip(cells, above, strict=False))
-            over_key = not key or TIME_NAME.fullmatch(key)
+            over_key = TIME_NAME.fullmatch(key) or (not key and (last or all(cells)))
             names = words and (apart or over_key or (words > 1 and not last))
             title = is_word(key) and not any(cells) and not re.match(rf"{_YEAR}\S*$", key)
             headed = i + 1 < stop and any(map(is_word, self._cells(i + 1)[1]))
@@ -182,10 +191,10 @@ class DatedRows:
         if any(re.fullmatch(rf"{_YEAR}\.\d+", key) for key in sample):  # 1990, 1990.25, 1990.5
             return []
         # Of keys written alike, the first decides: 2001/02 after 1999/00 is no February.
-        shapes = [re.sub(r"\d", "0", key) for key in sample]
-        firsts = dict(zip(shapes[::-1], sample[::-1], strict=True))
-        tally = Counter(_frequency(firsts[shape]) for shape in shapes)
-        return [name for name, times in tally.items() if times > 1]
+        alike: dict[str, list[str]] = {}
+        for key in sample:
+            alike.setdefault(key.translate(_ZEROS), []).append(key)
+        return [*dict.fromkeys(_frequency(keys[0]) for keys in alike.values() if len(keys) > 1)]
 
 
 def _in_order(dates: list[str]) -> bool:

@@ -141,7 +141,7 @@ def _find_names(
         dated = None
     if dated and reading.header is None:
         start = dated.start(top)
-        if start > top + 1 or is_units(grid.row(rows[top])[dated.position + 1 :]):
+        if start > top + 1 or is_units(grid.row(rows[top])[dated.values]):
             top = _heading.choose(margins, rows[:start], dated.position, top)
     span = _heading.stack(margins, rows[top:]) if reading.skip is None else [rows[top]]
     if rows[0] < span[0]:

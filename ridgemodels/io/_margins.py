@@ -77,14 +77,14 @@ class Margins:
         head = [self.grid.row(row) for row in rows[:_LOOK]]
         wide = (i for i, cells in enumerate(head) if self._is_wide(cells))
         best = next(wide, 0)
-        reach, seen_data = self._reach(head[best]), False
+        reach = self._reach(head[best])
         for i in range(best + 1, len(head) - 1):
             cells, mine = head[i], self._reach(head[i])
             names = self._wordy(cells) or (_numbered(cells) and not _numbered(head[i + 1]))
             # Names such as Year and Hours look like units, but a title does not reach as far.
             titled = mine > reach or head[best][0].endswith(":")
             units = is_units(cells) and not (titled and _are_plain_names(cells))
-            if names and not seen_data and self._is_wide(cells) and not units:
+            if names and self._is_wide(cells) and not units:
                 # Groups repeat or leave gaps, a title may hold a year, and names do neither.
                 gaps = any(not c and j in self.numeric for j, c in enumerate(head[best]) if j)
                 weak = gaps or repeats(head[best]) or not self._names_well(head[best])
@@ -98,7 +98,8 @@ class Margins:
                     best = i
             reach = max(reach, mine) if len(cells) <= self.fields else reach
             numbers = self._tally(cells)[0]
-            seen_data |= i != best and numbers >= max(len(self.numeric), 2) and mine >= self.width
+            if i != best and numbers >= max(len(self.numeric), 2) and mine >= self.width:
+                break  # The data have begun.
         # Row names have no name, so one name may stand over two columns.
         if best and len(head[best - 1]) == 1 and self.fields == 2 and self._tally(head[best])[0]:
             return best if self._after_gap(rows[best]) or _numbered(head[best]) else best - 1
@@ -267,8 +268,12 @@ class Margins:
         """Pair each number in the first of `rows` with the rest of its column."""
         cells = enumerate(self.grid.row(rows[0])[:50])
         places = [j for j, cell in cells if j in self.numeric and is_number(cell)]
-        columns = (floats(self.grid.column(j, rows).cells, decimal) for j in places)
-        return [(values[0], values[1:]) for values in columns]
+        if len(rows) <= NEAR + 1:
+            across = [self.grid.row(row) for row in rows]
+            texts = [[row[j] if j < len(row) else "" for row in across] for j in places]
+        else:
+            texts = [self.grid.column(j, rows).cells for j in places]
+        return [(values[0], values[1:]) for values in (floats(text, decimal) for text in texts)]
 
 
 def describe(grid: Grid, rows: Rows, where: str, hint: str = "") -> str:

@@ -49,14 +49,10 @@ def note_undeclared(frame: pd.DataFrame, reading: Reading) -> None:
 
 def _extreme_columns(frame: pd.DataFrame) -> list[tuple[str, Values]]:
     """Pick the columns whose least or greatest value is written like a code."""
-    numeric = [j for j, dtype in enumerate(frame.dtypes) if dtype in (np.int64, np.float64)]
-    if len(numeric) > 50:  # One block is quicker than many columns.
-        arrays = list(frame.iloc[:, numeric].to_numpy(float).T)
-    else:
-        arrays = [frame.iloc[:, j].to_numpy() for j in numeric]
+    numeric = ((n, c.to_numpy()) for n, c in frame.items() if c.dtype in (np.int64, np.float64))
     return [
-        (frame.columns[j], values)
-        for j, values in zip(numeric, arrays, strict=True)
+        (name, values)
+        for name, values in numeric
         if _is_code(np.fmin.reduce(values)) or _is_code(np.fmax.reduce(values))
     ]
 

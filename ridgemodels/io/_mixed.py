@@ -106,8 +106,8 @@ def stray(column: RawColumn, words: Mask, table: RawTable) -> RidgeError:
     )
     if cure := _layout_cure(column, rows, table):
         return RidgeError(f"{found} {cure}")
-    if matches(column.cells[row : row + 1], _ANNOTATED).all():  # na would discard a number.
-        remedy = "Write it as a plain number"
+    if re.search(r"\d[.,]\d|\d-$", value) or matches(pa.array([value]), _ANNOTATED).all():
+        remedy = "Write it as a plain number"  # Calling it missing would discard the number.
     else:
         remedy = f"Correct it; or, if it means missing, pass {spell('na', value[:60])}"
     found += f" {remedy}; or, if the column is text, pass {spell('text', column.name)}."

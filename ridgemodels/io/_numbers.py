@@ -70,6 +70,8 @@ def is_number(cell: str) -> bool:
 
 def unflagged(cell: str) -> str:
     """Take the flag off a number or a missing mark, and leave any other cell as it is."""
+    if not cell or cell[-1].isdigit():
+        return cell
     if re.match(FLAGGED_MISSING, cell):
         return ":"
     flag = re.search(FLAG, cell)
@@ -149,15 +151,14 @@ def plain(cells: pa.Array, decimal: str) -> pa.Array:
     return cells
 
 
-def floats(cells: pa.Array, decimal: str) -> NDArray[np.float64]:
+def floats(cells: pa.Array | list[str], decimal: str) -> NDArray[np.float64]:
     """Parse the cells that are numbers under this decimal mark; the others are NaN."""
-    few: list[Any] = cells.to_pylist() if len(cells) <= 32 else [None]
-    if all(cell is not None and not cell.strip("-0123456789.,") for cell in few):
-        # Arrow compiles each expression at every call, which outweighs so little work.
-        marks = str.maketrans({",.".replace(decimal, ""): None, decimal: "."})
-        read = (
-            float(c.translate(marks)) if re.search(pattern(decimal), c) else np.nan for c in few
-        )
-        return np.fromiter(read, float)
+    if isinstance(cells, list):
+        if not any(cell.strip("-0123456789.,") for cell in cells):
+            # Arrow compiles each expression at every call, which outweighs so little work.
+            marks = str.maketrans({",.".replace(decimal, ""): None, decimal: "."})
+            number = re.compile(pattern(decimal)).match
+            return np.array([float(c.translate(marks)) if number(c) else np.nan for c in cells])
+        cells = pa.array(cells, pa.string())
     numbers = plain(only(cells, matches(cells, pattern(decimal))), decimal)
     return np.asarray(numbers.cast(pa.float64()))

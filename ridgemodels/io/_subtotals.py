@@ -1,9 +1,13 @@
 """Subtotals among the rows. They are pointed out but kept, as long tables select by them."""
 
+from itertools import islice
+
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from ridgemodels._errors import counted
+from ridgemodels.io._numbers import matches
 from ridgemodels.io._reading import Reading, excerpt
 from ridgemodels.io._totals import SUBTOTAL, Values
 
@@ -13,18 +17,18 @@ _MOST_TRIED = 200
 
 def note_subtotals(frame: pd.DataFrame, reading: Reading) -> None:
     """Point out rows that are called totals, and add up the rows just above or below them."""
-    head = frame.iloc[:_ROWS, :50]
-    for labels in (head.index, *(column for _, column in head.iloc[:, :6].items())):
-        if labels.dtype.kind != "O" or pd.api.types.infer_dtype(labels) != "string":
+    texts = (column.array for _, column in islice(frame.items(), 6))
+    for labels in (frame.index.get_level_values(-1).array, *texts):
+        if labels.dtype.kind != "O" or pd.api.types.infer_dtype(labels[:_ROWS]) != "string":
             continue
-        named = [label for label in labels.dropna().unique() if SUBTOTAL.search(label)]
-        rows = np.flatnonzero(labels.isin(named))
-        if named and (found := _confirmed(rows[:_MOST_TRIED], head)):
+        cells = pa.array(labels[:_ROWS], from_pandas=True)
+        rows = np.flatnonzero(matches(cells, SUBTOTAL))
+        if len(rows) and (found := _confirmed(rows[:_MOST_TRIED], frame.iloc[:_ROWS, :50])):
             size = counted(len(found), "row")
             if len(rows) > _MOST_TRIED or len(frame) > _ROWS:
                 size = f"at least {size}"
             reading.note(
-                f"kept {size} of subtotals as data (such as {excerpt(labels.array[found[0]])} in "
+                f"kept {size} of subtotals as data (such as {excerpt(labels[found[0]])} in "
                 f"data row {found[0] + 1:,}; remove them before fitting)"
             )
             return

@@ -15,7 +15,7 @@ _SPREAD = r"s\.?d|(std?|standard)\.? ?(dev(iation)?)?|var(iance)?"
 _OTHER = r"median|min(imum)?|max(imum)?|count|obs"
 SUMMARY = re.compile(f"({_SUM}|{_MEAN}|{_SPREAD}|{_OTHER})[.:]?$", re.IGNORECASE)
 
-SUBTOTAL = re.compile(rf"\b(sub-?|zwischen|sous-)?{_SUM}\b", re.IGNORECASE)
+SUBTOTAL = rf"(?i)\b(sub-?|zwischen|sous-)?{_SUM}\b"
 _CHANCE = 0.05  # An observation must be less likely than this to match as well.
 _BEYOND = 0.01  # The chance given to a match outside the range of the column.
 
@@ -92,7 +92,8 @@ def is_total(columns: Sequence[tuple[float, Values]]) -> bool:
     sums, one_signed = 0, False
     for value, others in columns:
         others = others[np.isfinite(others) & (others != 0)]
-        if len(others) >= 3 and value:
+        # Beside one row that dwarfs the rest, any row of its size would pass for their sum.
+        if len(others) >= 3 and value and np.abs(others).max() < 0.99 * np.abs(others).sum():
             large = outweighs(value, others)
             # Printed totals are rounded, but a series that doubles comes as close.
             rounded = large and not (2 * others == value).any()

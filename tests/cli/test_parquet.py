@@ -77,3 +77,20 @@ def test_a_truncated_part(cli, parts):
 def test_without_dask_the_message_says_how_to_install_it(cli, parts, monkeypatch):
     monkeypatch.setitem(sys.modules, "dask.dataframe", None)
     assert 'pip install ".[dask]"' in cli.error("fit parts y~x1")
+
+
+def test_a_numeric_key_in_folder_names_is_a_number(cli, panel):
+    panel.to_parquet("hive", partition_cols=["year"])
+    expected = smf.ols("y ~ x1 + year", panel).fit()
+    assert_same_fit(cli.json("fit hive 'y ~ x1 + year' --k 0"), expected)
+
+
+@pytest.mark.parametrize("lacking", ["a", "b"])
+def test_a_file_that_lacks_a_column(cli, panel, lacking):
+    Path("parts").mkdir()
+    for name, rows in {"a": panel[:25], "b": panel[25:]}.items():
+        rows.drop(columns=["x2"] if name == lacking else []).to_parquet(f"parts/{name}.parquet")
+    message = cli.error("fit parts 'y ~ x1 + x2'")
+    assert "'x2' is in some of the files" in message
+    assert f"{lacking}.parquet" in message
+    assert_same_fit(cli.json("fit parts y~x1 --k 0"), smf.ols("y ~ x1", panel).fit())

@@ -33,6 +33,8 @@ LAYOUTS = {
         ",sasdate,OUT,RATE\n0,Transform:,5,2\n" + lines(f"{i},{d}" for i, d in enumerate(US_DAYS, 1)),
         "OUT,RATE",
     ),
+    "codes beside dates in the last column": ("RATE,OUT,sasdate\n2,5,Transform:\n" + lines(US_DAYS, "{2},{1},{0}"), "OUT,RATE"),
+    "codes without a label": ("date,OUT,RATE,Z\n,5,2,1\n" + lines(DAYS, "{},{},{},1.5"), "OUT,RATE"),
     "codes under quarters": ("date,OUT,RATE\ntcode,5,2\n" + lines(f"{y}:Q1" for y in YEARS), "OUT,RATE"),
     "a key to the series": (
         "Graph Observations,,\nLink: example,,\n,,\nOUT,\"Output, Monthly\",\nRATE,\"Rate, Monthly\",\n,,\n"
@@ -249,9 +251,10 @@ def test_a_date_that_is_no_key_leaves_the_rows_alone(read):
         "id,x,y\n" + lines([5, 7, *range(1700, 1704)]),
         "year,x,y\n" + lines([1, 1000, 1820, 1900, 1901, 1902]),
         "id,listed,x,y\n" + lines(f"{i},{day}" for i, day in enumerate(["never", *DAYS[1:]])),
+        "x,y,listed\n" + lines(["never", *DAYS[1:]], "{1},{2},{0}"),
         "year,x,y\n" + lines(f"{y}/{(y + 1) % 100:02}" for y in range(1997, 2003)),
     ],
-    ids=["identifiers", "early years", "a date after the labels", "fiscal years"],
+    ids=["identifiers", "early years", "a date after the labels", "a date last", "fiscal years"],
 )
 def test_keys_that_resemble_dates_cost_no_row(text, read):
     frame = read(text)

@@ -54,8 +54,22 @@ def test_other_statistics(read, last):
         "y,d,e\n5,0,0\n7,1,0\n3,0,1\n4,0,0\n9,1,1\n",
         "y,a,b\n3,10,1\n5,30,1\n4,10,3\n9,30,3\n6,20,2\n",
         "name,y,d\nAnn,12,1\nBob,25,0\nEve,31,1\nMax,47,1\n",
+        "y,x\n0,0\n1,1\n1,1\n1987,1985\n1990,1988\n",
+        "state,d,y\nIA,0,20.2\nIA,1,21.1\nKS,0,19.1\nKS,1,20.6\nSD,0,20.7\nSD,1,21.2\n",
+        "firm,listed,y\nBP,1,4.5\nEni,1,2.5\nShell,1,3.1\nTotal,1,7.2\n",
+        "sector,year,d,y\nBanks,2020,0,4.5\nCars,2020,1,2.5\nFood,2020,1,3.1\nMedia,2020,1,7.2\n",
     ],
-    ids=["doubling", "both signs", "dummies", "centre point", "a person called Max"],
+    ids=[
+        "doubling",
+        "both signs",
+        "dummies",
+        "centre point",
+        "Max",
+        "two giants",
+        "SD",
+        "Total",
+        "Media",
+    ],
 )
 def test_observations_that_resemble_totals(read, text):
     assert len(read(text)) == text.count("\n") - 1

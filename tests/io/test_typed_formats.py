@@ -1,4 +1,4 @@
-"""Stata, Parquet and R files. `files/make.R` writes the last."""
+"""Stata, SPSS, SAS, Parquet and R files. `files/make.R` writes those that are stored."""
 
 import gzip
 import io
@@ -6,6 +6,9 @@ from decimal import Decimal
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet
+import pyreadstat
 import pytest
 
 import ridgemodels as rm
@@ -112,3 +115,63 @@ def test_truncated(share, read, clean, files):
     ):
         with pytest.raises(rm.RidgeError, match="truncated"):
             read(whole[: int(share * len(whole))])
+
+
+SURVEYS = ["survey.dta", "survey.sav", "survey.rds"]
+
+
+@pytest.mark.parametrize("name", [*SURVEYS, "survey.xpt", "survey.sas7bdat.gz"])
+def test_a_declared_string_stays_text(name, files):
+    frame = rm.read(files / name)
+    np.testing.assert_array_equal(frame.wage, [1.5, 2.5, np.nan, 4, 6, 3])
+    assert frame.fips.fillna("").tolist() == ["01", "02", "", "10", "20", "56"]
+    numbers = rm.read(files / name, numeric="fips").fips
+    np.testing.assert_array_equal(numbers, [1, 2, np.nan, 10, 20, 56])
+
+
+@pytest.mark.parametrize("name", SURVEYS)
+def test_labels_that_are_numbers_and_years(name, files):
+    frame = rm.read(files / name)
+    assert frame.age.tolist() == [25, 30, 35] * 2
+    assert frame.year.tolist() == list(range(1990, 1996))
+    assert frame.union.tolist() == ["no", "yes", "yes", "no", "yes", "yes"]
+
+
+@pytest.mark.parametrize("name", ["survey.sav", "survey.rds"])
+def test_declared_missing_values_and_ranges(name, files):
+    np.testing.assert_array_equal(
+        rm.read(files / name).income, [10, 20, np.nan, np.nan, 30, np.nan]
+    )
+
+
+def test_spss_portable(tmp_path):
+    pyreadstat.write_por(data := pd.DataFrame({"Y": [1.5, 2.0], "X": [3.0, 4.0]}), tmp_path / "a")
+    pd.testing.assert_frame_equal(rm.read(tmp_path / "a"), data)
+
+
+def test_r_unexpanded_vectors_and_time_zones(files):
+    frame = rm.read(files / "awkward.rds")
+    assert frame.year.tolist() == [2006, 2005, 2004, 2003, 2002, 2001]
+    assert frame.code.fillna("").tolist() == ["10", "", "30", "40", "50", "60"]
+    assert frame.berlin[0].isoformat() == "2020-01-01T00:00:00+01:00"
+
+
+def test_long_identifiers_with_gaps_keep_their_digits(read):
+    pyarrow.parquet.write_table(pa.table({"id": [2**60 + 1, None]}), buffer := io.BytesIO())
+    assert int(read(buffer.getvalue()).id[0]) == 2**60 + 1
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"New MicroTSP Workfile\0\0\0", "an EViews workfile"),
+        (gzip.compress(b'<?xml version="1.0"?>\n<!DOCTYPE gretldata SYSTEM "g.dtd">'), "a gretl"),
+        (b"<stata_dta><header><release>121</release></stata_dta>", "format 121"),
+        (None, "a feature that cannot be read"),
+    ],
+    ids=["EViews", "gretl", "a later Stata", "raw bytes in R"],
+)
+def test_a_sound_file_is_not_called_damaged(content, message, read, files):
+    with pytest.raises(rm.RidgeError, match=message) as caught:
+        read(content or (files / "bytes.RData").read_bytes())
+    assert "damaged" not in str(caught.value).partition(". ")[2]

@@ -1,5 +1,7 @@
 import datetime
 import io
+import tracemalloc
+import zipfile
 
 import numpy as np
 import openpyxl
@@ -90,6 +92,58 @@ def test_merged_label_covers_its_rows(read):
 def test_bad_cell(cell, message, read):
     with pytest.raises(rm.RidgeError, match=message):
         read(workbook(data=[["x", "y"], [1, 2.5], [3, cell], [5, 6.5]]))
+
+
+@pytest.mark.parametrize(
+    ("place", "value"), [("Z1048576", "note"), ("XFD1048576", 5), ("B900000", 5), ("XFD3", "note")]
+)
+def test_a_far_cell_costs_little(place, value, read):
+    book = openpyxl.Workbook()
+    day = datetime.datetime(2020, 1, 2)
+    for row in [["firm", "y", "day"], ["a", 1.5, day], [None, "#DIV/0!", day], ["b", 3, day]]:
+        book.active.append([*row, "x" if row[0] == "firm" else 1])
+    book.active.merge_cells("A2:A3")
+    book.active[place] = value
+    book.create_sheet("other")["XFD1048576"] = "note"
+    book.save(buffer := io.BytesIO())
+    read(buffer.getvalue())  # Imports are not to be counted.
+    tracemalloc.start()
+    frame = read(buffer.getvalue())
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 3e6
+    expected = {"firm": ["a", "a", "b"], "y": [1.5, 0, 3], "day": [day] * 3, "x": [1] * 3}
+    assert frame.fillna({"y": 0}).to_dict("list") == expected
+    assert f"('{value}')" in frame.attrs["read"]
+
+
+def test_a_far_cell_in_ods_is_refused(read, files):
+    far = (
+        b'<table:table-row table:number-rows-repeated="999999"/><table:table-row>'
+        b'<table:table-cell table:number-columns-repeated="999"/>'
+        b'<table:table-cell office:value-type="float" office:value="1"/></table:table-row>'
+    )
+    with (
+        zipfile.ZipFile(files / "cement.ods") as old,
+        zipfile.ZipFile(new := io.BytesIO(), "w") as out,
+    ):
+        for part in old.namelist():
+            out.writestr(part, old.read(part).replace(b"</table:table>", far + b"</table:table>"))
+    with pytest.raises(rm.RidgeError, match="column 1,000 lies far from the others"):
+        read(new.getvalue())
+
+
+def test_the_sheet_with_the_numbers(read):
+    structure = [["Dimension", "Position", "Label"]]
+    structure += [["Time", i, str(2018 + i)] for i in (1, 2, 3)] + [["Geo", i, "x"] for i in (1, 2)]
+    numbers = [["geo", "2019", "2020"], ["a", 1.5, "2.5 p"], [], [], ["b", 3.5, ":"]]
+    frame = read(workbook(Summary=[["Updated", "2024-01-02"]], Structure=structure, Data=numbers))
+    assert frame.fillna(0).to_dict("list") == {
+        "geo": ["a", "b"],
+        "2019": [1.5, 3.5],
+        "2020": [2.5, 0],
+    }
+    assert "left out 2 empty rows" in frame.attrs["read"]
 
 
 def test_empty_and_truncated(read, clean):
