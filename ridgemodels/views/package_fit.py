@@ -9,6 +9,7 @@ import pandas as pd
 from ridgemodels._errors import RidgeError
 from ridgemodels.core.inference import critical
 from ridgemodels.fitting.prepared import Prepared
+from ridgemodels.views.compared import Entry
 
 
 class PackageFit:
@@ -25,6 +26,9 @@ class PackageFit:
     def conf_int(self, alpha: float) -> pd.DataFrame:
         half = critical(alpha / 2, self.df_resid) * self.bse
         return pd.concat([self.params - half, self.params + half], axis=1)
+
+    def __compared__(self) -> dict[str, Entry]:
+        return {"": Entry(self)}
 
 
 class Label(str):

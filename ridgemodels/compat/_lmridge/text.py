@@ -40,10 +40,6 @@ _STARS = {0.001: "***", 0.01: "**", 0.05: "*", 0.1: "."}
 _LEGEND = "Signif. codes:  0 ‘***’ 0.001 ‘**’ 0.01 ‘*’ 0.05 ‘.’ 0.1 ‘ ’ 1"
 
 
-def _numeric(values: pd.DataFrame | pd.Series | pd.Index) -> bool:
-    return values.to_numpy().dtype.kind == "f"
-
-
 class LmridgeTable(pd.DataFrame):
     """A frame that ``print`` shows as R does. Whatever is derived from it is a plain frame."""
 
@@ -58,7 +54,7 @@ class LmridgeTable(pd.DataFrame):
         return self
 
     def __str__(self) -> str:
-        if not (_numeric(self) and _numeric(self.index)):  # edited in place
+        if not r.numeric(self, self.index):
             return repr(self)
         title, prefix, decimals = _STYLES[self._style]
         table = r.frame((prefix + r.number(k, 15) for k in self.index), self, decimals)
@@ -71,18 +67,19 @@ class LmridgeChoices(pd.Series):
     __module__ = "ridgemodels.compat"
 
     def __str__(self) -> str:
-        if not _numeric(self):
+        if not r.numeric(self):
             return repr(self)
         # R pads these captions by one space.
         labels = (f"{AUTHORS.get(key, key)} " for key in self.index)
-        table = r.matrix(labels, {"k values": r.column(self, 5)})
+        table = r.matrix(labels, [("k values", r.column(self, 5))])
         return f"Ridge k from different Authors\n\n{table}"
 
 
 def heading(formula: str, ks: list[float], scaling: str, counts: Counts) -> str:
     listed = ", ".join(r.number(k, 15) for k in ks)
     options = f"K = c({listed})" if len(ks) > 1 else f"K = {listed}"
-    options += f', scaling = "{scaling}"' * (scaling != "sc")
+    if scaling != "sc":
+        options += f', scaling = "{scaling}"'
     call = f"lmridge.default(formula = {visible(formula)}, data = data, {options})"
     return "\n".join(["Call:", call, *r.dropped(counts)])
 
@@ -121,13 +118,12 @@ class LmridgeSummary(Saveable):
         for table, (k, row) in zip(self.coefficients, self.stats.iterrows(), strict=True):
             shown = row[["R2", "adj-R2", "DF ridge", "F", "AIC", "BIC"]]
             texts = r.column([*shown.iloc[:2].round(4), *shown.iloc[2:]], 5)
-            width = max(map(len, [*texts, *shown.index]))
             degrees = f"{r.number(round(row['DF ridge'], 5))} , {r.number(row['REDF'])}"
             lines += [
                 f"\nCoefficients: for Ridge parameter K= {r.number(k)} ",
                 *_coefficient_lines(table),
                 "\nRidge Summary",
-                *("".join(f"{item:>{width}} " for item in line) for line in (shown.index, texts)),
+                r.named(shown.index, texts),
                 least,
                 f"P-value for F-test ( {degrees} ) = {r.number(row['f_pvalue'])} ",
                 "-" * 67 + "\n",
@@ -146,7 +142,7 @@ def _coefficient_lines(table: pd.DataFrame) -> list[str]:
     columns[TESTS[-1]] = ["<2e-16" if p == 0 else f"{p:.4f}" for p in pvalues]
     stars = [next((mark for level, mark in _STARS.items() if p <= level), "") for p in pvalues]
     if not any(stars):
-        return [r.matrix(table.index, columns)]
+        return [r.matrix(table.index, columns.items())]
     width = max(map(len, stars))
     columns[""] = [mark.ljust(width) for mark in stars]
-    return [r.matrix(table.index, columns), "---", _LEGEND]
+    return [r.matrix(table.index, columns.items()), "---", _LEGEND]

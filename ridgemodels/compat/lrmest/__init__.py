@@ -21,15 +21,17 @@ from typing import Any
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ridgemodels.compat.lrmest._calls import collinearity as _collinearity
-from ridgemodels.compat.lrmest._calls import optima as _optima
 from ridgemodels.compat.lrmest._calls import run as _run
+from ridgemodels.compat.lrmest._collinearity import checkm
 from ridgemodels.compat.lrmest._docs import documented as _documented
-from ridgemodels.compat.lrmest._results import Collinearity, LrmestResults
+from ridgemodels.compat.lrmest._optimum import optimum
+from ridgemodels.compat.lrmest._results import Collinearity, LrmestResults, LrmestTable, Optima
 
 __all__ = [
     "Collinearity",
     "LrmestResults",
+    "LrmestTable",
+    "Optima",
     "alte1",
     "alte2",
     "alte3",
@@ -381,60 +383,3 @@ def ogsrre(
 ) -> LrmestResults | pd.DataFrame:
     """``g g'Sb/(s² + g'Sg)``, where g is the estimate of `srre`. Its t and p come from g."""
     return _run("ogsrre", formula, data, r=r, R=R, dpn=dpn, delt=delt, k=k)
-
-
-@_documented
-def checkm(formula: str, data: Any) -> Collinearity:
-    """Measure collinearity by P, the correlations of all columns of X but the first.
-
-    The first is left out even if it is no intercept, unless it is the only one.
-
-    Returns
-    -------
-    Collinearity
-        `condition_number` is ``√(λ_max/λ_min)`` of P, and `vif` is ``diag P⁻¹``.
-    """
-    return _collinearity(formula, data)
-
-
-@_documented
-def optimum(
-    formula: str,
-    data: Any,
-    *,
-    r: ArrayLike,
-    R: ArrayLike,
-    dpn: ArrayLike,
-    delt: ArrayLike,
-    aa1: ArrayLike,
-    aa2: ArrayLike,
-    aa3: ArrayLike,
-    k: ArrayLike,
-    d: ArrayLike,
-    press: bool = False,
-) -> dict[str, pd.DataFrame]:
-    """Tabulate the estimators' MSE, or PRESS, over at least two values each of k and d.
-
-    An estimator with both parameters gets its smallest value, except that LTE3 and OGLTE3 are
-    taken where LTE1 and OGLTE1 are smallest. One with a single parameter gets its first value.
-
-    Returns
-    -------
-    dict of DataFrame
-        "stochastic", "restricted", "ridge" and "liu"; or with `press`, "press" alone. Each is
-        indexed by estimator, with the columns `value`, `k` and `d`.
-    """
-    return _optima(
-        formula,
-        data,
-        r=r,
-        R=R,
-        dpn=dpn,
-        delt=delt,
-        aa1=aa1,
-        aa2=aa2,
-        aa3=aa3,
-        k=k,
-        d=d,
-        press=press,
-    )

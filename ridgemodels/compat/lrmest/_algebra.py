@@ -122,7 +122,7 @@ class Method:
     name: str
     og_name: str
     label: str  # in `optimum`
-    title: str
+    title: str  # as R spells it
     filter: str
     parameters: str = ""  # which of k and d it has
     restrictions: str | None = None
@@ -189,8 +189,9 @@ ESTIMATORS = {one.name: one for one in (
     Method("rls", "ogrls", "RLSE", "Restricted Least Square", "identity", "", "exact"),
     Method("rliu", "ogrliu", "RLE", "Restricted Liu", "liu", "d", "exact"),
     Method("rrre", "ogrrre", "RRRE", "Restricted Ridge Regression", "ridge", "k", "exact"),
-    Method("mixe", "ogmix", "MIXE", "Mixed Regression", "identity", "", "stochastic"),
+    Method("mixe", "ogmix", "MIXE", "Mixed  Regression", "identity", "", "stochastic"),
     Method("srliu", "ogsrliu", "SRLE", "Stochastic Restricted Liu", "liu", "d", "stochastic"),
     Method("srre", "ogsrre", "SRRE", "Stochastic Restricted Ridge", "ridge", "k", "stochastic"),
 )}
 # fmt: on
+BY_NAME = {name: one for one in ESTIMATORS.values() for name in (one.name, one.og_name)}

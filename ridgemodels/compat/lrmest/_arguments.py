@@ -71,3 +71,9 @@ def _read_root(given: Any, count: int) -> Array:
             f"dpn must be the covariance of the {count} restrictions: a symmetric, positive "
             f"definite matrix of shape ({count}, {count}), or {count} positive variances."
         ) from error
+
+
+def read_press(press: Any) -> bool:
+    if not isinstance(press, bool | np.bool_):
+        raise RidgeError(f"press must be True or False; got {press!r}.")
+    return bool(press)

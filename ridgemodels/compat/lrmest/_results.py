@@ -1,4 +1,4 @@
-"""What lrmest's functions return, printed as R prints it."""
+"""What lrmest's functions return."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -9,7 +9,7 @@ from ridgemodels._saved import compared
 from ridgemodels._saved.plain import State, pick
 from ridgemodels._saved.saveable import Saveable
 from ridgemodels.compat import _r_text as r
-from ridgemodels.formula.terms import INTERCEPT
+from ridgemodels.compat.lrmest import _text
 from ridgemodels.views.compared import Entry
 from ridgemodels.views.package_fit import PackageFit
 from ridgemodels.views.provenance import Provenance
@@ -34,31 +34,24 @@ class LrmestResults(Saveable):
     table: pd.DataFrame
     mse: float
     press: float | None
-    _title: str
     _notes: list[str]
     _gaps: dict[str, str]
     _facts: dict[str, Any]
     _provenance: Provenance
 
     def __repr__(self) -> str:
-        labels = ("(Intercept)" if name == INTERCEPT else name for name in self.table.index)
-        parts = {f"{self._title} Estimators": r.frame(labels, self.table, 4)}
-        parts["Mean square error value"] = _named("MSE", self.mse)
-        if self.press is not None:
-            parts["Prediction Sum of Squares value"] = _named("PRESS", self.press)
-        blocks = [f"$`*****{title}*****`\n{body}\n" for title, body in parts.items()]
-        return "\n".join([*blocks, *self._notes])
+        function = self._facts["estimator"].partition("(")[0]
+        return "\n".join([_text.fit(function, self.table, self.mse, self.press), *self._notes])
 
     def _state(self) -> State:
         return {
-            **pick(self, "_title _notes _gaps"),
+            **pick(self, "_notes _gaps"),
             "facts": compared.facts_state(self._facts),
             "provenance": compared.provenance_state(self._provenance),
         }
 
     def _restore(self, state: State) -> None:
         vars(self).update(
-            _title=state["title"],
             _notes=state["notes"],
             _gaps=state["gaps"],
             _facts=compared.restore_facts(state["facts"]),
@@ -97,13 +90,29 @@ class Collinearity(Saveable):
         vars(self).update(_notes=state["notes"])
 
     def __repr__(self) -> str:
-        vif = r.matrix(self.vif.index, {"VIF": r.column(self.vif, 5)})
-        return "\n".join(
-            [f"Condition number: {r.number(self.condition_number)}", vif, *self._notes]
-        )
+        return "\n".join([_text.collinearity(self.condition_number, self.vif), *self._notes])
 
 
-def _named(name: str, value: float) -> str:
-    (text,) = r.column([value], 4)
-    width = max(len(name), len(text))
-    return f"{name:>{width}} \n{text:>{width}} "
+class LrmestTable(pd.DataFrame):
+    """A criterion over several k or d, which ``print`` shows as R does.
+
+    Whatever is derived from it is a plain frame.
+    """
+
+    __module__ = "ridgemodels.compat.lrmest"
+
+    def __str__(self) -> str:
+        if not r.numeric(self):
+            return repr(self)
+        return _text.grid(self) if r.numeric(self.index, self.columns) else _text.path(self)
+
+
+class Optima(dict[str, pd.DataFrame]):
+    """The tables of `optimum`: a dict, which ``print`` shows as R does."""
+
+    __module__ = "ridgemodels.compat.lrmest"
+
+    def __str__(self) -> str:
+        if all(list(table) == ["value", "k", "d"] and r.numeric(table) for table in self.values()):
+            return _text.optima(self)
+        return repr(self)
