@@ -190,7 +190,6 @@ def _lmridge(old: State) -> State:
 def _lrmest(old: State) -> State:
     facts = old["_facts"]
     return {
-        "title": old["_title"],
         "notes": old["_notes"],
         "gaps": old["_gaps"],
         "facts": _facts(facts),

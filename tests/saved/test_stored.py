@@ -40,7 +40,7 @@ def test_printed_results_keep_their_form(folder):
     assert "Ridge Regression Statistics 1" in str(compat["rstats1"])
     assert "Thisted (1976)" in str(compat["kest"])
     assert compat["identify"].attrs["verdict"][:20] in repr(compat["identify"])
-    assert "Mean square error value" in repr(compat["lrmest"])
+    assert "Mean Square Error value" in repr(compat["lrmest"])
     assert "Condition number" in repr(compat["checkm"])
 
 
