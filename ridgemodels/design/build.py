@@ -99,7 +99,9 @@ def from_formula(
     formula = replace(formula, subset=read_subset(subset, table, scope))
     panel = read_panel(table, unit, time, step)
     design = _build(formula, source, weights, missing, singletons, panel)
-    shifting = (v for v in formula.variables if isinstance(v, Expression) and v.shifts)
+    # A formula without a call has no lag, and a wide one is slow to search.
+    variables = formula.variables if "(" in f"{text}{formula.subset}" else []
+    shifting = (v for v in variables if isinstance(v, Expression) and v.shifts)
     if (first := next(shifting, None)) is not None:
         check_order(table, panel, str(first))
     cautions.warn_of_logicals(formula, table)

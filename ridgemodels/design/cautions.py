@@ -8,7 +8,7 @@ import pandas as pd
 from ridgemodels._errors import warn
 from ridgemodels.design.effects import Effects
 from ridgemodels.design.recipe import Recipe
-from ridgemodels.formula.expression import Expression, Variable
+from ridgemodels.formula.expression import Expression, Variable, as_typed
 from ridgemodels.formula.lexer import quote
 from ridgemodels.formula.marks import warn_of_look_alikes
 from ridgemodels.formula.shifts import LAGS
@@ -42,7 +42,7 @@ def warn_of_logicals(formula: Formula, table: Snapshot) -> None:
         for variable in term:
             rest = tuple(other for other in term if other != variable)
             if frozenset(rest) not in present and _is_logical(variable, table):
-                typed = quote(variable) if isinstance(variable, str) else variable.typed
+                typed = as_typed(variable)
                 warn(
                     f"In {term_name(term)!r}, {str(variable)!r} counts as 0 or 1, so its false "
                     f"rows get no coefficient, whereas R gives them one. Write C({typed}) for R's "

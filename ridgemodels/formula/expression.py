@@ -12,7 +12,7 @@ import pandas as pd
 
 from ridgemodels._errors import RidgeError
 from ridgemodels.formula import dates, functions
-from ridgemodels.formula.lexer import Token, unquote
+from ridgemodels.formula.lexer import Token, quote, unquote
 from ridgemodels.formula.scope import Scope, UserObjects
 from ridgemodels.formula.shifts import LAGS, SHIFTS
 from ridgemodels.formula.table import Snapshot, align, kind_of
@@ -296,3 +296,24 @@ Variable = str | Expression
 def columns_of(variable: Variable) -> list[str]:
     """Return the columns of the table that a variable reads."""
     return [variable] if isinstance(variable, str) else list(variable.columns.values())
+
+
+def as_typed(variable: Variable) -> str:
+    """Return a variable as a formula would spell it."""
+    return quote(variable) if isinstance(variable, str) else variable.typed
+
+
+def read_variable(words: list[Token], table: Snapshot, scope: Scope) -> Variable:
+    """Return the column, or the expression, that some tokens stand for."""
+    solid = [token for token in words if token[0] != "space"]
+    if len(solid) == 3 and solid[0][1] == "{":
+        solid = solid[1:-1]
+    if len(solid) == 1 and solid[0][0] in ("name", "quoted"):
+        kind, word = solid[0]
+        if kind == "quoted" or word in table or word not in scope.context:
+            name = word if kind == "name" else unquote(word)
+            if name not in table:
+                raise scope.unknown(name, table)
+            table.check(name)
+            return name
+    return Expression(words, table, scope)

@@ -1,7 +1,5 @@
 """From formula text to a response and a list of terms."""
 
-import math
-from collections import deque
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from itertools import chain
@@ -12,19 +10,13 @@ import pandas as pd
 from ridgemodels import _limits
 from ridgemodels._errors import RidgeError, warn
 from ridgemodels.core.blocks import Array
-from ridgemodels.formula.expression import Expression, Variable, columns_of, unreadable
+from ridgemodels.formula.algebra import Algebra, Term
+from ridgemodels.formula.expression import Variable, as_typed, columns_of, read_variable
 from ridgemodels.formula.lexer import Token, quote, tokens, unquote
 from ridgemodels.formula.scope import Scope
 from ridgemodels.formula.table import Snapshot, align, as_floats
 
 INTERCEPT = "Intercept"
-Term = tuple[Variable, ...]
-# Keyed by a term's set of variables, or by its only one, which makes a wide '.' cheap.
-_Terms = dict[frozenset[Variable] | Variable, Term]
-
-# How tightly each operator binds, as in R.
-_STRENGTH = {"*": 1, "/": 1, "%in%": 2, ":": 3, "^": 4, "**": 4}
-_SYMBOLS = {*_STRENGTH, "+", "-", ".", "(", ")"}
 
 
 def term_name(term: Term) -> str:
@@ -62,7 +54,7 @@ class Formula:
         names = set(names)
         gone = [term for term in self.terms if term_name(term) in names]
         intercept = self.intercept and INTERCEPT not in names
-        typed = [":".join(map(_typed, term)) for term in gone]
+        typed = [":".join(map(as_typed, term)) for term in gone]
         if intercept != self.intercept:
             typed.append("1")
         return replace(
@@ -79,10 +71,6 @@ def _less(text: str, terms: list[str]) -> str:
     parts = _parts(list(_pieces(list(tokens(text)))))
     main, *others = ("".join(word for piece in part for _, word in piece) for part in parts)
     return " |".join([" - ".join([main.rstrip() if others else main, *terms]), *others])
-
-
-def _typed(variable: Variable) -> str:
-    return quote(variable) if isinstance(variable, str) else variable.typed
 
 
 def parse(
@@ -108,7 +96,7 @@ def parse(
             f"The formula {text[:200]!r} needs one response, one '~' and then the regressors, "
             "as in 'y ~ x1 + x2'."
         )
-    response = _variable(left, table, scope)
+    response = read_variable(left, table, scope)
     regressors, *others = _parts(pieces[tildes[0] + 1 :])
     if len(others) > 1:
         raise RidgeError(
@@ -116,7 +104,7 @@ def parse(
             "'y ~ x | firm + year', and give clusters to fit(cluster=...)."
         )
     effects = _effects(others[0], table) if others else ()
-    algebra = _Algebra(regressors, table, scope, response, {*chain(*effects), *keys})
+    algebra = Algebra(regressors, table, scope, response, {*chain(*effects), *keys})
     terms = sorted(algebra.expand().values(), key=len)
     terms, offsets = _without_offsets(terms) if "offset" in text else (terms, ())
     own = set(columns_of(response))
@@ -161,8 +149,8 @@ def read_subset(given: Any, table: Snapshot, scope: Scope) -> Variable | Array |
     if isinstance(given, str):
         words = list(tokens(given))
         if not given.strip() or given in table:
-            return _variable([("quoted", f"`{given}`")], table, scope)
-        return _variable(words, table, scope)
+            return read_variable([("quoted", f"`{given}`")], table, scope)
+        return read_variable(words, table, scope)
     mask = align(given, "subset", table.labels)
     if pd.api.types.infer_dtype(mask.dropna()) not in ("boolean", "empty"):
         raise RidgeError(
@@ -240,187 +228,3 @@ def _parts(pieces: list[list[Token]]) -> list[list[list[Token]]]:
         else:
             parts[-1].append(piece)
     return parts
-
-
-def _variable(words: list[Token], table: Snapshot, scope: Scope) -> Variable:
-    solid = [token for token in words if token[0] != "space"]
-    if len(solid) == 3 and solid[0][1] == "{":
-        solid = solid[1:-1]
-    if len(solid) == 1 and solid[0][0] in ("name", "quoted"):
-        kind, word = solid[0]
-        if kind == "quoted" or word in table or word not in scope.context:
-            name = word if kind == "name" else unquote(word)
-            if name not in table:
-                raise scope.unknown(name, table)
-            table.check(name)
-            return name
-    return Expression(words, table, scope)
-
-
-class _Algebra:
-    """Expand the right side into terms by R's rules, refusing a size before it is built.
-
-    formulaic's parser reads ``a*b %in% c`` and ``a - -b`` otherwise than R does.
-    Each method's `adding` is False under a minus sign, where a 1 removes the intercept.
-    """
-
-    def __init__(
-        self,
-        pieces: list[list[Token]],
-        table: Snapshot,
-        scope: Scope,
-        response: Variable,
-        reserved: set[Variable],
-    ) -> None:
-        self.outside_dot = {*columns_of(response), *reserved}
-        self.table, self.scope = table, scope
-        self.text = "".join(word for piece in pieces for _, word in piece).strip()
-        self.pieces = deque(piece for piece in pieces if piece[0][0] != "space")
-        self.intercept = True
-        self.named: dict[Variable, Variable] = {}
-
-    def expand(self) -> _Terms:
-        if not self.pieces:
-            raise RidgeError("The formula has nothing after '~'. Write 'y ~ .' to use all columns.")
-        for (kind, word), *_ in self.pieces:
-            if kind not in ("name", "quoted", "number", "close") and word not in {*_SYMBOLS, "{"}:
-                raise RidgeError(
-                    f"The formula has {word!r} among its terms. Put arithmetic and comparisons "
-                    "inside I(), and unusual column names in backticks."
-                )
-        terms = self._sum(True)
-        if self.pieces:
-            raise self._unreadable()
-        return terms
-
-    def _unreadable(self) -> RidgeError:
-        remedy = "Put one operator, such as +, between each two terms, and none at the end"
-        return unreadable(self.text, self.table, remedy)
-
-    def _next(self) -> str:
-        return self.pieces[0][0][1] if self.pieces else ""
-
-    def _take(self) -> list[Token]:
-        if not self.pieces:
-            raise self._unreadable()
-        return self.pieces.popleft()
-
-    def _sum(self, adding: bool) -> _Terms:
-        terms: _Terms = {}
-        while True:
-            signs = ""
-            while self._next() in ("+", "-"):
-                signs += self._take()[0][1]
-            if signs.count("-") > 1:
-                raise self._unreadable()
-            plus = "-" not in signs
-            found = self._chain(adding == plus, 1)
-            if plus and not terms:
-                terms = found  # '.' can hold thousands
-            else:
-                for key, term in found.items():
-                    if plus:
-                        terms.setdefault(key, term)
-                    else:
-                        terms.pop(key, None)
-            _limits.check_columns(len(terms), "The formula")
-            if self._next() not in ("+", "-"):
-                return terms
-
-    def _chain(self, adding: bool, weakest: int) -> _Terms:
-        """Read operands joined by operators that are at least as strong as `weakest`."""
-        terms = self._operand(adding)
-        while _STRENGTH.get(symbol := self._next(), 0) >= weakest:
-            self._take()
-            if symbol in ("^", "**"):
-                terms = _power(terms, self._take()[0][1])
-            else:
-                terms = _cross(terms, symbol, self._chain(adding, _STRENGTH[symbol] + 1))
-        return terms
-
-    def _operand(self, adding: bool) -> _Terms:
-        piece = self._take()
-        kind, word = piece[0]
-        if word == "(":
-            terms = self._sum(adding)
-            if self._take()[0][1] != ")":
-                raise self._unreadable()
-            return terms
-        if word == ".":
-            return {name: (name,) for name in self.table.names if name not in self.outside_dot}
-        if word in ("0", "1"):
-            self.intercept = adding == (word == "1")
-            return {}
-        if kind == "number":
-            raise RidgeError(
-                f"The number {word} is not a term. Put arithmetic inside I(), as in "
-                f"I({word} * x), and a column with that name in backticks."
-            )
-        if word in _SYMBOLS:
-            raise self._unreadable()
-        variable = _variable(piece, self.table, self.scope)
-        variable = self.named.setdefault(variable, variable)
-        return {variable: (variable,)}
-
-
-def _cross(left: _Terms, symbol: str, right: _Terms) -> _Terms:
-    if not left or not right:
-        raise RidgeError(
-            f"One side of {symbol!r} in the formula has no variable. Write 0 and 1 as terms of "
-            "their own, and put arithmetic inside I(), as in I(1 / x)."
-        )
-    if symbol == ":":
-        return _product(left, right)
-    if symbol == "*":
-        return _union(left, right, _product(left, right))
-    if symbol == "/":
-        return _union(left, _product(_joined(left), right))
-    return _product(left, _joined(right))
-
-
-def _joined(terms: _Terms) -> _Terms:
-    """Return the one interaction of all these terms' variables."""
-    whole = tuple(dict.fromkeys(chain.from_iterable(terms.values())))
-    return {frozenset(whole) if len(whole) > 1 else whole[0]: whole}
-
-
-def _union(*sets: _Terms) -> _Terms:
-    terms: _Terms = {}
-    for key, term in chain.from_iterable(part.items() for part in sets):
-        terms.setdefault(key, term)
-    return terms
-
-
-def _product(left: _Terms, right: _Terms) -> _Terms:
-    terms: _Terms = {}
-    for left_term in left.values():
-        start = frozenset(left_term)
-        for right_term in right.values():
-            both = start.union(right_term)
-            key = both if len(both) > 1 else left_term[0]
-            if key not in terms:
-                terms[key] = tuple(dict.fromkeys(left_term + right_term))
-        _limits.check_columns(len(terms), "The formula")
-    return terms
-
-
-def _power(base: _Terms, exponent: str) -> _Terms:
-    if not exponent.isdecimal() or len(exponent) > 9 or int(exponent) < 1:
-        raise RidgeError(
-            "In a formula, ^ takes a whole number and expands interactions, as in (a + b)^2. "
-            "For a power, write I(x^0.5)."
-        )
-    if len(base) == 1 and int(exponent) > 1:
-        name = ":".join(map(_typed, next(iter(base.values()))))
-        warn(
-            f"In a formula, {name}^{exponent} means just {name}, as in R. "
-            f"For a power, write I({name}^{exponent})."
-        )
-    order = min(int(exponent), len(base))
-    mains = sum(len(term) == 1 for term in base.values())
-    for size in range(1, order + 1):
-        _limits.check_columns(math.comb(mains, size), f"^{exponent} on {len(base):,} terms")
-    terms = base
-    for _ in range(order - 1):
-        terms = _product(terms, base)
-    return terms
