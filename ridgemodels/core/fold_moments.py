@@ -68,7 +68,7 @@ def _cross_products(source: Source, shift: Array, cells: Array, count: int) -> A
     def work(span: range) -> Array:
         total = np.zeros((count, source.width + 1, source.width + 1))
         height = max(block_rows(source), min(512 * count, 8192))
-        columns = np.empty((0, 0))  # reused, since fresh memory costs more than the sort
+        columns: Array = np.empty(0)  # reused, since fresh memory costs more than the sort
         for rows, block in blocks(source, shift, span=span, height=height):
             if columns.shape != block.T.shape:
                 columns = np.empty(block.T.shape)
