@@ -89,6 +89,11 @@ def _facts(fit: Fit) -> Facts:
     ]
 
 
+def reliability_notes(fit: Fit, shown: pd.Index) -> list[str]:
+    """Say which of these coefficients' errors cannot be trusted, and whether k can."""
+    return _flaw_notes(fit, shown) + _fold_notes(fit)
+
+
 def _lag_notes(fit: Fit, shown: pd.Index, decimals: int | None) -> list[str]:
     design = fit.prepared.design
     terms = [term for term in lags.ranges(design) if shown.isin(design.names.terms[term]).any()]
