@@ -242,7 +242,7 @@ class Snapshot:
         levels = [level for level in self.levels if level is not None]
         hint = f" Its columns are {listing(self.names)}"
         hint += f", and its index has {listing(levels)}." if levels else "."
-        if name in ("index", "date", "time") and not levels:
+        if name.lower() in ("index", "date", "time", "year", "period") and not levels:
             hint += f" To use the index, name it: data.rename_axis({name!r})."
         hint = suggestion(name, [*self.names, *levels]) or hint
         spaced = [n for n in self.names if not n.isidentifier() and name in n.split()]

@@ -1,6 +1,7 @@
 """Read a time column's values as numbers or as dates."""
 
 import re
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -9,10 +10,11 @@ from ridgemodels._errors import RidgeError, listing
 from ridgemodels.formula import dates
 from ridgemodels.formula.table import as_floats, kind_of
 
-_YEAR_AND_PART = re.compile(r"(\d{4})(?:[-:/ ]?([QM])|-(?=\d\d$))(\d\d?)", re.IGNORECASE)
+_YEAR_AND_PART = re.compile(r"(\d{4})(?:[-:/ ]?([QM])|[-/](?=\d\d$))(\d\d?)", re.IGNORECASE)
 _ISO_DATE = re.compile(r"(\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d(?:\.\d+)?)?)?)(Z|[-+]\d\d:\d\d)?")
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _MONTH = re.compile(rf"({'|'.join(_MONTHS)})[a-z]*", re.IGNORECASE)
+_DAY_MONTH_YEAR = re.compile(rf"(\d\d?)[-/ ]?{_MONTH.pattern}[-/ ]?(\d{{4}})", re.IGNORECASE)
 
 
 def read_times(values: pd.Series, name: str) -> pd.Series:
@@ -39,7 +41,7 @@ def read_times(values: pd.Series, name: str) -> pd.Series:
 def _from_text(text: pd.Series, name: str) -> pd.Series:
     """Read only what has one meaning: 01/02/2020 has two."""
     words = [_month_as_number(word) for word in text.tolist()]
-    for read in (_numbers, _iso_dates, _years_and_parts, _slashed_dates):
+    for read in (_numbers, _iso_dates, _years_and_parts, _spelled_dates, _slashed_dates):
         try:
             if (times := read(words)) is not None:
                 return times
@@ -90,6 +92,18 @@ def _years_and_parts(words: list[str]) -> pd.Series | None:
     length = 3 if letters == {"Q"} else 1
     starts = [f"{part[1]}-{(int(part[3]) - 1) * length + 1:02}-01" for part in parts]
     return pd.Series(np.array(starts, "M8[s]"))
+
+
+def _spelled_dates(words: list[str]) -> pd.Series | None:
+    """Read 31-Jan-2020, Stata's 31jan2020, or the ISO week 2020-W05."""
+    if all(re.fullmatch(r"\d{4}-W\d\d", word) for word in words):
+        mondays = [date.fromisocalendar(int(word[:4]), int(word[-2:]), 1) for word in words]
+        return pd.Series(np.array(mondays, "M8[s]"))
+    found = [match for word in words if (match := _DAY_MONTH_YEAR.fullmatch(word))]
+    if len(found) < len(words):
+        return None
+    days = [date(int(m[3]), _MONTHS.index(m[2].lower()) + 1, int(m[1])) for m in found]
+    return pd.Series(np.array(days, "M8[s]"))
 
 
 def _slashed_dates(words: list[str]) -> pd.Series | None:
