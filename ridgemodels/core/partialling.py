@@ -83,8 +83,10 @@ class PartialledColumns(ScaledColumns):
 
     def _dependent(self, mixes: Array, vectors: Array) -> Array:
         """Return the columns in an exact dependence among `mixes`, whose rows `vectors` span."""
-        # Rescaled to unit-length columns, so that a column's units cannot hide it.
-        basis = np.linalg.qr(vectors / np.maximum(self._sizes[mixes], 1e-300)[:, None])[0]
+        basis, sizes = vectors, self._sizes[mixes]
+        if sizes.max(initial=0) > 2 * sizes[sizes > 0].min(initial=np.inf):
+            # Rescaled to unit-length columns, so that a column's units cannot hide it.
+            basis = np.linalg.qr(vectors / np.maximum(sizes, 1e-300)[:, None])[0]
         return self._rotation.touching(mixes[np.einsum("ij,ij->i", basis, basis) < 1 - 1e-10])
 
     @cached_property

@@ -70,7 +70,8 @@ def check_columns(design: Design, problem: Problem) -> None:
 
 def _interactions(design: Design) -> Array:
     """Return the positions in ``[1, X]`` of the columns that are products."""
-    positions, start = [], 1
+    positions: list[int] = []
+    start = 1
     for part in design.recipe.parts if design.recipe else []:
         if any(len(product) > 1 for product in part.products):
             positions += range(start, start + len(part.names))
