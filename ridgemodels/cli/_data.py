@@ -51,7 +51,10 @@ def open_data(args: Namespace) -> Iterator[Data]:
         files = _parquet.find_files(path)
         protect(files, outputs)
         with _parquet.read(path, files, scheduler, _unused(args)) as (table, code):
-            yield Data(name, table, code, partitioned=True)
+            if _keywords.given(args, "unit", "time"):
+                yield _in_memory(args, Data(name, table, code))
+            else:
+                yield Data(name, table, code, partitioned=True)
         return
     if scheduler is not None:
         raise RidgeError(f"--scheduler applies to Parquet files, which {name!r} is not. Drop it.")
@@ -73,6 +76,18 @@ def open_data(args: Namespace) -> Iterator[Data]:
 def bundled_files(name: str) -> list[Path]:
     """Return the file behind a bundled data set, if that is what `name` is."""
     return [rm.datasets.file_of(name)] if name in rm.datasets.names() else []
+
+
+def _in_memory(args: Namespace, lazy: Data) -> Data:
+    """Load the columns that are named, since a unit's rows may lie in any of the files."""
+    unused = _unused(args)
+    named = [name for name in lazy.columns if not unused(name) or name in (args.formula or "")]
+    table = lazy.table[named].compute()
+    code = [*lazy.code, f"data = data[{named!r}].compute()"]
+    if table.index.name is None:  # each file numbers its own rows
+        table = table.reset_index(drop=True)
+        code[-1] += ".reset_index(drop=True)"
+    return Data(lazy.name, table, code)
 
 
 def _unused(args: Namespace) -> Callable[[str], bool]:
