@@ -3,7 +3,7 @@
 import re
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,25 +15,13 @@ from ridgemodels._errors import RidgeError, listing, suggestion
 from ridgemodels.io import _mixed
 from ridgemodels.io import _numbers as written
 from ridgemodels.io._grid import DATE, NUMBER, RawColumn, RawTable
-from ridgemodels.io._numbers import Mask, among, mask, matches, only
+from ridgemodels.io._notation import Numeric, decimal_mark, given_decimal, rewrite, weigh_points
+from ridgemodels.io._numbers import Mask, all_match, among, matches, only
 from ridgemodels.io._reading import UNUSED, Reading
 from ridgemodels.io.options import spell
 
-_MARK = {".": "point", ",": "comma"}
 _TRUE, _FALSE = ("TRUE", "True", "true"), ("FALSE", "False", "false")
 _SAMPLE = 500
-
-
-@dataclass
-class _Numeric:
-    """A numeric column whose decimal mark may depend on the rest of the file."""
-
-    column: RawColumn
-    present: Mask
-    typed: Mask  # Present, and written as text rather than stored as a number.
-    decimal: str | None  # The mark that its own cells prove, if any.
-    doubtful: int | None = None  # Without proof, the first cell that reads both ways.
-    parsed: pa.Array | None = None  # The numbers, if they are all plain with a decimal point.
 
 
 def to_frame(table: RawTable, reading: Reading, sep: str = "") -> pd.DataFrame:
@@ -55,7 +43,7 @@ def _row_labels(column: RawColumn, reading: Reading) -> pd.Series:
     cells = column.cells
     if isinstance(cells, pd.Series):
         return cells
-    whole = column.name not in reading.text and _all_match(cells, "^(0|-?[1-9][0-9]{0,17})$")
+    whole = column.name not in reading.text and all_match(cells, "^(0|-?[1-9][0-9]{0,17})$")
     return (cells.cast(pa.int64()) if whole else cells).to_pandas()
 
 
@@ -96,7 +84,7 @@ def convert(table: RawTable, reading: Reading, sep: str = "") -> list[Any]:
     with ThreadPoolExecutor(pa.cpu_count()) as pool:
         results = list((pool.map if len(long) > 1 else map)(classify, columns, readings))
     reading.notes += [note for own in readings for note in own.notes]
-    numeric = {j: found for j, found in enumerate(results) if isinstance(found, _Numeric)}
+    numeric = {j: found for j, found in enumerate(results) if isinstance(found, Numeric)}
     proves_point = any(column.proves_point for column in columns)
     for j in _lists(numeric, proves_point, reading, sep):
         results[j] = _words(columns[j], numeric.pop(j).present, reading)
@@ -105,7 +93,7 @@ def convert(table: RawTable, reading: Reading, sep: str = "") -> list[Any]:
         proven.add(".")
     for j, found in numeric.items():
         try:
-            results[j] = _numbers(found, _decimal(found, proven, reading, sep), reading)
+            results[j] = _numbers(found, decimal_mark(found, proven, reading, sep), reading)
         except RidgeError as error:
             results[j] = _text_if_unused(columns[j], error, reading)
     return results
@@ -122,11 +110,11 @@ def _as_written(column: RawColumn, reading: Reading) -> Any:
     return only(column.cells, ~among(column.cells, ("", *reading.na))).to_pandas()
 
 
-def _lists(numeric: dict[int, _Numeric], point: bool, reading: Reading, sep: str) -> list[int]:
+def _lists(numeric: dict[int, Numeric], point: bool, reading: Reading, sep: str) -> list[int]:
     """Find the columns whose commas join codes, as in ``2,5``, and are no decimal marks.
 
-    They are named as codes, or the file has decimal points elsewhere, or it is separated by commas
-    and no column has a decimal comma in most of its cells.
+    They are named or padded as codes, or the file has decimal points elsewhere, or it is separated
+    by commas and no column has a decimal comma in most of its cells.
     """
     if not sep or reading.decimal or reading.thousands:
         return []
@@ -138,52 +126,55 @@ def _lists(numeric: dict[int, _Numeric], point: bool, reading: Reading, sep: str
         or not _mixed.may_be_lists(found.column, reading)
         for found in commas
     )
-    lists = []
-    for j, found in written_out.items():
-        column = found.column
-        against = found.decimal == "," and (point or sparse)
-        if (against or _mixed.is_named_as_codes(column)) and _mixed.may_be_lists(column, reading):
-            example = _mixed.such_as(column.cells[int(matches(column.cells, ",").argmax())])
-            example += "; numeric / --numeric reads numbers"
-            reading.note("kept {} as text, being lists", column.name, example)
-            lists.append(j)
+    joined = {
+        j: matches(found.column.cells, ",")
+        for j, found in written_out.items()
+        if _mixed.may_be_lists(found.column, reading)
+    }
+    sure = [
+        j
+        for j in joined
+        if (numeric[j].decimal == "," and (point or sparse))
+        or _mixed.is_named_as_codes(numeric[j].column)
+        or matches(numeric[j].column.cells, "^0[0-9]").any()
+    ]
+    # Commas in just those rows where another column has lists are those of lists too.
+    patterns = {joined[j].tobytes() for j in sure if not joined[j].all()}
+    lists = [j for j, rows in joined.items() if j in sure or rows.tobytes() in patterns]
+    for j in lists:
+        column = numeric[j].column
+        example = _mixed.such_as(column.cells[int(joined[j].argmax())])
+        example += "; numeric / --numeric reads numbers"
+        reading.note("kept {} as text, being lists", column.name, example)
     return lists
 
 
-def _all_match(cells: pa.Array, expression: str) -> bool:
-    return bool(matches(cells[:_SAMPLE], expression).all() and matches(cells, expression).all())
-
-
-def _given_decimal(reading: Reading) -> str | None:
-    return reading.decimal or {",": ".", ".": ","}.get(reading.thousands or "")
-
-
 def _classify(column: RawColumn, table: RawTable, reading: Reading) -> Any:
-    """Return a column's values, or a `_Numeric` if they are numbers."""
+    """Return a column's values, or a `Numeric` if they are numbers."""
     cells = column.cells
     if isinstance(cells, pd.Series):
         return cells
     if column.name in reading.text:
         return _as_written(column, reading)
-    given = _given_decimal(reading)
+    given = given_decimal(reading)
     everywhere = np.ones(len(cells), bool)
     if not reading.na and (whole := _integers(cells)) is not None:
-        return _Numeric(column, everywhere, everywhere, None, parsed=whole)
+        return Numeric(column, everywhere, everywhere, None, parsed=whole)
     if not reading.na and given != "," and column.stored is None and _starts_with_decimal(cells):
         with suppress(pa.ArrowInvalid):  # The commonest column, spared the steps below.
-            return _Numeric(column, everywhere, everywhere, ".", parsed=cells.cast(pa.float64()))
+            return Numeric(column, everywhere, everywhere, ".", parsed=cells.cast(pa.float64()))
     present = ~among(cells, [*written.MISSING, *reading.na])
     stored = np.zeros(len(cells), np.int8) if column.stored is None else column.stored
     if present.any() and (stored[present] == DATE).all():
         return pd.to_datetime(only(cells, present).to_pandas(), format="ISO8601")
     typed = present & (stored != NUMBER)
     if given != "," and (parsed := _plain_numbers(only(cells, present))) is not None:
-        found = _Numeric(column, present, typed, None, parsed=parsed)
+        found = Numeric(column, present, typed, None, parsed=parsed)
         if pa.types.is_floating(parsed.type):
             if column.name not in reading.numeric and _are_months(cells, present):
                 reading.note("kept {} as text, being months", column.name)
                 return only(cells, present).to_pandas()
-            _weigh_points(found, only(cells, typed))
+            weigh_points(found, only(cells, typed))
         return found
     return _classify_written(column, present, typed, table, reading)
 
@@ -211,8 +202,8 @@ def _classify_written(
         ):
             return _words(column, present, reading)
         raise _mixed.stray(column, words, table)
-    found = _Numeric(column, present, typed, None)
-    if _given_decimal(reading):
+    found = Numeric(column, present, typed, None)
+    if given_decimal(reading):
         return found
     points, commas = point & ~comma, comma & ~point
     if points.any() and commas.any():
@@ -247,18 +238,7 @@ def _starts_with_decimal(cells: pa.Array) -> bool:
 def _are_months(cells: pa.Array, present: Mask) -> bool:
     """Tell months such as ``03.2020`` from numbers, which have no leading zero."""
     filled = only(cells, present).drop_null()
-    return _all_match(filled, written.MONTH_YEAR) and _padded(filled)
-
-
-def _weigh_points(found: _Numeric, text: pa.Array) -> None:
-    """Record whether plain numbers prove the decimal point, or all look like ``1.234``."""
-    marked = mask(pc.match_substring(text, "."))
-    if marked.any():
-        pointed = text.filter(pa.array(marked))
-        if _all_match(pointed, "^[-+]?[1-9][0-9]{0,2}[.][0-9]{3}$"):
-            found.doubtful = int(marked.argmax())
-        elif not _all_match(pointed, written.PERIOD):
-            found.decimal = "."
+    return all_match(filled, written.MONTH_YEAR) and _padded(filled)
 
 
 def _integers(cells: pa.Array) -> pa.Array | None:
@@ -283,46 +263,16 @@ def _plain_numbers(cells: pa.Array) -> pa.Array | None:
     with suppress(pa.ArrowInvalid):
         cells[:_SAMPLE].cast(pa.float64())
         parsed = cells.cast(pa.float64())
-        if not _all_match(cells.drop_null(), "^[-+]?[0-9]+$"):
+        if not all_match(cells.drop_null(), "^[-+]?[0-9]+$"):
             return parsed
     return None
 
 
-def _decimal(found: _Numeric, proven: set[str], reading: Reading, sep: str) -> str:
-    """Settle a column's decimal mark: the user's, its own, or that of the other columns."""
-    if given := _given_decimal(reading):
-        return given
-    if found.decimal or found.doubtful is None:
-        return found.decimal or "."
-    cell = found.column.cells[found.doubtful].as_py()
-    if reading.thousands is not None:  # Neither a point nor a comma groups digits, then.
-        return "," if "," in cell else "."
-    if len(proven) == 1:
-        return str(*proven)
-    # Semicolons come from the countries that write a thousand as 1.000.
-    if "," not in cell and not proven and sep != ";" and (sep == "," or not _looks_grouped(found)):
-        return "."
-    mark = "," if "," in cell else "."
-    raise RidgeError(
-        f"{cell!r} in column {found.column.name!r}, {found.column.place(found.doubtful)}, is "
-        f"ambiguous: its {_MARK[mark]} may be a decimal mark or a thousands separator, and the "
-        f"rest of the file does not say which. Pass {spell('decimal', mark)} for the first, or "
-        f"{spell('thousands', mark)} for the second."
-    )
-
-
-def _looks_grouped(found: _Numeric) -> bool:
-    """Spot ``12.500`` beside ``950``: decimals would be padded in both, or in neither."""
-    cells = found.column.cells
-    padded = (found.typed & matches(cells, "[.][0-9]{2}0$")).any()
-    return bool(padded and (found.present & matches(cells, "^-?[1-9][0-9]{0,2}$")).any())
-
-
-def _numbers(found: _Numeric, decimal: str, reading: Reading) -> Any:
+def _numbers(found: Numeric, decimal: str, reading: Reading) -> Any:
     column, parsed = found.column, found.parsed
     if parsed is None or (decimal == "," and found.doubtful is not None):
-        cells = _rewrite(found, decimal, reading)
-        if found.present.any() and _all_match(cells.drop_null(), "^-?[0-9]+$"):
+        cells = rewrite(found, decimal, reading)
+        if found.present.any() and all_match(cells.drop_null(), "^-?[0-9]+$"):
             if _are_codes(column, cells, reading):
                 return _words(column, found.present, reading)
             with suppress(pa.ArrowInvalid):
@@ -347,7 +297,7 @@ def without_markers(values: Any, reading: Reading) -> Any:
     """Blank the numbers that `na` lists, however they were written: -999 covers -999.00."""
     if not reading.na:
         return values
-    markers = written.floats(list(reading.na), _given_decimal(reading) or ".")
+    markers = written.floats(list(reading.na), given_decimal(reading) or ".")
     hit = np.isin(values, markers)
     return np.where(hit, np.nan, values) if hit.any() else values
 
@@ -372,68 +322,9 @@ def _are_codes(column: RawColumn, digits: pa.Array, reading: Reading) -> bool:
     return bool(hits.any())
 
 
-def _rewrite(found: _Numeric, decimal: str, reading: Reading) -> pa.Array:
-    """Rewrite a numeric column in plain notation, noting what that takes."""
-    column = found.column
-    text = only(column.cells, found.typed)
-    if (wrong := found.typed & ~matches(text, written.pattern(decimal, reading.thousands))).any():
-        row = int(wrong.argmax())
-        raise RidgeError(
-            f"{text[row].as_py()!r} in column {column.name!r}, {column.place(row)}, is not a "
-            f"number with a decimal {_MARK[decimal]} and the thousands separator given. Check "
-            f"decimal / --decimal and thousands / --thousands, or pass "
-            f"{spell('text', column.name)}."
-        )
-    if decimal == "," and _given_decimal(reading) is None and matches(text, "[.,]").any():
-        reading.note("decimal commas")
-    cells = pc.replace_substring(text, ",", ".")
-    if matches(text, f"[^-0-9eE{decimal}]").any():
-        _note_dress(column, text, decimal, reading)
-        cells = _percentages(found, text, written.plain(text, decimal), reading)
-    if column.stored is not None:
-        cells = pc.coalesce(cells, only(column.cells, found.present))
-    return cells
-
-
-def _note_dress(column: RawColumn, text: pa.Array, decimal: str, reading: Reading) -> None:
-    def kinds(expression: str) -> list[str]:
-        parts = pc.struct_field(pc.extract_regex(text, expression), 0)
-        return pc.unique(parts.drop_null()).to_pylist()
-
-    if reading.thousands is None:
-        for mark in kinds(f"[0-9](?P<mark>[^-+0-9eEdD{decimal}])[0-9]{{3}}"):
-            reading.note(f"thousands separated by {'spaces' if mark.isspace() else repr(mark)}")
-    currencies = kinds(f"(?P<sign>{written.CURRENCY})")
-    if len(currencies) > 1:
-        raise RidgeError(
-            f"Column {column.name!r} mixes the currencies {listing(currencies)}. Convert it to "
-            f"one, or keep it as text with {spell('text', column.name)}."
-        )
-    if currencies:
-        reading.note(f"dropped {currencies[0]!r} from {{}}", column.name)
-    if matches(text, "[(]").any():
-        reading.note("read parentheses in {} as minus signs", column.name)
-
-
-def _percentages(found: _Numeric, text: pa.Array, cells: pa.Array, reading: Reading) -> pa.Array:
-    column, percent = found.column, matches(text, "%")
-    if not percent.any():
-        return cells
-    if (bare := found.present & ~percent & matches(column.cells, "[1-9]")).any():
-        row = int((bare if bare.sum() < percent.sum() else percent).argmax())
-        raise RidgeError(
-            f"Column {column.name!r} mixes percentages and plain numbers, as at "
-            f"{column.cells[row].as_py()!r} in {column.place(row)}. Write all of them one way, or "
-            f"keep the column as text with {spell('text', column.name)}."
-        )
-    if reading.percent is None:
-        reading.note("read percentages in {} as fractions (5% is 0.05)", column.name)
-    if reading.percent == "points":
-        return cells
-    # Moving the exponent rounds once, where dividing would round twice.
-    parts = [cell and cell.lower().partition("e") for cell in cells.to_pylist()]
-    shifted = [p and (p[0] if "inf" in p[0] else f"{p[0]}e{int(p[2] or 0) - 2}") for p in parts]
-    return pa.array(shifted, cells.type)
+def _are_two_letter_codes(cells: pa.Array) -> bool:
+    """Most must be, as a list of countries may hold aggregates such as 1W or EU27."""
+    return bool(matches(pc.unique(cells), "^[A-Z]{2}$").mean() > 0.5)
 
 
 def _words(column: RawColumn, present: Mask, reading: Reading) -> Any:
@@ -448,7 +339,7 @@ def _words(column: RawColumn, present: Mask, reading: Reading) -> Any:
         return cells.to_pandas()
     markers = {*written.USUAL_MISSING, *written.SPREADSHEET_ERRORS} - {"", *reading.na}
     guessed = pc.unique(cells.filter(pa.array(among(cells, markers)))).to_pylist()
-    if "NA" in guessed and present.any() and _all_match(cells.filter(present), "^[A-Z]{2}$"):
+    if "NA" in guessed and present.any() and _are_two_letter_codes(cells.filter(present)):
         guessed.remove("NA")  # Namibia, or North America
         cure = f"if it means missing, pass {spell('na', 'NA')}"
         reading.note("kept 'NA' in {} as a code like the others", column.name, cure)

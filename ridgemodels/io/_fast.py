@@ -167,7 +167,7 @@ def _has_padded_number(path: Path) -> bool:
         while block := stream.read(_BLOCK):
             text = np.frombuffer(tail + block, np.uint8)
             starts = (text[:-4] <= ord(",")) & (text[1:-3] == ord("0")) & (text[2:-2] >= ord("0"))
-            after = text[np.flatnonzero(starts)[:, None] + [2, 3, 4]]
+            after = text[np.flatnonzero(starts)[:, None] + np.arange(2, 5)]
             if ((ord("0") <= after) & (after <= ord("9"))).all(axis=1).any():
                 return True
             tail = block[-4:]

@@ -93,7 +93,7 @@ def _find_rows(grid: Grid, reading: Reading) -> tuple[int | None, list[str], Row
     dated = DatedRows.find(grid, rows)
     end = dated.end() if dated and reading.footer is None else len(rows)
     margins = Margins(grid, rows[dated.first if dated else 0 : end], reading)
-    header, names, start = None, [], reading.skip or 0
+    header, names, start = None, list[str](), reading.skip or 0
     if reading.header != 0:
         header, names, start = _find_names(margins, rows, dated)
     if header is not None and not dated and reading.footer is None:

@@ -13,13 +13,16 @@ from ridgemodels.io.options import spell
 
 _SUSPECT = re.compile(r"-9{2,}(\.9+)?|9{3,}(\.9+)?|-(7{3,}|8{3,})")
 
-_ABSENT = r"\b(?:missing|not available|unavailable|no data|fehlend\w*|manquant\w*)\b"
+_ABSENT = (
+    r"\b(?:missing|not available|unavailable|no ?data|n/a|fill value|fehlend\w*|manquant\w*)\b"
+)
 _CODE = r"(?<![\w.-])[-−]\d+(?:[.,]\d+)?|(?<![\w.,-])9{2,}(?:[.,]9+)?"
 _BEFORE = r"(?:\b(?:by|as|is|are|code[ds]?|values?|or|and|to|with|missing)|[=:,(])"
 _AFTER = r"(?:means?|denotes?|indicates?|marks?|represents?|stands|is|are|or)"
 # A number must be said to be a code, which that of "missing for 99 firms" is not.
 _DECLARED = re.compile(
-    rf"{_BEFORE} ?({_CODE})(?=[.,;)]*$|[.,;)] | (?:or|and|in|for|if|when)\b)"
+    r"(?<![\w.-])(-9{2,}(?:[.,]9+|\.0+)?)(?!\w|[.,]\d)"  # But -99 can be little else.
+    rf"|{_BEFORE} ?({_CODE})(?=[.,;)]*$|[.,;)] | (?:or|and|in|for|if|when)\b)"
     rf"|({_CODE})(?= ?[=:]| {_AFTER}\b)"
     rf"|^({_CODE}|[^\s\d]{{1,3}}?) ?[=:]? (?:data )?{_ABSENT}(?: data| values?)?\.?$",  # a legend
     re.IGNORECASE,
@@ -67,7 +70,7 @@ def _written(value: float) -> str:
 
 @np.errstate(over="ignore", invalid="ignore")
 def _outlying_codes(values: Values) -> list[str]:
-    """Return the codes at a column's ends that lie three standard deviations beyond the rest."""
+    """Return the codes at a column's ends that lie well beyond the rest."""
     rest, codes = values[np.isfinite(values)], []
     for end in (np.min, np.max):
         while len(rest) and _is_code(code := end(rest)):
@@ -75,7 +78,9 @@ def _outlying_codes(values: Values) -> list[str]:
             codes.append(code)
     if len(rest) < 2:
         return []
-    low, high = rest.min() - 3 * rest.std(), rest.max() + 3 * rest.std()
+    # A whole number is more easily a real value than -99.99 is.
+    margin = rest.std() * (3 if all(code == round(code) for code in codes) else 1)
+    low, high = rest.min() - margin, rest.max() + margin
     if rest.min() >= 0:  # No amount is negative, however widely amounts vary.
         low = max(low, -1)
     return [_written(code) for code in codes if not low <= code <= high]

@@ -15,7 +15,7 @@ from ridgemodels.io._reading import Reading, excerpt
 from ridgemodels.io.options import spell
 
 _CODE_NAME = re.compile(
-    r"(?i:(^|[\W_])(id|code|zip|zipcode|postcode|fips|cusip|naics|sic|isin|sku|ticket)\d*$)"
+    r"(?i:(^|[\W_])(id|codes?|zip|zipcode|postcode|fips|cusip|naics|sic|isin|sku|ticket)\d*$)"
     r"|[a-z](ID|Id|Code)$"
 )
 _BRACKET = r"(?i)^\d+ ?(\+|(or )?more|and over|(-|–|to) ?\d+)$"

@@ -93,6 +93,11 @@ def matches(cells: pa.Array, expression: str) -> Mask:
     return mask(pc.match_substring_regex(cells, expression))
 
 
+def all_match(cells: pa.Array, expression: str) -> bool:
+    """Tell whether `expression` is found in every cell, trying the first few first."""
+    return bool(matches(cells[:500], expression).all() and matches(cells, expression).all())
+
+
 def buffers(chunk: pa.Array) -> tuple[NDArray[Any], NDArray[np.uint8]]:
     """View an array of text as the offsets of its cells and their bytes."""
     _, index, text = chunk.buffers()

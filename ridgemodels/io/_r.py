@@ -111,14 +111,14 @@ def read_r(source: InputFile, reading: Reading) -> pd.DataFrame:
         columns = list(_columns("", root))
         frame = _frame(root, columns)
         labels = {name: own for name, _, value in columns if (own := _labels(value))}
-        contrasts = {name: own for name, _, value in columns if (own := _contrasts(value))}
+        contrasts = {name: _contrasts(value) for name, _, value in columns}
     frame = finish(frame, reading, labels)
-    for name, own in contrasts.items():
-        if name in frame and isinstance(frame[name].dtype, pd.CategoricalDtype):
-            if isinstance(own, str):
-                reading.note("left out the contrasts of {}", name, own)
+    for name, coding in contrasts.items():
+        if coding and name in frame and isinstance(frame[name].dtype, pd.CategoricalDtype):
+            if isinstance(coding, str):
+                reading.note("left out the contrasts of {}", name, coding)
             else:
-                frame.attrs.setdefault("contrasts", {})[name] = own
+                frame.attrs.setdefault("contrasts", {})[name] = coding
                 reading.note("kept the contrasts of {}", name)
     return frame
 

@@ -52,7 +52,9 @@ def judge(label: str, columns: Sequence[tuple[float, Values]]) -> bool | None:
     if misses > (allowed if label else 0):
         return False
     enough = len(hits) > 1 or bool(label) or _BEYOND in hits
-    return True if enough and np.prod(hits) < _CHANCE else None
+    # A total that is no sum can only be a rate, and needs more proof.
+    rate = re.match(_SUM, label, re.IGNORECASE) and _BEYOND not in hits
+    return True if enough and np.prod(hits) < (_BEYOND / 2 if rate else _CHANCE) else None
 
 
 @np.errstate(over="ignore", invalid="ignore")
@@ -67,13 +69,16 @@ def _chance_of_match(label: str, value: float, others: Values) -> float | None:
         for names, compute in _STATISTICS.items()
         if re.fullmatch(f"({names})[.:]?", label, re.IGNORECASE)
     )
-    if not (label or value) or not (np.abs(np.subtract(statistics, value)) <= tolerance).any():
+    error = np.abs(np.subtract(statistics, value)).min()
+    if not (label or value) or not error <= tolerance:
         return None
+    if error > 1e-3 * abs(value) and tolerance > _CHANCE * abs(value):
+        return float(tolerance / max(abs(value), tolerance))  # Much rounds to one digit.
     if not others.min() - tolerance <= value <= others.max() + tolerance:
         return _BEYOND
     near = np.mean(np.abs(others - value) <= tolerance)
     spread = np.ptp(others)
-    return float(min(1, max(near, 2 * tolerance / spread))) if spread else 1.0
+    return float(np.clip(2 * tolerance / spread, near, 1)) if spread else 1.0
 
 
 @np.errstate(over="ignore", invalid="ignore")

@@ -33,6 +33,7 @@ nan = np.nan
         (["0x1F", "0x20"], ["0x1F", "0x20"], ""),
         (["None", "Some", "null"], ["None", "Some", "null"], ""),
         (["ZA", "NA", "BW"], ["ZA", "NA", "BW"], "kept 'NA' in 'x' as a code"),
+        (["1W", "NA", "BW", "ZA"], ["1W", "NA", "BW", "ZA"], "as a code"),
         (["ZAF", "NA", "BWA"], ["ZAF", nan, "BWA"], "'NA' in 'x' as missing"),
         (["4.4 b", ": u", "5", "6.2 bep"], [4.4, nan, 5, 6.2], "dropped the flags in 'x'"),
         (["1204 p", "998 p"], [1204, 998], "flags"),

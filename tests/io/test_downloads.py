@@ -216,6 +216,13 @@ def test_blocks_separated_by_spaces(read):
     assert frame.index.tolist() == [*map(int, MONTHS)]
 
 
+@pytest.mark.parametrize("form", ["1/1/196{}", "1990 Q{}", "2020M0{}"])
+def test_dates_serve_as_time(form, read):
+    frame = read("date,x,y\n" + "".join(f"{form.format(i)},{A[i]},{B[i]}\n" for i in (4, 1, 3, 2)))
+    fit = rm.ridge("y ~ lag(x)", frame, time="date").fit(k=0)
+    np.testing.assert_allclose(fit.params, np.polyfit(A[1:4], B[2:5], 1)[::-1])
+
+
 def test_the_labels_get_their_own_name(read):
     assert read(LAYOUTS["tickers"][0]).columns[0] == "Date"
     assert read(LAYOUTS["columns of flags and a legend"][0]).columns[0] == "GEO (Labels)"
@@ -298,6 +305,8 @@ def test_a_long_table_ends_as_a_short_one(tail, read):
         ("Returns. Note: 9999 = not available", "9999"),
         ("Returns (-7777 denotes a missing month)", "-7777"),
         ("Missing observations are coded as '-9'", "-9"),
+        ("Missing data are flagged with -999 throughout", "-999"),
+        ("Missing data: -99.99, -999", "-99.99"),
         ("x = not available", "x"),
     ],
 )
@@ -340,6 +349,11 @@ def test_advice_leads_to_the_table(text, keyword, read):
     assert "--na" not in str(caught.value)
     value = int(re.search(rf"--{keyword} (\d+)", str(caught.value))[1])
     assert read(text, **{keyword: value}).iloc[:, 1].tolist() == A
+
+
+def test_lists_in_the_same_rows_as_other_lists(read):
+    frame = read('currency,digits,y\n"356,064","2,2",1.5\n978,2,2.5\n840,2,3.5\n')
+    assert frame.currency.tolist() == ["356,064", "978", "840"]
 
 
 def test_one_column_from_write_table(read):

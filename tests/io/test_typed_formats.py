@@ -156,6 +156,20 @@ def test_r_unexpanded_vectors_and_time_zones(files):
     assert frame.berlin[0].isoformat() == "2020-01-01T00:00:00+01:00"
 
 
+def test_r_contrasts(files):
+    frame = rm.read(files / "awkward.rds")
+    # R: coef(lm(y ~ g, awkward)) and coef(lm(y ~ h, awkward))
+    for name, expected in {"g": [25 / 6, -8 / 3, -2 / 3], "h": [25 / 6, 1, 2 / 3]}.items():
+        np.testing.assert_allclose(rm.ridge(f"y ~ {name}", frame).fit(k=0).params, expected)
+
+
+@pytest.mark.parametrize("name", SURVEYS)
+def test_a_labelled_dummy_as_the_response(name, files):
+    fit = rm.ridge("union ~ year", rm.read(files / name)).fit(k=0)
+    expected = np.polyfit(range(1990, 1996), [0, 1, 1, 0, 1, 1], 1)
+    np.testing.assert_allclose(fit.params, expected[::-1], rtol=1e-8)
+
+
 def test_long_identifiers_with_gaps_keep_their_digits(read):
     pyarrow.parquet.write_table(pa.table({"id": [2**60 + 1, None]}), buffer := io.BytesIO())
     assert int(read(buffer.getvalue()).id[0]) == 2**60 + 1
