@@ -48,7 +48,7 @@ def _or_refusal(work):
 def _new_rows(model):
     if model.formula is None:
         return np.linspace(0, 1, 2 * len(model.exog_names) - 2).reshape(2, -1)
-    return table(4, seed=2)
+    return table(4, seed=2).assign(month=pd.period_range("2022-11", periods=4, freq="M"))
 
 
 def _model(model):
@@ -100,6 +100,16 @@ def _trace(trace):
     }
 
 
+def _effect(effect):
+    found = _attributes(effect, "params bse max_bias k pvalues breakdown")
+    return found | {"interval": effect.conf_int(), "sensitivity": effect.sensitivity([0.5])}
+
+
+def _validation(validation):
+    found = _attributes(validation, "k_min k_1se")
+    return found | {"table": validation.table.iloc[::25], "held out": validation.predictions(0.1)}
+
+
 def _comparison(comparison):
     return {
         **_attributes(comparison, "params stats details title"),
@@ -135,6 +145,8 @@ _READERS = {
     "RidgeResults": _fit,
     "BootstrapResults": _bootstrap,
     "Trace": _trace,
+    "EffectResults": _effect,
+    "CrossValidation": _validation,
     "Comparison": _comparison,
     "Summary": lambda summary: _attributes(summary, "title facts table notes"),
     "LmridgeResults": _lmridge,

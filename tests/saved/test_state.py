@@ -12,17 +12,19 @@ import numpy as np
 import pandas as pd
 import pytest
 from dask.callbacks import Callback
-from saved import cases
+from saved import cases, format2_cases
 from support import ROOT
 
 import ridgemodels as rm
+
+GROUPS = cases.GROUPS | format2_cases.GROUPS
 
 
 @cache
 def built(group):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", rm.RidgeWarning)
-        return cases.GROUPS[group]()
+        return GROUPS[group]()
 
 
 def again(thing):
@@ -42,7 +44,7 @@ class Noting(pickle.Unpickler):
         return super().find_class(module, name)
 
 
-@pytest.mark.parametrize("group", cases.GROUPS)
+@pytest.mark.parametrize("group", GROUPS)
 def test_a_pickle_names_only_documented_classes(group):
     unpickler = Noting(io.BytesIO(pickle.dumps(built(group))))
     unpickler.named = set()
@@ -80,7 +82,7 @@ def assert_whole(old, new, where, seen):
         assert old == new, where
 
 
-@pytest.mark.parametrize("group", cases.GROUPS)
+@pytest.mark.parametrize("group", GROUPS)
 def test_no_attribute_is_lost(group):
     assert_whole(built(group), again(built(group)), group, set())
 

@@ -1,6 +1,7 @@
 """Store pickles, and the numbers that the version which wrote them gives.
 
-A folder is written once, by the version that it stands for, and never again. From the root:
+A pickle is written once, by a version that has its format, and never again: a second run adds
+only the groups that the folder lacks. From the root:
 
     git worktree add ../release 6f090f3
     PYTHONPATH=../release:tests python -P -m saved.write format1 --interface
@@ -15,7 +16,7 @@ import warnings
 from importlib.metadata import version
 from pathlib import Path
 
-from saved import cases, interface, readings
+from saved import cases, format2_cases, interface, readings
 
 import ridgemodels as rm
 
@@ -27,26 +28,35 @@ def write_json(path, entries):
     path.write_text("{\n" + ",\n".join(lines) + "\n}\n")
 
 
+def write_one_fit(path):
+    fit = cases.fits()["gcv"]
+    if hasattr(fit, "save"):
+        fit.save(path)
+    else:
+        path.write_bytes(pickle.dumps(fit, protocol=2))
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder")
     parser.add_argument("--interface", action="store_true", help="also list the public names")
     args = parser.parse_args()
     folder = Path(__file__).parent / args.folder
-    folder.mkdir()
+    folder.mkdir(exist_ok=True)
     warnings.simplefilter("ignore", rm.RidgeWarning)
-    numbers = {}
-    for group, build in cases.GROUPS.items():
+    stored = folder / "numbers.json"
+    numbers = json.loads(stored.read_text()) if stored.exists() else {}
+    groups = cases.GROUPS if args.folder == "format1" else cases.GROUPS | format2_cases.GROUPS
+    for group, build in groups.items():
+        if (folder / f"{group}.pickle").exists():
+            continue
         pickled = pickle.dumps(build(), protocol=4)
         (folder / f"{group}.pickle").write_bytes(pickled)
         for name, thing in pickle.loads(pickled).items():
             numbers[f"{group}: {name}"] = readings.read(thing)
-    fit = cases.fits()["gcv"]
-    if hasattr(fit, "save"):
-        fit.save(folder / "one_fit.pickle")
-    else:
-        (folder / "one_fit.pickle").write_bytes(pickle.dumps(fit, protocol=2))
-    write_json(folder / "numbers.json", numbers)
+    if not (folder / "one_fit.pickle").exists():
+        write_one_fit(folder / "one_fit.pickle")
+    write_json(stored, numbers)
     write_json(folder / "versions.json", {name: version(name) for name in LIBRARIES})
     if args.interface:
         reference = (Path(rm.__file__).parents[1] / "docs" / "reference.md").read_text("utf-8")
