@@ -3,9 +3,9 @@
 from ridgemodels.compat import lrmest
 from ridgemodels.compat._crosscheck import crosscheck
 from ridgemodels.compat._identify import Identified, identify
+from ridgemodels.compat._like import convert_k, like
 from ridgemodels.compat._lmridge.results import LmridgeResults, lmridge
 from ridgemodels.compat._lmridge.text import LmridgeChoices, LmridgeSummary, LmridgeTable
-from ridgemodels.compat._packages import convert_k, like
 
 __all__ = [
     "Identified",

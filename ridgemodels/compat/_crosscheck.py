@@ -1,5 +1,6 @@
 """One penalty, given to every package."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ from ridgemodels._errors import RidgeError, check_number
 from ridgemodels.comparison import Comparison, compare
 from ridgemodels.compat._inputs import read_design
 from ridgemodels.compat._lmridge.fit import with_intercept
-from ridgemodels.compat._packages import PACKAGES, Package
+from ridgemodels.compat._packages import PACKAGES, Package, find_package
 from ridgemodels.compat._r_text import dropped
 from ridgemodels.design.build import Design
 from ridgemodels.report.cells import format_numbers
@@ -17,9 +18,19 @@ from ridgemodels.views.package_fit import PackageFit
 
 _ROWS = ["scaling", "intercept", "k", "edf", "nobs"]
 _MOST_SLOPES = 20
+_WEIGHTED = "Under weights, n is their sum, and lengths and standard deviations are weighted."
 
 
-def crosscheck(formula: str, data: Any, k: float) -> Comparison:
+def crosscheck(
+    formula: str,
+    data: Any,
+    k: float,
+    *,
+    packages: str | Iterable[str] | None = None,
+    weights: Any = None,
+    penalty_factor: Any = None,
+    **rows: Any,
+) -> Comparison:
     """Show the coefficients that each package gives for the same number, and why they differ.
 
     Parameters
@@ -28,6 +39,10 @@ def crosscheck(formula: str, data: Any, k: float) -> Comparison:
         As in `ridgemodels.ridge`.
     k : float
         Handed to each package of `like` as its own penalty.
+    packages : str or list of str, optional
+        The names to show, as in `like`; by default all.
+    weights, penalty_factor, **rows : optional
+        As in `like`. A package that cannot take them is left out.
 
     Returns
     -------
@@ -40,27 +55,18 @@ def crosscheck(formula: str, data: Any, k: float) -> Comparison:
     --------
     >>> import ridgemodels as rm
     >>> rm.compat.crosscheck("y ~ .", rm.datasets.load("cement"), 0.1).params.shape
-    (5, 8)
+    (5, 14)
     """
-    k, design = check_number(k, "k", 0), read_design(formula, data)
-    fits, absent = {}, {}
-    for name, package in PACKAGES.items():
-        try:
-            prepared = package.prepare(with_intercept(design) if name == "lmridge" else design)
-            fits[name] = package.fit(prepared, k)
-        except RidgeError as error:
-            absent[name] = error
-    if not fits:
-        raise absent["sklearn"]  # which asks the least of a design
+    k, chosen = check_number(k, "k", 0), _chosen(packages)
+    design = read_design(formula, data, weights, **rows)
+    fits, absent = _fit_each(chosen, design, k, penalty_factor)
     reasons = {name: _habit(PACKAGES[name], design) for name in fits}
-    reasons |= {name: f"not shown. {error}" for name, error in absent.items()}
+    reasons |= {name: f"not shown. {reason}" for name, reason in absent.items()}
     notes = [
         "The row k is the penalty of the native model that gives the same coefficients.",
-        *(
-            f"{', '.join(name for name in reasons if reasons[name] == reason)}: {reason}"
-            for reason in dict.fromkeys(reasons.values())
-        ),
+        *_grouped(reasons),
         *(_scaled_slopes(fits["genridge"]) if "genridge" in fits and design.columns else []),
+        *([_WEIGHTED] if design.weights is not None else []),
         *dropped(design.counts),
     ]
     if k == 0:
@@ -76,14 +82,57 @@ def crosscheck(formula: str, data: Any, k: float) -> Comparison:
     )
 
 
+def _chosen(names: Any) -> list[Package]:
+    if names is None:
+        return list(PACKAGES.values())
+    several = isinstance(names, Iterable) and not isinstance(names, str)
+    chosen = [find_package(name) for name in (names if several else [names])]
+    if not chosen:
+        raise RidgeError("packages must name at least one package. Leave it out to show all.")
+    return chosen
+
+
+def _fit_each(
+    packages: list[Package], design: Design, k: float, penalty_factor: Any
+) -> tuple[dict[str, RidgeResults], dict[str, str]]:
+    """Return the fits, and why each other package has none."""
+    fits, absent, failures = {}, {}, {}
+    for package in packages:
+        name = package.name
+        own = with_intercept(design) if name == "lmridge" else design
+        if obstacle := package.obstacle(own, penalty_factor, "it"):
+            absent[name] = obstacle
+            continue
+        try:
+            fits[name] = package.fit(package.prepare(own, penalty_factor), k)
+        except RidgeError as error:
+            absent[name], failures[name] = str(error), error
+    if failures and not fits:
+        # sklearn asks the least of a design, so its reason is the one to mend first.
+        raise failures.get("sklearn", next(iter(failures.values())))
+    if not fits:
+        raise RidgeError(f"No package to show fits this model. {' '.join(_grouped(absent))}")
+    return fits, absent
+
+
+def _grouped(reasons: dict[str, str]) -> list[str]:
+    """Return each reason once, after the packages that share it."""
+    return [
+        f"{', '.join(name for name in reasons if reasons[name] == reason)}: {reason}"
+        for reason in dict.fromkeys(reasons.values())
+    ]
+
+
 def _column(fit: RidgeResults, design: Design) -> PackageFit:
     intercept = "penalized" if fit.model.penalize_intercept else "free"
+    if not design.intercept:
+        intercept = "none" if design.effects is None else "absorbed"
     # Not the native fit itself, whose tests and intervals are not the package's.
     return PackageFit(
         conf_int=None,
         params=fit.params[design.reported],
         scaling=fit.model.scaling,
-        intercept=intercept if design.intercept else "none",
+        intercept=intercept,
         k=fit.k,
         edf=fit.edf,
         nobs=fit.nobs,
@@ -91,6 +140,8 @@ def _column(fit: RidgeResults, design: Design) -> PackageFit:
 
 
 def _habit(package: Package, design: Design) -> str:
+    if design.effects is not None:
+        return f"{package.habit}. It scales after absorbing the effects, and keeps singletons."
     if design.intercept:
         verb = "penalized like any other coefficient" if package.penalizes_intercept else "free"
         return f"{package.habit}. The intercept is {verb}."

@@ -1,56 +1,29 @@
 """From printed coefficients back to the convention and the k that made them."""
 
 import html
-import re
 import textwrap
-from collections.abc import Callable, Mapping
-from decimal import Decimal, InvalidOperation
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ridgemodels._errors import RidgeError, listing, warn
+from ridgemodels._errors import RidgeError, warn
+from ridgemodels.compat._inexact import inexact_squares, single_precision_reach, stopped_early
 from ridgemodels.compat._inputs import decompose, read_design
-from ridgemodels.compat._packages import PACKAGES
-from ridgemodels.compat._r_text import dropped
+from ridgemodels.compat._matching import Closest, closest
+from ridgemodels.compat._packages import PACKAGES, Package
+from ridgemodels.compat._printed import Printed, read_printed
+from ridgemodels.compat._r_text import dropped, number
 from ridgemodels.core.blocks import Array
-from ridgemodels.core.search import log_grid
-from ridgemodels.core.shrinkage import Shrinkage
 from ridgemodels.design.build import Design
-from ridgemodels.design.names import name_key
 from ridgemodels.fitting.prepared import Prepared
-from ridgemodels.formula.terms import INTERCEPT
 
-# No two programs agree beyond this share of the largest coefficient, whatever they print.
-_ARITHMETIC = 1e-11
-_VALLEYS = 8
-_CALLS = {
-    "lmridge": 'lmridge(formula, data, K = {penalty}, scaling = "{scaling}")',
-    "lrmest": "rid(formula, k = {penalty}, data = data)",
-    "MASS": "lm.ridge(formula, data, lambda = {penalty})",
-    "genridge": "ridge(formula, data, lambda = {penalty})",
-    "ridge": 'linearRidge(formula, data, lambda = {penalty}, scaling = "{scaling}")',
-    "glmnet": "glmnet(x, y, alpha = 0, lambda = {penalty})",
-    "sklearn": "Ridge(alpha={penalty}, fit_intercept={intercept}).fit(X, y)",
-    "statsmodels": "OLS(y, X).fit_regularized(alpha={penalty}, L1_wt=0)",
-}
-# The packages that offer all of our scalings, with their names for them.
-_SCALINGS = {
-    "lmridge": {"correlation": "sc", "sd": "scaled", "none": "centered"},
-    "ridge": {"correlation": "corrForm", "sd": "scale", "none": "none"},
-}
-
-
-class _Candidate(NamedTuple):
-    prepared: Prepared  # for "sd", that of "correlation", which has the same path
-    scaling: str
-    model_k: float
-    error: float
-
-    @property
-    def k(self) -> float:
-        return self.model_k * (self.prepared.nobs - 1 if self.scaling == "sd" else 1)
+_SINGLE_PRECISION = (
+    "That allows for data held in single precision, as Stata holds them by default; rounding "
+    "alone does not explain the last digits."
+)
+_INTERCEPT_LAST = "That reads the last value as the intercept, where Stata prints it."
+_ONE_VALUE = "Some k can meet almost any one value, so give more before you rely on this."
 
 
 class Identified(pd.DataFrame):
@@ -64,6 +37,7 @@ class Identified(pd.DataFrame):
         lines = [self.loc[:, ~is_call].to_string(), "", *textwrap.wrap(self._verdict, 88)]
         if len(self) and self.iloc[0].get("matches"):
             calls = self.iloc[0][is_call].dropna()
+            calls = calls.str.replace("\n", "\n" + " " * 13)
             lines += ["", *(f"{name:<12} {call}" for name, call in calls.items())]
         return "\n".join(lines)
 
@@ -75,30 +49,43 @@ class Identified(pd.DataFrame):
         return self.attrs.get("verdict", "")
 
 
-def identify(formula: str, data: Any, params: Any) -> pd.DataFrame:
+def identify(
+    formula: str,
+    data: Any,
+    params: Any,
+    *,
+    weights: Any = None,
+    penalty_factor: Any = None,
+    **rows: Any,
+) -> pd.DataFrame:
     """Find the convention and the k behind a printed column of ridge coefficients.
 
     For each scaling, with the intercept free and penalized, this minimizes
-    ``max_j |β_j(k) − params_j|`` over all ``k ≥ 0``.
+    ``max_j |β_j(k) − params_j| / t_j`` over all ``k ≥ 0``, where ``t_j`` is half a unit in the
+    last printed digit of value j. If nothing matches, it allows for data held in single precision,
+    then tries a list with the intercept last, then asks whether glmnet could have stopped at these
+    values before converging. The verdict says which of these it needed.
 
     Parameters
     ----------
     formula, data
         As in `ridgemodels.ridge`.
-    params : list, dict or Series
+    params : list, str, dict or Series
         The coefficients as printed, in the data's units: all of them in order, or some by
-        name. Text such as ``"0.1200"`` keeps the trailing zeros that a float loses.
+        name. Text such as ``"0.1200"`` or ``"6.136403e+01"`` shows its own last digit. Floats are
+        taken to share a number of decimals, or of significant digits.
+    weights, penalty_factor, **rows : optional
+        As in `like`.
 
     Returns
     -------
     DataFrame
         A row per convention, best first: `scaling`, `penalize_intercept`, `k`, `max_error`,
         `matches`, then the call that gives that fit here and in each package that can.
-        `matches` says that `max_error` is at most half a unit in the last decimal of the value
-        with the most decimals; digits past the 11th of the largest value are not held against
-        it. "sd" is "correlation" with k in other units, and follows it. Where k = 0 matches,
-        every row has 0. ``attrs["verdict"]``, printed under the table, says whether no
-        convention matches, one, or several.
+        `matches` says that every value is within its tolerance; digits past the 11th of the
+        largest value are not held against it. "sd" is "correlation" with k in other units, and
+        follows it. Where k = 0 matches, every row has 0. ``attrs["verdict"]``, printed under the
+        table, says whether no convention matches, one, or several.
 
     Warns
     -----
@@ -113,181 +100,161 @@ def identify(formula: str, data: Any, params: Any) -> pd.DataFrame:
     >>> best["scaling"], bool(best["penalize_intercept"]), round(float(best["k"]), 4)
     ('none', True, 0.012)
     """
-    design = read_design(formula, data)
+    design = read_design(formula, data, weights, **rows)
     if not design.columns:
         raise RidgeError("identify needs a regressor, and this formula has none. Add one.")
-    places, values, tolerance = _read_printed(params, design)
-    candidates, remarks = [], dropped(design.counts)
-    for penalized in (False, True)[: 1 + design.intercept]:
-        for scaling in ("correlation", "none"):
-            try:
-                prepared = decompose(design, scaling, penalized)
-            except RidgeError as error:
-                if scaling == "none":
-                    raise
-                remarks.append(f"The scaled conventions were not tried. {error}")
-                continue
-            k, miss = _closest(prepared, places, values, tolerance)
-            names = ("correlation", "sd") if scaling == "correlation" else (scaling,)
-            candidates += [_Candidate(prepared, name, k, miss) for name in names]
-    if not any(one.model_k or one.prepared.problem.deficient for one in candidates):
+    printed = read_printed(params, design)
+    models, untried = _conventions(design, penalty_factor)
+    found, remarks = _search(models, printed)
+    if not any(one.k or one.prepared.problem.deficient for one in found):
         # All are least squares, so rounding error alone would decide their order.
-        candidates = [one._replace(error=candidates[0].error) for one in candidates]
-    candidates.sort(key=lambda one: one.error)
+        found = [found[0]._replace(prepared=one.prepared) for one in found]
+    found.sort(key=lambda one: one.misfit)
 
-    table = Identified([_row(one, design, tolerance) for one in candidates])
-    table.attrs["verdict"] = " ".join([_verdict(candidates, design, tolerance), *remarks])
-    if not table["matches"].any():
+    options = {"weights": weights, "penalty_factor": penalty_factor, **rows}
+    table = Identified([row for one in found for row in _rows(one, options)])
+    matching = [one for one in found if one.matches]
+    verdict = _matches(matching, printed) if matching else _no_match(found, printed)
+    table.attrs["verdict"] = " ".join([verdict, *remarks, *dropped(design.counts), *untried])
+    if not matching:
         warn(table.attrs["verdict"])
     return table
 
 
-def _read_printed(params: Any, design: Design) -> tuple[Array, Array, float]:
-    """Return the values' places in ``[1, X]``, the values, and the error that rounding allows."""
-    named = isinstance(params, Mapping) or (
-        isinstance(params, pd.Series) and not pd.api.types.is_integer_dtype(params.index)
-    )
-    if named:
-        names = [_column_name(key, design) for key, _ in params.items()]
-        items = list(params.values() if isinstance(params, Mapping) else params.to_numpy())
-        if not names or len(set(names)) < len(names):
-            raise RidgeError("params must name at least one coefficient, and none twice.")
-    else:
-        names = design.reported
-        items = list(params) if pd.api.types.is_list_like(params) else [params]
-        if len(items) != len(names):
-            raise RidgeError(
-                f"params has {len(items)} values, and the model has {len(names)} coefficients: "
-                f"{listing(names)}. Give them all in that order, or some in a dict by name."
-            )
-    printed = [_decimal(item, name) for item, name in zip(items, names, strict=True)]
-    values = np.array(printed, dtype=float)
-    last_place = min(0, *(int(value.as_tuple().exponent) for value in printed))
-    tolerance = max(0.5 * 10.0**last_place, _ARITHMETIC * np.abs(values).max())
-    places = pd.Index(design.reported).get_indexer(names) + (not design.intercept)
-    return places, values, float(tolerance)
+def _conventions(design: Design, penalty_factor: Any) -> tuple[list[Prepared], list[str]]:
+    """Return a model for each convention, and why any is missing."""
+    models, untried = [], []
+    for penalized in (False, True) if design.intercept else (False,):
+        for scaling in ("correlation", "none"):
+            try:
+                models.append(decompose(design, scaling, penalized, penalty_factor))
+            except RidgeError as error:
+                if scaling == "none":
+                    raise
+                untried.append(f"The scaled conventions were not tried. {error}")
+    return models, untried
 
 
-def _column_name(key: Any, design: Design) -> str:
-    if key not in design.columns and key not in design.names.terms:
-        key = _from_r(str(key), design.columns)
-    other_spelling = key in ("(Intercept)", "const") and key not in design.columns
-    name = design.names.find(INTERCEPT if other_spelling else key, "params")
-    columns = design.names.columns_of(name)
-    if len(columns) > 1:
-        raise RidgeError(
-            f"params names {name!r}, which has several coefficients. "
-            f"Name each by itself: {listing(columns)}."
+def _search(models: list[Prepared], printed: Printed) -> tuple[list[Closest], list[str]]:
+    """Return the fits under the strictest reading that matches, and what that reading assumes."""
+    readings: list[tuple[Printed, list[str]]] = [(printed, [])]
+    if models[0].design.intercept and not printed.named and len(printed.values) > 2:
+        readings.append((printed.with_intercept_last(), [_INTERCEPT_LAST]))
+    unmatched = []
+    for reading, remarks in readings:
+        strict = [closest(model, reading, reading.tolerances) for model in models]
+        if any(one.matches for one in strict):
+            return strict, remarks
+        squares = inexact_squares(models[0].design)
+        loose = [_in_single_precision(one, reading, squares) for one in strict]
+        if any(one.matches for one in loose):
+            return loose, [*remarks, _SINGLE_PRECISION]
+        unmatched.append(strict)
+    return unmatched[0], []
+
+
+def _in_single_precision(strict: Closest, printed: Printed, squares: Array) -> Closest:
+    reach = single_precision_reach(strict.prepared, strict.k, printed.places, squares)
+    if strict.misfit > np.max(1 + reach / printed.tolerances):  # no k is near enough
+        return strict
+    loose = closest(strict.prepared, printed, printed.tolerances + reach)
+    # The reach grows as k falls, so it must hold at the k that it leads to.
+    there = single_precision_reach(strict.prepared, loose.k, printed.places, squares)
+    return loose._replace(allowed=printed.tolerances + np.minimum(reach, there))
+
+
+def _rows(fit: Closest, given: dict[str, Any]) -> list[dict[str, Any]]:
+    """Return a convention's row, then for "correlation" that of "sd", which has the same path."""
+    prepared, rows = fit.prepared, []
+    ks = {prepared.scaling: fit.k}
+    if prepared.scaling == "correlation":
+        ks["sd"] = fit.k * (prepared.nobs - 1)
+    for scaling, k in ks.items():
+        options = [f'scaling="{scaling}"']
+        if prepared.penalize_intercept:
+            options.append("penalize_intercept=True")
+        options += [f"{name}={name}" for name, value in given.items() if value is not None]
+        row = {
+            "scaling": scaling,
+            "penalize_intercept": prepared.penalize_intercept,
+            "k": k,
+            "max_error": fit.errors.max(),
+            "matches": fit.matches,
+            "ridgemodels": f"rm.ridge(formula, data, {', '.join(options)}).fit(k={k:.12g})",
+        }
+        rows.append(
+            row | {name: _call(one, prepared, ks, scaling) for name, one in PACKAGES.items()}
         )
-    return columns[0]
+    return rows
 
 
-def _from_r(name: str, columns: list[str]) -> str:
-    """Translate a dummy's name as R prints it, ``gb`` for ``g[T.b]``, where only one fits."""
-    # R counts raw powers from 1 and we from 0, so a basis keeps our numbers.
-    dummies = (c for c in columns if not re.search(r"\b(poly|bs|cr|cc)\(", c))
-    spelled = {c: re.sub(r"\[(?:T\.)?([^\]]*)\]", r"\1", c) for c in dummies}
-    found = [column for column, in_r in spelled.items() if name_key(in_r) == name_key(name)]
-    return found[0] if len(found) == 1 else name
-
-
-def _decimal(item: Any, name: str) -> Decimal:
-    try:
-        value = Decimal(str(item).replace("−", "-"))
-    except InvalidOperation:
-        value = Decimal("NaN")
-    if not (value.is_finite() and np.isfinite(float(value))):
-        raise RidgeError(
-            f"The coefficient of {name!r} must be a finite number; got {item!r}. "
-            "To leave one out, give the others in a dict by name."
-        )
-    return value if isinstance(item, str | Decimal) else value.normalize()
-
-
-def _closest(
-    prepared: Prepared, places: Array, values: Array, tolerance: float
-) -> tuple[float, float]:
-    """Return the k with the least error, and that error."""
-    problem = prepared.problem
-
-    def error(ks: Array) -> Array:
-        path = problem.params(Shrinkage.path(problem.spectrum, ks).f)
-        return np.abs(problem.report_params(path)[places].T - values).max(axis=1)
-
-    at_zero = float(error(np.zeros(1))[0])
-    if at_zero <= tolerance or not problem.spectrum.rank:
-        return 0.0, at_zero
-    k, least = _minimize(error, log_grid(problem.spectrum, step=0.05))
-    return (k, least) if least < at_zero * (1 - 1e-9) else (0.0, at_zero)
-
-
-def _minimize(error: Callable[[Array], Array], logs: Array) -> tuple[float, float]:
-    """Narrow down the grid's deepest valleys. Their floors are corners, so slopes are no help."""
-    heights = np.r_[np.inf, error(np.exp(logs)), np.inf]
-    floors = np.flatnonzero((heights[1:-1] < heights[:-2]) & (heights[1:-1] <= heights[2:]))
-    found = []
-    for at in floors[np.argsort(heights[floors + 1])[:_VALLEYS]]:
-        points = logs
-        for _ in range(14):  # each round is 16 times narrower, down to the spacing of floats
-            points = np.linspace(points[max(at - 1, 0)], points[min(at + 1, len(points) - 1)], 33)
-            errors = error(np.exp(points))
-            at = errors.argmin()
-        found.append((float(np.exp(points[at])), float(errors[at])))
-    return min(found, key=lambda pair: pair[1])
-
-
-def _row(candidate: _Candidate, design: Design, tolerance: float) -> dict[str, Any]:
-    prepared, scaling = candidate.prepared, candidate.scaling
-    options = f'scaling="{scaling}"'
-    if prepared.penalize_intercept:
-        options += ", penalize_intercept=True"
-    return {
-        "scaling": scaling,
-        "penalize_intercept": prepared.penalize_intercept,
-        "k": candidate.k,
-        "max_error": candidate.error,
-        "matches": candidate.error <= tolerance,
-        "ridgemodels": f"rm.ridge(formula, data, {options}).fit(k={candidate.k:.12g})",
-    } | {name: _call(name, candidate, design) for name in PACKAGES}
-
-
-def _call(name: str, candidate: _Candidate, design: Design) -> str | None:
-    package, prepared = PACKAGES[name], candidate.prepared
+def _call(package: Package, prepared: Prepared, ks: dict[str, float], scaling: str) -> str | None:
+    """Return the package's call for the fit that has these k under each scaling, if it has one."""
+    design = prepared.design
     if design.intercept and package.penalizes_intercept != prepared.penalize_intercept:
         return None
-    if not design.intercept and package.without_intercept:
+    if package.obstacle(design, prepared.options.penalty_factor, package.name):
         return None
-    if name in _SCALINGS:
-        penalty, scaling = candidate.k, _SCALINGS[name][candidate.scaling]
-    elif package.scaling == prepared.scaling:
-        penalty, scaling = candidate.model_k / package.unit(prepared), ""
-    else:
-        return None
-    fields = {"penalty": f"{penalty:.12g}", "scaling": scaling, "intercept": design.intercept}
-    return _CALLS[name].format(**fields)
+    k = ks.get(scaling if package.scalings else package.scaling)
+    return None if k is None else package.spell(prepared, k / package.unit(prepared), scaling)
 
 
-def _verdict(candidates: list[_Candidate], design: Design, tolerance: float) -> str:
-    def describe(one: _Candidate) -> str:
-        kind = "penalized" if one.prepared.penalize_intercept else "free"
-        intercept = f" with a {kind} intercept" * design.intercept
-        return f"scaling={one.scaling!r}{intercept} at k = {one.k:.6g}"
+def _describe(fit: Closest) -> str:
+    text = f"scaling={fit.prepared.scaling!r}"
+    if fit.prepared.design.intercept:
+        text += f" with a {'penalized' if fit.prepared.penalize_intercept else 'free'} intercept"
+    return f"{text} at k = {fit.k:.6g}"
 
-    matching = [one for one in candidates if one.error <= tolerance and one.scaling != "sd"]
-    if not matching:
-        lmridge = " For lmridge, which always centres, add the intercept and give a dict of slopes."
-        return (
-            f"No convention matches. The closest, {describe(candidates[0])}, is off by "
-            f"{candidates[0].error:.3g}, where rounding allows {tolerance:.3g}. Check the rows, "
-            "the formula and the order of the values, and that they are in the data's units "
-            f"(genridge's are not).{lmridge * (not design.intercept)}"
-        )
+
+def _matches(matching: list[Closest], printed: Printed) -> str:
     if len(matching) == 1:
-        twin = " ('sd' is the same fit, with k in other units)" * (matching[0].scaling != "none")
-        return f"One convention matches: {describe(matching[0])}{twin}."
+        text = f"One convention matches: {_describe(matching[0])}"
+        if matching[0].prepared.scaling != "none":
+            text += " ('sd' is the same fit, with k in other units)"
+        return f"{text}. {_ONE_VALUE}" if len(printed.values) == 1 else f"{text}."
     if not any(one.k for one in matching):
         return "Several conventions match: this is least squares, k = 0, on which they agree."
     return (
-        f"Several conventions match: {'; '.join(map(describe, matching))}. "
+        f"Several conventions match: {'; '.join(map(_describe, matching))}. "
         "More coefficients, or more decimals, may tell them apart."
     )
+
+
+def _no_match(found: list[Closest], printed: Printed) -> str:
+    best, design = found[0], found[0].prepared.design
+    worst = np.argmax(best.errors / best.allowed)
+    sentences = [
+        f"No convention matches. The closest, {_describe(best)}, is off by "
+        f"{best.errors[worst]:.3g} for {best.prepared.labels[printed.places[worst]]!r}, where "
+        f"rounding allows {best.allowed[worst]:.3g}."
+    ]
+    if cause := _unconverged(found, printed):
+        return " ".join([*sentences, cause])
+    sentences.append(
+        "Check the rows, the formula and the order of the values, and that they are in the data's "
+        "units (genridge's are not, nor Matlab's without its last argument 0)."
+    )
+    if np.count_nonzero(printed.places) < len(design.columns):
+        sentences.append("With every slope, a solver that stopped early can be recognized too.")
+    if not design.intercept and design.effects is None:
+        sentences.append(
+            "For lmridge, which always centres, add the intercept and give a dict of slopes."
+        )
+    return " ".join(sentences)
+
+
+def _unconverged(found: list[Closest], printed: Printed) -> str | None:
+    """Say so if glmnet, stopping where it does by default, would explain the values."""
+    glmnet = PACKAGES["glmnet"]
+    for prepared in (one.prepared for one in found):
+        if not _call(glmnet, prepared, {prepared.scaling: 0.0}, prepared.scaling):
+            continue
+        if ends := stopped_early(prepared, printed):
+            low, high = (number(k / glmnet.unit(prepared), 3) for k in ends)
+            where = f"about {low}" if low == high else f"between {low} and {high}"
+            return (
+                "If these are glmnet's, the likely cause is that it stopped before converging, as "
+                f"it does by default: it could stop at them with a lambda {where}. To be sure, run "
+                "it again with that one lambda and thresh = 1e-24, maxit = 1e8."
+            )
+    return None

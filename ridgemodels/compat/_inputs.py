@@ -4,22 +4,31 @@ from typing import Any
 
 import numpy as np
 
-from ridgemodels._errors import RidgeError, check_number, listing
+from ridgemodels._errors import RidgeError, check_number, listing, suggestion
 from ridgemodels.core.blocks import Array
 from ridgemodels.design.build import Design, from_formula
 from ridgemodels.fitting.options import Options
 from ridgemodels.fitting.prepared import Prepared, prepare
 
 IN_MEMORY = "Pass data.compute() instead."
+_ROW_OPTIONS = {"unit", "time", "step", "subset"}
 
 
-def read_design(formula: str, data: Any) -> Design:
-    """Build the design, dropping incomplete rows as R does."""
-    return from_formula(formula, data, None, "drop", None)
+def read_design(formula: str, data: Any, weights: Any = None, **rows: Any) -> Design:
+    """Build the design. As in the other packages, incomplete rows go and singletons stay."""
+    for name in sorted(rows.keys() - _ROW_OPTIONS):
+        raise RidgeError(
+            f"compat takes no {name!r}, since each package settles its own model."
+            f"{suggestion(name, ['weights', 'penalty_factor', *_ROW_OPTIONS])} It takes weights, "
+            "penalty_factor, unit, time, step and subset; for the rest, use rm.ridge."
+        )
+    return from_formula(formula, data, weights, "drop", None, singletons="keep", **rows)
 
 
-def decompose(design: Design, scaling: str, penalize_intercept: bool = False) -> Prepared:
-    return prepare(design, Options(scaling, penalize_intercept))
+def decompose(
+    design: Design, scaling: str, penalize_intercept: bool = False, penalty_factor: Any = None
+) -> Prepared:
+    return prepare(design, Options(scaling, penalize_intercept, penalty_factor))
 
 
 def deficiency(prepared: Prepared) -> str | None:

@@ -108,7 +108,7 @@ def test_a_few_coefficients_can_match_several_conventions(cement):
 def test_text_keeps_its_trailing_zeros(cement):
     assert identify("y ~ .", cement, [86.8, 1.1, 0.3, -0.3, -0.3])["matches"][0]
     with pytest.warns(rm.RidgeWarning, match="rounding allows 0.0005"):
-        identify("y ~ .", cement, ["86.800", "1.1", "0.3", "-0.3", "-0.3"])
+        identify("y ~ .", cement, ["86.800", "1.100", "0.300", "-0.300", "-0.300"])
 
 
 def test_wide_data_with_a_constant_column():

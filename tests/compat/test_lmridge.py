@@ -175,6 +175,7 @@ def test_plots_draw_rs_numbers(cement):
         "cv": np.array(case["rstats2"]["PRESS"]) / 13,
         "info": case["infocr"]["AIC"][::-1],  # against the degrees of freedom
         "isrm": case["rstats2"]["ISRM"],
+        "rplots": case["rstats2"]["DF ridge"],
     }
     for kind, expected in first_lines.items():
         ax = fit.plot(kind)
@@ -182,6 +183,73 @@ def test_plots_draw_rs_numbers(cement):
         plt.close(ax.figure)
     with pytest.raises(rm.RidgeError, match="'isrm'"):
         fit.plot("pie")
+
+
+def _rss(case):
+    return np.multiply(case["rstats1"]["rsigma2"], case["rstats2"]["REDF"])
+
+
+def test_rplots_has_df_rss_and_press(cement):
+    case = CASES[0]
+    fit = lmridge("y ~ .", cement, case["K"])
+    panels = fit.plot("rplots").figure.axes
+    expected = [case["rstats2"]["DF ridge"], _rss(case), case["rstats2"]["PRESS"]]
+    assert_allclose([ax.lines[0].get_ydata() for ax in panels], expected, rtol=1e-6)
+    with pytest.raises(rm.RidgeError, match="three panels"):
+        fit.plot("rplots", panels[0])
+    plt.close("all")
+
+
+def test_gcv_is_not_multiplied_by_n(cement):
+    # R: min(kest(lmridge(y ~ ., cement, K = seq(0, 0.2, 0.01)))$GCV) is 0.486
+    fit = lmridge("y ~ .", cement, np.arange(21) / 100)
+    drawn = next(line for line in fit.plot("cv").lines if line.get_label() == "GCV").get_ydata()
+    plt.close("all")
+    assert round(min(drawn), 3) == round(fit.kest()["GCV"].min(), 3) == 0.486
+
+
+@pytest.mark.parametrize("case", CASES[:5], ids=lambda case: case["scaling"])
+def test_kests_series_and_the_scaled_coefficients(case, case_data):
+    fit = lmridge(case["formula"], case_data, case["K"], case["scaling"])
+    found, n = pickle.loads(pickle.dumps(fit.kest())), len(case_data)
+    assert found.name == "k" and list(found.GCV.index) == case["K"]
+    assert_allclose(found["CV"], np.divide(case["rstats2"]["PRESS"], n), rtol=1e-6)
+    assert_allclose(found.GCV, _rss(case) / np.subtract(n, case["rstats2"]["DF ridge"]) ** 2)
+    scaled = [[row[1] for row in one["coefficients"][-4:]] for one in case["summary"]]
+    assert_allclose(fit.coef(scaled=True), scaled, rtol=1e-6)
+
+
+def test_predict_does_not_round_the_coefficients():
+    longley = rm.datasets.load("longley")
+    fit = lmridge("employed ~ .", longley, 0.01)
+    rows = np.column_stack([np.ones(16), longley.drop(columns="employed")])
+    assert_allclose(fit.predict(longley), rows @ fit.coef().to_numpy().T, rtol=1e-12)
+
+
+def test_kest_warns_of_a_tie_that_r_splits_by_chance():
+    data = collinear(n=20, p=1).assign(g=np.resize([*"abcd"], 20))
+    with pytest.warns(rm.RidgeWarning, match="tied.*differ from R's"):
+        lmridge("y ~ g", data, 0.1).kest()
+
+
+def test_kest_takes_rs_eigenvectors_in_an_orthogonal_design():
+    case = reference("cross_checks")["factorial"]
+    found = lmridge(
+        "y ~ .", pd.DataFrame(case["x"]).add_prefix("x").assign(y=case["y"]), 0.1
+    ).kest()
+    each = case["rss"] / (len(case["y"]) - 3) / np.square(case["xi"])
+    expected = [np.exp(np.log(each).mean()), np.median(each), np.sqrt(each.max())]
+    assert_allclose(found[["KibGM", "KibMED", "KM3"]], expected, rtol=1e-8)
+
+
+def test_a_repeated_row_of_wide_data_counts_as_in_r():
+    data = collinear(n=6, p=9).iloc[[0, 1, 2, 3, 4, 5, 5]]
+    x = data.to_numpy() - data.to_numpy().mean(axis=0)
+    x, y = x[:, :-1], x[:, -1]
+    solve = np.linalg.solve(x.T @ x + 3 * np.eye(9), x.T)
+    rest = np.eye(7) - x @ solve
+    expected = np.sum((rest @ y) ** 2) / np.trace(rest @ rest) * solve @ solve.T
+    assert_allclose(lmridge("y ~ .", data, 3, "centered").vcov()[0], expected, rtol=1e-8)
 
 
 def test_only_hatr_is_n_by_n():

@@ -18,6 +18,8 @@ from ridgemodels.model import prepared_of
 PEERS = reference("peers")["cases"]
 SCALED = ["lmridge", "MASS", "genridge", "ridge", "glmnet"]
 PACKAGES = ["lmridge", "lrmest", "MASS", "genridge", "ridge", "glmnet", "sklearn", "statsmodels"]
+OTHERS = ["stata", "lasso2", "gretl", "sas", "matlab", "rms"]
+PACKAGES += OTHERS
 
 
 @pytest.mark.parametrize("case", PEERS, ids=lambda case: case["dataset"])
@@ -81,6 +83,7 @@ def _check_conversions(packages, formula, data):
 
 def test_a_converted_penalty_gives_the_same_fit_and_converts_back(messy):
     _check_conversions(SCALED, "y ~ .", messy)
+    _check_conversions(["glmnet", *OTHERS], "y ~ . - g", messy)
     _check_conversions(["lrmest", "statsmodels"], "y ~ .", messy)
     _check_conversions(["lrmest", "statsmodels", "sklearn"], "y ~ . - 1", messy)
     _check_conversions(["glmnet", "sklearn"], "y ~ x1", messy)
@@ -98,7 +101,7 @@ def test_a_conversion_that_does_not_exist_says_why(cement):
     assert convert_k(0, "lmridge", "lrmest", "y ~ .", cement) == 0
 
 
-@pytest.mark.parametrize("package", ["lmridge", "ridge", "glmnet"])
+@pytest.mark.parametrize("package", ["lmridge", "ridge", "glmnet", *OTHERS])
 def test_some_packages_have_no_native_equal_without_an_intercept(cement, package):
     with pytest.raises(rm.RidgeError, match=f"Without an intercept, {package} has no native equal"):
         like(package, "y ~ . - 1", cement, 1)
@@ -107,8 +110,8 @@ def test_some_packages_have_no_native_equal_without_an_intercept(cement, package
 def test_bad_input(cement):
     with pytest.raises(rm.RidgeError, match=r"Did you mean 'MASS'.*'sklearn', 'statsmodels'"):
         like("mass", "y ~ .", cement, 1)
-    with pytest.raises(rm.RidgeError, match="Unknown package 'stata'"):
-        convert_k(1, "MASS", "stata", "y ~ .", cement)
+    with pytest.raises(rm.RidgeError, match="Unknown package 'eviews'"):
+        convert_k(1, "MASS", "eviews", "y ~ .", cement)
     with pytest.raises(rm.RidgeError, match="penalty must be a finite number of at least 0"):
         like("MASS", "y ~ .", cement, -1)
     with pytest.raises(rm.RidgeError, match="no single set of coefficients"):
@@ -137,11 +140,11 @@ def test_crosscheck_shows_each_package_and_why_it_differs(cement, tmp_path):
 def test_crosscheck_says_why_a_package_is_absent(cement, messy):
     case = reference("lmridge")["cases"][4]
     table = crosscheck(case["formula"], cement, case["K"][1])
-    assert set(PACKAGES) - set(table.params) == {"ridge", "glmnet"}
+    assert set(PACKAGES) - set(table.params) == {"ridge", "glmnet", *OTHERS}
     assert_allclose(table.params["lmridge"], case["coef"][1])
     assert any(note.startswith("glmnet: not shown. Without an intercept") for note in table.notes)
 
     table = crosscheck("y ~ .", messy.eval("x4 = x2 + x3"), 1)
-    assert set(PACKAGES) - set(table.params) == {"lrmest"}
+    assert set(PACKAGES) - set(table.params) == {"lrmest", "rms"}
     assert any(note.startswith("lrmest: not shown.") for note in table.notes)
     assert table.notes[-1].startswith("2 rows dropped")

@@ -54,9 +54,16 @@ matrices <- lapply(1:12, function(i) {
   list(values = m, printed = shown(m))
 })
 
+# Least squares along R's eigenvectors, where the eigenvalues are tied.
+x <- unname(as.matrix(expand.grid(0:1, 1:5, c(10, 20, 30))))
+y <- round(rnorm(30) + drop(x %*% 1:3), 2)
+z <- scale(x) / sqrt(29)
+xi <- drop(t(eigen(t(z) %*% z)$vectors) %*% qr.solve(z, y - mean(y)))
+factorial <- list(x = x, y = y, xi = xi, rss = deviance(lm(y ~ x)))
+
 versions <- sapply(c("base", "glmnet", "MASS", "rms"), function(p) format(packageVersion(p)))
 jsonlite::write_json(
   list(versions = as.list(versions), penalty = 2, weights = w, penalty_factor = as.list(factors),
-       fits = fits, glmnet_defaults = defaults, matrices = matrices),
+       fits = fits, glmnet_defaults = defaults, matrices = matrices, factorial = factorial),
   "tests/references/cross_checks.json", auto_unbox = TRUE, digits = NA
 )

@@ -1,34 +1,22 @@
 """The numbers of R's lmridge 1.2.2, from the canonical form, in `LmridgeResults`' notation."""
 
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ridgemodels._errors import RidgeError
 from ridgemodels.compat._inputs import IN_MEMORY, decompose, deficiency
+from ridgemodels.compat._packages import PACKAGES
 from ridgemodels.core.blocks import Array, times
 from ridgemodels.core.inference import two_sided
 from ridgemodels.core.leave_one_out import one_minus
-from ridgemodels.core.rules import RULES, RuleInputs
 from ridgemodels.core.shrinkage import Shrinkage, ratio
 from ridgemodels.design.build import Design
 from ridgemodels.design.rows import Rows
 
 SCALINGS = {"sc": "correlation", "scaled": "sd", "centered": "none", "non": "none"}
-# The keys of kest that are native rules, applied with lmridge's s².
-_RULES = {
-    "mHKB": "thisted",
-    "LW76": "lawless_wang",
-    "HKB": "hkb",
-    "DSk": "dwivedi_srivastava",
-    "KibGM": "kibria_gm",
-    "KibMED": "kibria_median",
-    **{f"KM{number}": f"km{number}" for number in range(2, 7)},
-    **{f"KMN{number}": f"kmn{number}" for number in range(8, 13)},
-    "KAD4": "dorugade_2014",
-}
 
 
 def with_intercept(design: Design) -> Design:
@@ -43,7 +31,9 @@ class LmridgeFit:
         if not design.columns:
             raise RidgeError("lmridge needs a regressor, and this formula has none. Add one.")
         self.design, self.ks, self.scaling = design, ks, scaling
-        self.prepared = decompose(with_intercept(design), SCALINGS[scaling])
+        self.prepared = decompose(
+            PACKAGES["lmridge"].check(with_intercept(design)), SCALINGS[scaling]
+        )
         self.nobs = self.prepared.nobs
         problem = self.problem = self.prepared.problem
         if not ks.all():
@@ -51,9 +41,11 @@ class LmridgeFit:
         self._means = design.moments.shift + design.moments.offset
         self._left_in = self._means[-1] if scaling == "non" else 0.0  # y's mean, where it stays
         extra = self.nobs * self._left_in**2
-        # lmridge spends no degree of freedom on the intercept.
+        # lmridge spends no degree of freedom on the intercept, and counts every repeated row.
         own = problem.spectrum
-        self.spectrum = replace(own, unpenalized=0, rss=own.rss + extra, total=own.total + extra)
+        self.spectrum = replace(
+            own, unpenalized=0, repeats=0, rss=own.rss + extra, total=own.total + extra
+        )
         self.path = Shrinkage.path(self.spectrum, ks)
 
     def rstats1(self) -> dict[str, Array]:
@@ -95,24 +87,6 @@ class LmridgeFit:
             misfit = n * np.log(self.path.ssr)
         return {"AIC": misfit - n * np.log(n) + 2 * df, "BIC": misfit + df * np.log(n)}
 
-    def kest(self) -> dict[str, float]:
-        self.need_least_squares("kest")
-        s, n = self.spectrum, self.nobs
-        if not s.rss:
-            raise RidgeError(
-                "lmridge's kest needs s², and least squares fits these data exactly. Use fewer "
-                "columns, or rm.ridge(formula, data).k_table() for the rules that apply."
-            )
-        # The bare formulas: with one regressor R reports a negative k, where our rules refuse.
-        inputs = RuleInputs(s, partial(self.problem.vif, np.ones(s.rank)))
-        with np.errstate(divide="ignore", invalid="ignore"):
-            ks = {key: RULES[rule].solve(inputs) for key, rule in _RULES.items()}
-            ks["KibAM"] = np.mean(s.sigma2 / (self.problem.vectors @ s.coef) ** 2)
-        ks["LW"] = ks["LW76"] * n * (s.rank - 2) / s.rank
-        ks["KD"] = max(0.0, ks["HKB"] - self.vif.max() / n)
-        ks["kCV"], ks["kGCV"] = self.best(self.press), self.best(self.path.gcv)
-        return ks
-
     def loo_errors(self) -> Array:
         basis, errors = self.coordinates("PRESS")
         gaps = one_minus(1 / self.nobs + basis**2 @ self.path.f.T)
@@ -144,6 +118,15 @@ class LmridgeFit:
     @cached_property
     def press(self) -> Array:
         return np.sum(self.loo_errors() ** 2, axis=0)
+
+    @property
+    def cv(self) -> Array:
+        return self.press / self.nobs
+
+    @property
+    def gcv(self) -> Array:
+        """``RSS/(n − df)²``, which lacks the usual factor n."""
+        return ratio(self.path.ssr, self.path.residual_edf**2)
 
     @property
     def t_df(self) -> Array:

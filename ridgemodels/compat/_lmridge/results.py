@@ -13,6 +13,7 @@ from ridgemodels._saved.plain import State
 from ridgemodels._saved.saveable import Saveable
 from ridgemodels.compat._inputs import read_design, vector
 from ridgemodels.compat._lmridge import text
+from ridgemodels.compat._lmridge.choices import choices
 from ridgemodels.compat._lmridge.fit import SCALINGS, LmridgeFit
 from ridgemodels.compat._lmridge.plots import plot_lmridge
 from ridgemodels.core.blocks import Array
@@ -88,18 +89,25 @@ class LmridgeResults(Saveable):
         """The number of rows used."""
         return self._fit.nobs
 
-    def coef(self) -> pd.DataFrame:
+    def coef(self, scaled: bool = False) -> pd.DataFrame:
         """Return the coefficients in the data's units, a row per K.
+
+        Parameters
+        ----------
+        scaled : bool
+            Return b instead, the slopes of the scaled columns: R's ``t(fit$coef)``.
 
         Returns
         -------
         DataFrame
             The intercept is ``ȳ − x̄'β``, and is left out where the formula has none.
         """
-        values = self._fit.params[:, int(not self._fit.design.intercept) :]
-        return text.LmridgeTable(values.copy(), self._index, self._fit.design.reported).styled(
-            "coef"
-        )
+        fit, design = self._fit, self._fit.design
+        if scaled:
+            values, names = fit.scaled, design.columns
+        else:
+            values, names = fit.params[:, int(not design.intercept) :].copy(), design.reported
+        return text.LmridgeTable(values, self._index, names).styled("coef")
 
     def vif(self) -> pd.DataFrame:
         """Return ``diag V``, a row per K.
@@ -171,9 +179,13 @@ class LmridgeResults(Saveable):
             Under R's keys: `kCV` and `kGCV`, the best of the given K; `mHKB`, `LW`, `LW76`,
             `HKB`, `DSk`, `KibAM`, `KibGM`, `KibMED`, `KM2` to `KM6`, `KMN8` to `KMN12`, `KD` and
             `KAD4`. All use s², so they differ from the native rules of the same names.
+            As in R, the keys or attributes `CV` and `GCV` give those two criteria by K.
         """
-        ks = self._fit.kest()
-        return text.LmridgeChoices({key: ks[key] for key in text.AUTHORS}, dtype=float, name="k")
+        ks = choices(self._fit)
+        found = text.LmridgeChoices({key: ks[key] for key in text.AUTHORS}, dtype=float, name="k")
+        found.CV = pd.Series(self._fit.cv, self._index, name="CV")
+        found.GCV = pd.Series(self._fit.gcv, self._index, name="GCV")
+        return found
 
     def summary(self) -> text.LmridgeSummary:
         """Return the tests of the coefficients and of the whole fit, which print as in R.
@@ -272,15 +284,17 @@ class LmridgeResults(Saveable):
 
         Parameters
         ----------
-        kind : {"trace", "vif", "bias", "cv", "info", "isrm"}
+        kind : {"trace", "vif", "bias", "cv", "info", "isrm", "rplots", "df", "rss", "press"}
             R's ``plot`` (whose name for the trace, "ridge", also works), ``plot(type = "vif")``,
-            ``bias.plot``, ``cv.plot``, ``info.plot`` and ``isrm.plot``.
+            ``bias.plot``, ``cv.plot``, ``info.plot``, ``isrm.plot`` and ``rplots.plot``.
+            The last three kinds are the panels of "rplots", each by itself.
         ax : Axes, optional
-            Where to draw; by default a new figure.
+            Where to draw; by default a new figure, which "rplots" always makes.
 
         Returns
         -------
         Axes
+            For "rplots" the first panel; its `figure` has all three.
         """
         return plot_lmridge(self._fit, kind, ax)
 

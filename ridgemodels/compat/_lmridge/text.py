@@ -1,7 +1,7 @@
 """lmridge's outputs, printed as R prints them."""
 
 from dataclasses import dataclass
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -62,9 +62,24 @@ class LmridgeTable(pd.DataFrame):
 
 
 class LmridgeChoices(pd.Series):
-    """A series under R's keys, which ``print`` shows under R's captions."""
+    """A series under R's keys, which ``print`` shows under R's captions.
+
+    Attributes
+    ----------
+    CV, GCV : Series
+        By K: ``PRESS/n``, and ``RSS/(n − df)²``. They can be read by key too, as in R.
+    """
 
     __module__ = "ridgemodels.compat"
+
+    _metadata: ClassVar[list[str]] = ["_name", "CV", "GCV"]
+    CV: pd.Series
+    GCV: pd.Series
+
+    def __getitem__(self, key: Any) -> Any:
+        if isinstance(key, str) and key in ("CV", "GCV") and key in vars(self):
+            return getattr(self, key)
+        return super().__getitem__(key)
 
     def __str__(self) -> str:
         if not r.numeric(self):

@@ -5,11 +5,17 @@ from typing import Any
 import numpy as np
 
 from ridgemodels._errors import RidgeError, listing
-from ridgemodels.compat._inputs import vector
+from ridgemodels.compat._inputs import read_design, vector
+from ridgemodels.compat._packages import PACKAGES
 from ridgemodels.compat.lrmest._algebra import Prior
 from ridgemodels.core.blocks import Array
+from ridgemodels.design.build import Design
 from ridgemodels.design.constraints import describe, independent
 from ridgemodels.fitting.restrictions import covariance_root
+
+
+def read_model(formula: str, data: Any) -> Design:
+    return PACKAGES["lrmest"].check(read_design(formula, data))
 
 
 def check_invertible(ks: Array, eigenvalues: Array) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ridgemodels._errors import RidgeError
-from ridgemodels.compat._inputs import read_design, vector
+from ridgemodels.compat._inputs import vector
 from ridgemodels.compat._r_text import dropped
 from ridgemodels.compat.lrmest import _algebra
 from ridgemodels.compat.lrmest._algebra import (
@@ -20,6 +20,7 @@ from ridgemodels.compat.lrmest._algebra import (
 from ridgemodels.compat.lrmest._arguments import (
     check_invertible,
     read_adjustment,
+    read_model,
     read_press,
     read_prior,
 )
@@ -112,7 +113,7 @@ def run(function: str, formula: str, data: Any, **arguments: Any) -> Any:
     estimator = _algebra.BY_NAME[function]
     ks, ds = (vector(arguments[name], name) if name in arguments else ABSENT for name in "kd")
     press = read_press(arguments.get("press", False))
-    ols = LeastSquares(read_design(formula, data))
+    ols = LeastSquares(read_model(formula, data))
     check_invertible(ks, ols.eigenvalues)
     terms, prior = ols.design.reported, None
     if estimator.restrictions:

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ridgemodels._errors import RidgeError, listing
-from ridgemodels.compat._inputs import read_design
 from ridgemodels.compat._r_text import dropped
+from ridgemodels.compat.lrmest._arguments import read_model
 from ridgemodels.compat.lrmest._departures import warn_once
 from ridgemodels.compat.lrmest._docs import documented
 from ridgemodels.compat.lrmest._results import Collinearity
@@ -26,7 +26,7 @@ def checkm(formula: str, data: Any) -> Collinearity:
     Collinearity
         `condition_number` is ``√(λ_max/λ_min)`` of P, and `vif` is ``diag P⁻¹``.
     """
-    design = read_design(formula, data)
+    design = read_model(formula, data)
     names, problem = _correlation_form(design)
     if not names:
         raise RidgeError("checkm needs a regressor, and this formula has none. Add one.")

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ridgemodels._errors import RidgeError
-from ridgemodels.compat._inputs import read_design, vector
+from ridgemodels.compat._inputs import vector
 from ridgemodels.compat.lrmest import _algebra
 from ridgemodels.compat.lrmest._algebra import (
     LeastSquares,
@@ -16,6 +16,7 @@ from ridgemodels.compat.lrmest._algebra import (
 from ridgemodels.compat.lrmest._arguments import (
     check_invertible,
     read_adjustment,
+    read_model,
     read_press,
     read_prior,
 )
@@ -70,7 +71,7 @@ def optimum(
             f"optimum needs at least two values in each of k and d; got {len(ks)} and {len(ds)}. "
             "For one value, call the estimator itself."
         )
-    ols = LeastSquares(read_design(formula, data))
+    ols = LeastSquares(read_model(formula, data))
     check_invertible(ks, ols.eigenvalues)
     terms = ols.design.reported
     prior = read_prior({"r": r, "R": R, "dpn": dpn, "delt": delt}, terms, stochastic=True)
