@@ -31,4 +31,6 @@ def literal(value: Any) -> str:
         return f"float('{value}')"
     if isinstance(value, rm.estimators.Estimator):
         return f"rm.estimators.{value!r}"
+    if isinstance(value, rm.folds.Scheme):
+        return f"rm.folds.{value!r}"
     return repr(value)

@@ -1,30 +1,13 @@
 """Standard output and standard error, whatever their encoding and whether or not they are open."""
 
 import os
-import re
 import sys
 import warnings
 from contextlib import suppress
 from typing import Any, TextIO
 
 from ridgemodels._errors import RidgeError, RidgeWarning
-
-# The library's remedies name Python keywords; here the user has flags.
-_FLAGS = (
-    (r"\b(cov_type|method|missing|robust)=(['\"])(\w+)\2", r"--\1 \3"),
-    (r"\b(penalize_intercept|reselect)=True", r"--\1"),
-    (r"^error: reps ", "error: --bootstrap "),
-    (r"\bLeave out (bound|reselect|robust|terms)\b", r"Leave out --\1"),
-    (r"^(?:(error|warning): )(penalty_factor|prior|restriction_cov|block_length|maxlags|nobs|seed"
-     r"|bound|alpha|component|digits|terms|groups) ", r"\1: --\2 "),
-)  # fmt: skip
-
-
-def in_flags(message: str) -> str:
-    """Spell the keywords in one of the library's messages as flags."""
-    for pattern, flag in _FLAGS:
-        message = re.sub(pattern, flag, message)
-    return re.sub(r"(?<= )--[a-z_]+", lambda match: match[0].replace("_", "-"), message)
+from ridgemodels.cli._wording import in_flags
 
 
 def say(message: str) -> None:

@@ -10,14 +10,14 @@ from ridgemodels.formula.table import Snapshot
 from ridgemodels.formula.terms import parse, term_name
 
 
-def labelled(table: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+def labelled(table: pd.DataFrame, name: str = "data") -> tuple[pd.DataFrame, list[str]]:
     """Return a matrix with its variables as the index, and the Python that makes it so."""
     rows, columns = table.shape
     if columns == rows + 1 and not pd.api.types.is_numeric_dtype(table.dtypes.iloc[0]):
         first = table.columns[0]
-        return table.set_index(first), [call("data = data.set_index", first)]
+        return table.set_index(first), [call(f"{name} = {name}.set_index", first)]
     if columns == rows and pd.api.types.is_integer_dtype(table.index):
-        return table.set_axis(table.columns), ["data = data.set_axis(data.columns)"]
+        return table.set_axis(table.columns), [f"{name} = {name}.set_axis({name}.columns)"]
     return table, []
 
 
@@ -43,6 +43,11 @@ def variables(formula: str, matrix: pd.DataFrame) -> tuple[str, list[str]]:
         raise RidgeError(
             f"A correlation matrix cannot give {listing(derived)}: transforms, factors and "
             "interactions need the rows. Name only its variables, as in 'y ~ x1 + x2'."
+        )
+    if parsed.effects or parsed.offsets:
+        raise RidgeError(
+            "Fixed effects and offsets need the rows, and a correlation matrix has none. Name "
+            "only its variables, as in 'y ~ x1 + x2'."
         )
     if not parsed.intercept:
         raise RidgeError(

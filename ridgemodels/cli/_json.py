@@ -9,10 +9,17 @@ import numpy as np
 import pandas as pd
 
 import ridgemodels as rm
+from ridgemodels.cli._choices import Fitted
+from ridgemodels.cli._model import effects_of, lag_ranges
 
 _FIT = (
     "nobs k rule cov_type use_t params bse tvalues pvalues params_scaled edf df_model df_resid "
-    "scale ssr rsquared rsquared_adj gof mse variance bias2 gcv llf aic bic"
+    "scale ssr rsquared rsquared_adj gof mse mse_unbiased variance bias2 gcv llf aic bic "
+    "fvalue f_pvalue"
+)
+_EFFECT = (
+    "nobs alpha bound standardized_bound cov_type use_t params bse max_bias k tvalues pvalues "
+    "breakdown smallest_bound assumption"
 )
 
 
@@ -21,19 +28,34 @@ def dumps(record: Any) -> str:
     return json.dumps(_plain(record), indent=2, allow_nan=False)
 
 
-def fit_record(
-    res: rm.RidgeResults, alpha: float = 0.05, bound: float | None = None
-) -> dict[str, Any]:
+def fit_record(fitted: Fitted, alpha: float = 0.05, bound: float | None = None) -> dict[str, Any]:
     """Describe a fit under the names of its attributes."""
-    return {
+    res = fitted.res
+    record = {
         "response": res.model.endog_names,
         "scaling": res.model.scaling,
         "estimator": None if res.estimator is None else repr(res.estimator),
         **{name: getattr(res, name) for name in _FIT.split()},
+        "rule": fitted.rule,
         "alpha": alpha,
         "bound": bound,
-        "conf_int": _ends(res.conf_int(alpha, bound=bound)),
-        "notes": res.summary(alpha, bound=bound).notes,
+        "conf_int": ends(res.conf_int(alpha, bound=bound)),
+        "notes": fitted.summary(alpha=alpha, bound=bound).notes,
+    }
+    if effects := effects_of(res.model):
+        record |= {"effects": effects, "rsquared_within": res.rsquared_within}
+    if lag_ranges(res.model):
+        record["lag_sum"] = res.lag_sum(alpha=alpha).T
+    return record
+
+
+def effect_record(effect: rm.EffectResults) -> dict[str, Any]:
+    """Describe the tests of true coefficients under the names of their attributes."""
+    return {
+        "response": effect.model.endog_names,
+        **{name: getattr(effect, name) for name in _EFFECT.split()},
+        "conf_int": ends(effect.conf_int()),
+        "notes": effect.summary().notes,
     }
 
 
@@ -41,12 +63,12 @@ def bootstrap_record(
     boot: rm.BootstrapResults, alpha: float = 0.05, method: str = "percentile"
 ) -> dict[str, Any]:
     """Describe a bootstrap, without its replicates."""
-    ends = boot.conf_int(alpha, method)
+    table = boot.conf_int(alpha, method)
     return {
         **{name: getattr(boot, name) for name in ("reps", "method", "seed", "failed", "bse")},
         "interval": method,
-        "conf_int": _ends(ends.iloc[:-1]),
-        "gof_conf_int": ends.iloc[-1].tolist(),
+        "conf_int": ends(table.iloc[:-1]),
+        "gof_conf_int": table.iloc[-1].tolist(),
         "notes": boot.summary(alpha, method).notes,
     }
 
@@ -56,7 +78,8 @@ def by_column(frame: pd.DataFrame) -> dict[Any, list[Any]]:
     return {name: column.tolist() for name, column in frame.items()}
 
 
-def _ends(intervals: pd.DataFrame) -> dict[Any, list[float]]:
+def ends(intervals: pd.DataFrame) -> dict[Any, list[float]]:
+    """Return each row's interval as a list."""
     return dict(zip(intervals.index, intervals.to_numpy().tolist(), strict=True))
 
 

@@ -11,8 +11,10 @@ from ridgemodels.io.options import OPTIONS
 Keywords = dict[str, Any]
 
 READING = tuple(option.name for option in OPTIONS)
-MODEL = ("scaling", "penalize_intercept", "penalty_factor", "prior", "weights", "robust", "missing")
-RESAMPLING = ("method", "block_length", "reselect", "seed", "interval")
+MODEL = (
+    "unit", "time", "step", "subset", "singletons", "scaling", "penalize_intercept",
+    "penalty_factor", "prior", "smooth", "penalty_matrix", "weights", "robust", "missing",
+)  # fmt: skip
 
 
 def given(args: Namespace, *names: str) -> Keywords:
@@ -27,24 +29,18 @@ def refuse(options: Collection[str], reason: str) -> None:
 
 
 def model(args: Namespace) -> Keywords:
-    """Return the keywords of `ridge`."""
+    """Return the keywords of `ridge`, with `penalty_matrix` as the name of its file."""
     keywords = given(args, *MODEL)
     for name, flag in (("penalty_factor", "--penalty-factor"), ("prior", "--prior")):
         if name in keywords:
             keywords[name] = _values.by_name(keywords[name], flag)
+    if "smooth" in keywords:
+        keywords["smooth"] = _values.smooth(args.smooth)
+    if "step" in keywords:
+        if args.time is None:
+            raise RidgeError("--step is the length of a period of --time. Give both, or neither.")
+        keywords["step"] = _values.step(args.step)
     return keywords
-
-
-def penalty(args: Namespace) -> Keywords:
-    """Return `k` or `estimator`, for a command that makes one fit."""
-    if args.estimator is None:
-        return {"k": "gcv" if args.k is None else _values.one_penalty(args.k)}
-    if args.k is not None:
-        raise RidgeError(
-            "Give --k or --estimator, not both: an estimator has its own parameters, as in "
-            "--estimator liu-type:k=0.1,d=0.5. To see both, use 'ridgemodels compare'."
-        )
-    return {"estimator": _values.estimator(",".join(args.estimator))}
 
 
 def restrictions(args: Namespace) -> Keywords:
@@ -60,86 +56,33 @@ def restrictions(args: Namespace) -> Keywords:
     return keywords
 
 
-def covariance(args: Namespace, columns: Collection[str], *, resampled: bool) -> Keywords:
-    """Return `cov_type`, `cov_kwds` and `use_t`. --groups and --maxlags imply their type."""
-    groups, lags = _groups(args, columns), given(args, "maxlags", "kernel")
-    kind = args.cov_type
-    if kind is None:
-        kind = "HAC" if lags else "cluster" if groups else None
-    keywords = given(args, "use_t") | ({} if kind is None else {"cov_type": kind})
-    if str(kind).lower() == "hac":
-        if args.maxlags is None:
-            raise RidgeError("HAC errors need the number of lags, as in --maxlags 4.")
-        keywords["cov_kwds"] = lags
-    else:
-        refuse(lags, f"applies to --cov-type HAC, not to {kind}. Leave out one of them.")
-    if str(kind).lower() == "cluster":
-        if not groups:
-            raise RidgeError("Clustered errors need a column of labels, as in --groups firm.")
-        keywords["cov_kwds"] = {"groups": groups if len(groups) > 1 else groups[0]}
-    elif groups and not resampled:
-        raise RidgeError(
-            f"--groups applies to --cov-type cluster and to --bootstrap, not to {kind} errors. "
-            "Leave out one of them."
-        )
-    return keywords
-
-
-def refuse_resampling(args: Namespace) -> None:
-    """Refuse the options of a bootstrap where none is run."""
-    refuse(given(args, *RESAMPLING), "applies to a bootstrap. Add --bootstrap 5000, say.")
-
-
-def bootstrap(args: Namespace, columns: Collection[str], reps: int | None) -> Keywords | None:
-    """Return the keywords of `bootstrap`, or None without one. --block-length implies blocks."""
-    if reps is None:
-        refuse_resampling(args)
-        return None
-    if reps < 2:
-        raise RidgeError(f"--bootstrap needs at least 2 replicates; got {reps}. Try 5000.")
-    keywords = {"reps": reps} | given(args, "method", "block_length", "reselect", "seed")
-    if args.block_length is not None:
-        keywords.setdefault("method", "block")
-    if groups := _groups(args, columns):
-        if len(groups) > 1:
-            raise RidgeError(
-                "The bootstrap resamples one kind of cluster, and --groups names two. Name one, "
-                "or leave out --bootstrap to get two-way clustered errors."
-            )
-        keywords["groups"] = groups[0]
-    return keywords
-
-
-def reselects(args: Namespace, choice: Keywords) -> bool:
-    """Say whether the data decide anything that a replicate could decide anew."""
-    stein = getattr(choice.get("estimator"), "c", 0) is None
-    return isinstance(choice.get("k"), str) or stein or args.robust is not None
-
-
-def check_reselect(args: Namespace, choices: Collection[Keywords]) -> None:
-    """Refuse --reselect where no fit has anything to choose."""
-    if args.reselect and not any(reselects(args, choice) for choice in choices):
-        raise RidgeError("--reselect needs a rule for k, such as --k hkb. Give one, or drop it.")
-
-
 def level(args: Namespace) -> Keywords:
     """Return `alpha`, checked before any long work."""
     return {} if args.alpha is None else {"alpha": check_alpha(args.alpha)}
 
 
-def bootstrap_intervals(args: Namespace) -> Keywords:
-    """Return the keywords of a bootstrap's `summary` and `conf_int`."""
-    return level(args) | ({} if args.interval is None else {"method": args.interval})
+def effect(args: Namespace, terms: list[str] | None, flag: str) -> Keywords:
+    """Return the keywords of `effect`, but for its covariance. `flag` gave the `terms`."""
+    keywords = {} if terms is None else {"terms": _values.pieces(terms, flag)}
+    return keywords | given(args, "bound", "standardized_bound") | level(args)
 
 
-def _groups(args: Namespace, columns: Collection[str]) -> list[str]:
-    names = [
-        name
-        for word in args.groups or []
-        for name in ([word] if word in columns else _values.pieces([word], "--groups"))
-    ]
-    if len(names) > 2 or len(set(names)) < len(names):
-        raise RidgeError(
-            f"--groups takes one column, or two different ones; got {' '.join(names)}."
-        )
-    return names
+def names(args: Namespace, *options: str) -> Keywords:
+    """Return those of these lists of names that the user gave."""
+    return {key: _values.pieces(words, f"--{key}") for key, words in given(args, *options).items()}
+
+
+def grid(args: Namespace) -> list[float] | None:
+    """Return the values of a --k that is a grid."""
+    if args.log and not any(":" in word for word in args.k or []):
+        raise RidgeError("--log applies to a range, such as --k 0.001:1:50. Give one, or drop it.")
+    return None if args.k is None else _values.grid(args.k, args.log)
+
+
+def column_names(words: list[str], flag: str, columns: Collection[str]) -> list[str]:
+    """Split words at commas and plus signs, unless a column is so named."""
+    found = []
+    for word in words:
+        for piece in [word] if word in columns else _values.pieces([word], flag):
+            found += [piece] if piece in columns else _values.pieces([piece], flag, "+")
+    return found

@@ -1,13 +1,17 @@
 """Build the model that a command line describes, from rows or from a correlation matrix."""
 
+import os
 from argparse import Namespace
+
+import pandas as pd
 
 import ridgemodels as rm
 from ridgemodels._errors import RidgeError
-from ridgemodels.cli import _correlation, _keywords
+from ridgemodels.cli import _correlation, _files, _keywords
 from ridgemodels.cli._code import Name, call
 from ridgemodels.cli._data import Data
 from ridgemodels.fitting.cautions import warn_about_design
+from ridgemodels.inference import lags
 from ridgemodels.model import prepared_of
 from ridgemodels.views.model_notes import design_notes, rank_notes
 
@@ -15,8 +19,12 @@ from ridgemodels.views.model_notes import design_notes, rank_notes
 def build_model(args: Namespace, data: Data) -> tuple[rm.RidgeModel, list[str]]:
     """Return the model, and the Python that makes it as ``model`` from ``data``."""
     keywords = _keywords.model(args)
+    code: list[str] = []
+    if args.penalty_matrix is not None:
+        keywords["penalty_matrix"], code = _penalty_matrix(args)
     if args.nobs is not None:
-        return _from_correlation(args, data, keywords)
+        model, lines = _from_correlation(args, data, keywords)
+        return model, code + lines
     if not data.partitioned and _correlation.is_matrix(data.table):
         known = data.bundled and rm.datasets.correlation_nobs(data.name)
         raise RidgeError(
@@ -26,7 +34,26 @@ def build_model(args: Namespace, data: Data) -> tuple[rm.RidgeModel, list[str]]:
     model = rm.ridge(args.formula, data.table, **keywords)
     if args.penalize_intercept and "Intercept" not in model.terms:
         raise RidgeError("--penalize-intercept needs an intercept, and the formula removes it.")
-    return model, [call("model = rm.ridge", args.formula, Name("data"), **keywords)]
+    if args.singletons is not None and not effects_of(model):
+        raise RidgeError("--singletons applies to fixed effects, as in 'y ~ x | firm'. Drop it.")
+    return model, [*code, call("model = rm.ridge", args.formula, Name("data"), **_named(keywords))]
+
+
+def effects_of(model: rm.RidgeModel) -> dict[str, int]:
+    """Return the number of levels of each absorbed effect."""
+    effects = prepared_of(model).design.effects
+    return {} if effects is None else dict(zip(effects.names, effects.counts, strict=True))
+
+
+def is_panel(model: rm.RidgeModel) -> bool:
+    """Say whether the model has absorbed effects, a unit or a time."""
+    recipe = prepared_of(model).design.recipe
+    return bool(effects_of(model)) or (recipe is not None and recipe.panel is not None)
+
+
+def lag_ranges(model: rm.RidgeModel) -> list[str]:
+    """Return the terms that hold several lags."""
+    return lags.ranges(prepared_of(model).design)
 
 
 def model_notes(model: rm.RidgeModel) -> list[str]:
@@ -46,6 +73,33 @@ def least_squares_name(args: Namespace) -> str:
     return "k=0" if args.robust else "OLS" if args.weights is None else "WLS"
 
 
+def _penalty_matrix(args: Namespace) -> tuple[pd.DataFrame, list[str]]:
+    """Read the file of --penalty-matrix, and return the Python that reads it as ``penalty``."""
+    name, table = args.penalty_matrix, second_file(args, "penalty_matrix")
+    matrix, code = _correlation.labelled(table, "penalty")
+    if matrix.shape[0] != matrix.shape[1]:
+        raise RidgeError(
+            f"--penalty-matrix must be square, and {name!r} has {len(table):,} rows and "
+            f"{table.shape[1]:,} columns. Put the coefficients' names in its first row, and "
+            "optionally in its first column too."
+        )
+    return matrix, [call("penalty = rm.read", name), *code]
+
+
+def second_file(args: Namespace, option: str) -> pd.DataFrame:
+    """Read the table that an option names, having made sure that no output replaces it."""
+    name = getattr(args, option)
+    if name == "-":
+        _keywords.refuse([option], "takes a file, not standard input. Give its path.")
+    _files.protect([os.path.expanduser(name)], _keywords.given(args, "output", "plot").values())
+    return rm.read(name, quiet=args.quiet)
+
+
+def _named(keywords: _keywords.Keywords) -> _keywords.Keywords:
+    """Put the script's variable in place of the penalty matrix."""
+    return keywords | ({"penalty_matrix": Name("penalty")} if "penalty_matrix" in keywords else {})
+
+
 def _from_correlation(
     args: Namespace, data: Data, keywords: _keywords.Keywords
 ) -> tuple[rm.RidgeModel, list[str]]:
@@ -59,8 +113,11 @@ def _from_correlation(
         )
     if keywords.get("scaling") == "correlation":
         del keywords["scaling"]
-    on_rows = [name for name in keywords if name not in ("penalty_factor", "prior")]
-    on_rows += _keywords.given(args, "bootstrap", "groups", "maxlags")
+    if "smooth" in keywords:
+        raise RidgeError("--smooth does not go with a correlation matrix. Use --penalty-matrix.")
+    shared = ("penalty_factor", "prior", "penalty_matrix")
+    on_rows = [name for name in keywords if name not in shared]
+    on_rows += _keywords.given(args, "bootstrap", "groups", "cluster", "maxlags", "folds")
     if str(getattr(args, "cov_type", None)).upper().startswith(("HC", "HAC", "CLUSTER")):
         on_rows.append("cov_type")
     if getattr(args, "bootstrap", None) == 0:
@@ -76,4 +133,4 @@ def _from_correlation(
         code += [f"used = {used!r}", "data = data.rename(index=str).loc[used, used]"]
     model = rm.RidgeModel.from_correlation(matrix, response, args.nobs, **keywords)
     head = "model = rm.RidgeModel.from_correlation"
-    return model, [*code, call(head, Name("data"), response, args.nobs, **keywords)]
+    return model, [*code, call(head, Name("data"), response, args.nobs, **_named(keywords))]

@@ -2,12 +2,15 @@
 
 import io
 from argparse import Namespace
+from collections.abc import Sequence
 from typing import Any
 
+import pandas as pd
+
 from ridgemodels._errors import RidgeError
-from ridgemodels.cli import _console, _files, _json
+from ridgemodels.cli import _console, _files, _json, _keywords
 from ridgemodels.cli._formats import choose_format
-from ridgemodels.report.table import Table
+from ridgemodels.report.table import Table, frame_table
 
 
 class Output:
@@ -15,11 +18,19 @@ class Output:
 
     def __init__(self, args: Namespace) -> None:
         self.format = choose_format(args.format, args.output)
-        self._file, self._longtable = args.output, args.longtable
-        if args.longtable and self.format != "latex":
-            raise RidgeError("--longtable applies to LaTeX. Add --format latex, or leave it out.")
-        if getattr(args, "digits", None) is not None and self.format in ("csv", "json"):
-            raise RidgeError(f"--digits does not apply to {self.format}, which keeps every digit.")
+        self._file = args.output
+        self._latex = {name: True for name in ("longtable", "tabular_only") if getattr(args, name)}
+        self._latex |= _keywords.given(args, "width")
+        self._precision = _keywords.given(args, "digits", "decimals")
+        if self.format != "latex":
+            _keywords.refuse(self._latex, "applies to LaTeX. Add --format latex, or leave it out.")
+        if args.longtable and args.tabular_only:
+            raise RidgeError("--tabular-only writes no longtable. Give it or --longtable.")
+        if len(self._precision) > 1:
+            raise RidgeError("--digits and --decimals each set how numbers are shown. Give one.")
+        if self.format in ("csv", "json"):
+            why = f"does not apply to {self.format}, which keeps every digit."
+            _keywords.refuse(self._precision, why)
         _files.check_writable(args.output, getattr(args, "plot", None))
 
     def tables(self, *tables: Table) -> None:
@@ -29,9 +40,17 @@ class Output:
             table.to_excel(book)
             _files.write_file(self._file, book.getvalue())
             return
-        options = {"longtable": True} if self._longtable else {}
-        texts = (getattr(table, f"as_{self.format}")(**options) for table in tables)
+        texts = (getattr(table, f"as_{self.format}")(**self._latex) for table in tables)
         self.text("\n\n".join(text.rstrip("\n") for text in texts))
+
+    def frame(self, frame: pd.DataFrame, title: str, notes: Sequence[str]) -> None:
+        """Send a table of numbers. In CSV nothing follows the rows, for programs to read."""
+        if self.format != "csv":
+            self.tables(frame_table(frame, title=title, notes=notes, **self._precision))
+            return
+        for note in notes:
+            _console.say(f"note: {note}")
+        self.tables(frame_table(frame))
 
     def json(self, record: Any) -> None:
         """Send one JSON document."""

@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 from ridgemodels._errors import RidgeError, check_choice, listing, suggestion
 from ridgemodels.cli import _console
 
-_PATHS = ("data", "output", "plot")
+_PATHS = ("data", "output", "plot", "penalty_matrix", "predict")
 
 
 class Several(argparse.Action):

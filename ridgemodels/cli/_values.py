@@ -14,15 +14,15 @@ Penalty = float | str | dict[int, float]
 _MOST_GRID_POINTS = 100_000
 
 
-def pieces(words: Iterable[str], flag: str) -> list[str]:
-    """Split words at the commas that are outside brackets and backticks."""
+def pieces(words: Iterable[str], flag: str, mark: str = ",") -> list[str]:
+    """Split words at each `mark` that is outside brackets and backticks."""
     found = []
     for word in words:
         start, depth, quoted = 0, 0, False
         for at, char in enumerate(f"{word},"):
             quoted ^= char == "`"
             depth += 0 if quoted else (char in "([") - (char in ")]")
-            if at == len(word) or (char == "," and not depth and not quoted):
+            if at == len(word) or (char == mark and not depth and not quoted):
                 found.append(word[start:at].strip())
                 start = at + 1
     if not any(found):
@@ -43,13 +43,41 @@ def by_name(words: Iterable[str], flag: str, example: str = "x1=0") -> dict[str,
     values = {}
     for piece in pieces(map(_unbraced, words), flag):
         match = re.fullmatch(r"(.+?)\s*[=:]\s*([^=:]+)", piece)
-        if match is None:
+        if match is None or match[2].endswith(")"):
             raise RidgeError(f"{flag} takes pairs such as {example}; got {piece!r}.")
-        name = re.sub(r"""^(['"])(.*)\1$""", r"\2", match[1])
+        name = unquoted(match[1])
         if name in values:
             raise RidgeError(f"{flag} names {name!r} twice. Keep one.")
         values[name] = number(match[2], f"{flag} for {name!r}")
     return values
+
+
+def unquoted(text: str) -> str:
+    """Remove the quotes of a name that is written as in Python."""
+    return re.sub(r"""^(['"])(.*)\1$""", r"\2", text)
+
+
+def joined(words: Iterable[str]) -> str:
+    """Make one word of several that are the parts of one value."""
+    return ",".join(map(_unbraced, words))
+
+
+def smooth(words: Iterable[str]) -> dict[str | tuple[str, ...], float]:
+    """Read ``lag(x, 0:12)=2``, or ``x1+x2+x3=1`` for columns that are no single term."""
+    orders: dict[str | tuple[str, ...], float] = {}
+    for name, order in by_name(words, "--smooth", "'lag(x, 0:12)=2'").items():
+        columns = tuple(pieces([name], "--smooth", "+"))
+        orders[columns if len(columns) > 1 else name] = int(order) if order.is_integer() else order
+    return orders
+
+
+def step(text: str) -> float | str:
+    """Read a period's length: a number, or else a word for the library to judge."""
+    try:
+        length = float(text)
+    except ValueError:
+        return text
+    return int(length) if length.is_integer() else length
 
 
 def penalties(words: Iterable[str], flag: str = "--k") -> list[Penalty]:
@@ -65,7 +93,7 @@ def penalties(words: Iterable[str], flag: str = "--k") -> list[Penalty]:
 
 def one_penalty(words: list[str]) -> Penalty:
     """Read the --k of a command that takes one."""
-    found = penalties([",".join(map(_unbraced, words))])
+    found = penalties([joined(words)])
     if len(found) > 1:
         raise RidgeError(
             f"--k takes one value here, and got {len(found)}: {' '.join(words)}. For several, use "
@@ -75,19 +103,19 @@ def one_penalty(words: list[str]) -> Penalty:
     return found[0]
 
 
-def grid(words: list[str], log: bool) -> list[float]:
+def grid(words: list[str], log: bool, flag: str = "--k") -> list[float]:
     """Read numbers and ``FROM:TO:COUNT`` ranges."""
     values: list[float] = []
-    for piece in " ".join(pieces(words, "--k")).split():
+    for piece in " ".join(pieces(words, flag)).split():
         if ":" in piece:
-            values += _span(piece, log)
-        elif piece in rm.k_rules().index:
+            values += _span(piece, log, flag)
+        elif flag == "--k" and piece in rm.k_rules().index:
             raise RidgeError(
-                f"A trace's --k is a grid of numbers, and {piece!r} is a rule. To show it in the "
+                f"Here --k is a grid of numbers, and {piece!r} is a rule. To show it in a trace's "
                 f"plot, use --mark {piece}."
             )
         else:
-            values.append(number(piece, "Each --k of a trace"))
+            values.append(number(piece, f"Each value of {flag}"))
     return values
 
 
@@ -150,14 +178,14 @@ def _by_component(pairs: list[str], flag: str) -> dict[int, float]:
     return {int(name): value for name, value in given.items()}
 
 
-def _span(text: str, log: bool) -> list[float]:
+def _span(text: str, log: bool, flag: str) -> list[float]:
     parts = text.split(":")
     if len(parts) != 3 or not parts[2].isdecimal():
         raise RidgeError(
-            f"Write a range of k as FROM:TO:COUNT, such as 0:1:21 for 21 values; got {text!r}."
+            f"Write a range of {flag} as FROM:TO:COUNT, such as 0:1:21 for 21 values; got {text!r}."
         )
-    ends = [number(part, "Each end of a range of k") for part in parts[:2]]
-    count = check_count(int(parts[2]), "The COUNT of a range of k", 2, _MOST_GRID_POINTS)
+    ends = [number(part, f"Each end of a range of {flag}") for part in parts[:2]]
+    count = check_count(int(parts[2]), f"The COUNT of a range of {flag}", 2, _MOST_GRID_POINTS)
     if not np.isfinite(ends).all() or (log and min(ends) <= 0):
         needed = "finite and, with --log, above 0" if log else "finite"
         raise RidgeError(f"The ends of {text!r} must be {needed}.")

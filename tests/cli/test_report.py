@@ -14,7 +14,7 @@ from statsmodels.stats.outliers_influence import variance_inflation_factor
 from support import collinear
 
 from ridgemodels.cli import _pictures
-from ridgemodels.cli._report import sections
+from ridgemodels.cli._report import resampling
 
 SECTIONS = ["brief", "collinearity", "trace", "rules", "fit", "bootstrap", "python"]
 
@@ -116,7 +116,7 @@ def test_wide_data(cli):
 
 def test_parquet_files(cli, panel, reproduce, monkeypatch):
     pytest.importorskip("dask.dataframe")
-    monkeypatch.setattr(sections, "_AFFORDABLE", 0)
+    monkeypatch.setattr(resampling, "_AFFORDABLE", 0)
     Path("parts").mkdir()
     panel.to_parquet("parts/a.parquet")
     page = Page(cli.text("report parts y~x1+x2"))

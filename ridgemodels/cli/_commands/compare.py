@@ -5,66 +5,88 @@ from typing import Any
 
 import ridgemodels as rm
 from ridgemodels._errors import RidgeError
-from ridgemodels.cli import _json, _keywords, _pictures, _values
+from ridgemodels.cli import _choices, _folds, _json, _keywords, _pictures, _uncertainty
+from ridgemodels.cli._choices import Choice, Fitted
 from ridgemodels.cli._data import open_data
 from ridgemodels.cli._files import write_file
 from ridgemodels.cli._keywords import Keywords
 from ridgemodels.cli._model import (
     build_model,
     has_least_squares,
+    is_panel,
     least_squares_name,
     model_notes,
 )
 from ridgemodels.cli._output import Output
-
-_NAME_LISTS = ("stats", "keep", "drop", "order")
 
 
 def run(args: Namespace) -> None:
     """Print one model's fits side by side."""
     output, restrictions = Output(args), _keywords.restrictions(args)
     picture = None if args.plot is None else _pictures.picture_format(args.plot)
-    layout = _layout(args, output.format)
-    choices: list[Keywords] = [{"k": k} for k in _values.penalties(args.k or [])]
-    choices += [{"estimator": _values.estimator(text)} for text in args.estimator or []]
+    layout, honest = _layout(args, output.format), _effect_keywords(args)
     with open_data(args) as data:
-        resampling = _keywords.bootstrap(args, data.columns, args.bootstrap)
-        errors = _keywords.covariance(args, data.columns, resampled=resampling is not None)
-        if resampling is not None and output.format != "json":
+        choices = _choices.several(args, data.columns)
+        used = _folds.uses(args, _choices.folds_of(choices))
+        resampling = _uncertainty.bootstrap(
+            args, data.columns, args.bootstrap, seed_used="seed" in used
+        )
+        if resampling is not None and output.format != "json" and honest is None:
             _keywords.refuse(
                 _unused_by_bootstrap(args), "has no effect here: --bootstrap gives the errors."
             )
         model, _ = build_model(args, data)
+        groups_used = resampling is not None or "groups" in used
+        errors = _uncertainty.covariance(
+            args, data.columns, panel=is_panel(model), groups_used=groups_used
+        )
         choices = choices or _default_choices(model)
-        _keywords.check_reselect(args, choices)
+        _choices.check_reselect(args, choices)
         notes = model_notes(model) + _restriction_notes(restrictions)
-        fits: dict[str, Any] = {}
+        fits: dict[str, Fitted] = {}
+        columns: dict[str, Any] = {}
         for choice in choices:
             if (label := _label(args, choice)) in fits:
                 raise RidgeError(f"The column {label!r} is asked for twice. Keep one.")
-            fits[label] = model.fit(**choice, **errors, **restrictions)
+            fits[label] = _choices.fit(model, choice, **errors, **restrictions)
+            columns[label] = fits[label].res
+            notes += fits[label].notes
             if resampling is not None:
-                reselect = bool(args.reselect) and _keywords.reselects(args, choice)
-                fits[label] = fits[label].bootstrap(**resampling | {"reselect": reselect})
-                resampling["seed"] = fits[label].seed  # every column gets the same resamples
+                reselect = bool(args.reselect) and _choices.reselects(args, choice)
+                columns[label] = columns[label].bootstrap(**resampling | {"reselect": reselect})
+                resampling["seed"] = columns[label].seed  # every column gets the same resamples
         if resampling is not None:
-            anew = " Each rule chooses k anew in each replicate." if args.reselect else ""
-            by = f" Resampled by {resampling['groups']!r}." if "groups" in resampling else ""
-            notes.append(f"Seed: {resampling['seed']}.{by}{anew}")
-        table = rm.compare(fits, notes=notes, **layout)
+            notes.append(_resampling_note(args, resampling))
+        elif args.bound is not None:
+            layout["bound"] = args.bound
+        if honest is not None:
+            columns["effect"] = model.effect(**honest, **errors)
+        table = rm.compare(columns, notes=notes, **layout)
         if picture is not None:
             height = _pictures.intervals_height(*table.params.shape)
             write_file(args.plot, _pictures.draw(table.plot, picture, height))
         if output.format == "json":
-            records = {label: _record(fit, _keywords.level(args)) for label, fit in fits.items()}
+            records = {name: _record(args, fits.get(name), one) for name, one in columns.items()}
             output.json({"params": table.params, "stats": table.stats, "models": records})
         else:
             output.tables(table)
 
 
-def _default_choices(model: rm.RidgeModel) -> list[Keywords]:
-    rules = [0.0, "hkb", "gcv"] if has_least_squares(model) else ["gcv"]
-    return [{"k": k} for k in rules]
+def _default_choices(model: rm.RidgeModel) -> list[Choice]:
+    if has_least_squares(model):
+        return [Choice(0.0), Choice("hkb"), Choice("gcv")]
+    return [Choice("gcv")]
+
+
+def _effect_keywords(args: Namespace) -> Keywords | None:
+    """Return the keywords of the column of true coefficients, if one is asked for."""
+    if args.effect is None and args.standardized_bound is None:
+        if args.bound is not None and args.bootstrap is not None:
+            raise RidgeError("--bound does not apply to bootstrap intervals. Give only one.")
+        return None
+    if args.restrictions is not None:
+        raise RidgeError("The column of --effect cannot take --restrictions. Give only one.")
+    return _keywords.effect(args, args.effect, "--effect")
 
 
 def _unused_by_bootstrap(args: Namespace) -> Keywords:
@@ -74,27 +96,46 @@ def _unused_by_bootstrap(args: Namespace) -> Keywords:
     return options
 
 
+def _resampling_note(args: Namespace, resampling: Keywords) -> str:
+    parts = [f"Seed: {resampling['seed']}."]
+    if resampling.get("groups"):
+        parts.append(f"Resampled by {resampling['groups']!r}.")
+    if args.resample_rows:
+        parts.append("Resampled by row, not by cluster.")
+    if args.reselect:
+        parts.append("Each rule chooses k anew in each replicate.")
+    return " ".join(parts)
+
+
 def _layout(args: Namespace, output_format: str) -> Keywords:
-    layout = _keywords.given(args, "below", "stars", "title", "digits", *_NAME_LISTS)
+    layout = _keywords.given(args, "below", "stars", "title", "digits", "decimals")
     if output_format == "json":
-        printed = [name for name in layout if name in ("below", "stars", "title")]
+        printed = _keywords.given(args, "below", "stars", "title", "no_effects")
         _keywords.refuse(printed, "applies to a printed table, not to JSON. Leave it out.")
-    elif args.alpha is not None and args.plot is None and layout.setdefault("below", "ci") != "ci":
-        raise RidgeError("--alpha applies to intervals. Use --below ci, or leave it out.")
+    elif args.plot is None:
+        needs_intervals = _keywords.given(args, "alpha", "bound")
+        if needs_intervals and layout.setdefault("below", "ci") != "ci":
+            if args.stars or args.effect:  # which follow the bound too
+                needs_intervals.pop("bound", None)
+            _keywords.refuse(
+                needs_intervals, "applies to intervals. Use --below ci, or leave it out."
+            )
     if args.below == "none":
         layout["below"] = None
-    for name in layout.keys() & _NAME_LISTS:
-        layout[name] = _values.pieces(layout[name], f"--{name}")
-    return layout | _keywords.level(args)
+    if args.no_effects:
+        layout["effects"] = False
+    return layout | _keywords.names(args, "stats", "keep", "drop", "order") | _keywords.level(args)
 
 
-def _label(args: Namespace, choice: Keywords) -> str:
-    k = choice.get("k")
+def _label(args: Namespace, choice: Choice) -> str:
+    k = choice.k
+    if choice.folds is not None:
+        return _folds.name_of(choice.folds)
     if isinstance(k, dict):
         return ", ".join(f"k{component}={value:.10g}" for component, value in k.items())
     if isinstance(k, float):
         return f"k={k:.10g}" if k or args.restrictions else least_squares_name(args)
-    return k or repr(choice["estimator"])
+    return k or repr(choice.estimator)
 
 
 def _restriction_notes(restrictions: Keywords) -> list[str]:
@@ -104,7 +145,11 @@ def _restriction_notes(restrictions: Keywords) -> list[str]:
     return [f"{kind} restrictions in every column: {restrictions['restrictions']}."]
 
 
-def _record(fit: Any, level: Keywords) -> dict[str, Any]:
-    if isinstance(fit, rm.BootstrapResults):
-        return _record(fit.results, level) | {"bootstrap": _json.bootstrap_record(fit, **level)}
-    return _json.fit_record(fit, **level)
+def _record(args: Namespace, fitted: Fitted | None, column: Any) -> dict[str, Any]:
+    if fitted is None:
+        return _json.effect_record(column)
+    level = _keywords.level(args)
+    record = _json.fit_record(fitted, bound=args.bound, **level)
+    if isinstance(column, rm.BootstrapResults):
+        record["bootstrap"] = _json.bootstrap_record(column, **level)
+    return record

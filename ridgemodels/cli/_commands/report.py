@@ -10,7 +10,7 @@ from ridgemodels.cli import _console, _files
 from ridgemodels.cli._data import open_data
 from ridgemodels.cli._formats import extension
 from ridgemodels.cli._output import send
-from ridgemodels.cli._report.sections import Report
+from ridgemodels.cli._report.assembly import render
 
 _DEFAULT_FILE = "report.html"
 
@@ -40,7 +40,7 @@ def run(args: Namespace) -> None:
     with warnings.catch_warnings():
         warnings.showwarning = keep_warning  # type: ignore[assignment]
         with open_data(args) as data:
-            page = Report(args, data).render(cautions)
+            page = render(args, data, cautions)
     send(page, args.output, for_programs=True)
     if unnamed:
         _console.show(f"Wrote {_DEFAULT_FILE}. Open it in a browser.\n")

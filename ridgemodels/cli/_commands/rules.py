@@ -21,7 +21,7 @@ def run(args: Namespace) -> None:
     """Print the rules' formulas, or the k that each gives a model."""
     output = Output(args)
     if args.data is None:
-        names = (*_keywords.MODEL, *_keywords.READING, "nobs", "scheduler", "digits")
+        names = (*_keywords.MODEL, *_keywords.READING, "nobs", "scheduler", "digits", "decimals")
         _keywords.refuse(_keywords.given(args, *names), "needs DATA and a FORMULA. Give them.")
         if output.format == "json":
             output.json(rm.k_rules().T)
@@ -36,4 +36,4 @@ def run(args: Namespace) -> None:
     if output.format == "json":
         output.json({"rules": rules.T, "omitted": rules.attrs["omitted"], "notes": notes})
     else:
-        output.tables(rule_table(rules, notes, **_keywords.given(args, "digits")))
+        output.tables(rule_table(rules, notes, **_keywords.given(args, "digits", "decimals")))

@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 
 import ridgemodels as rm
+from ridgemodels.cli._choices import Choice
+from ridgemodels.cli._wording import in_flags
 
 # The usual marks: Marquardt's for a VIF, and Belsley, Kuh and Welsch's for a condition index.
 _HIGH_VIF, _HIGH_INDEX = 10, 30
@@ -22,7 +24,7 @@ def collinearity(diagnosis: rm.Diagnostics, *, wide: bool, unit_free: bool) -> l
         ]
     if diagnosis.dependent:
         return [
-            f"The columns {_names(diagnosis.dependent)} are exactly dependent, so least squares "
+            f"The columns {names(diagnosis.dependent)} are exactly dependent, so least squares "
             "has no unique solution.",
             "Ridge shares their joint effect among them, which the data alone cannot do. "
             "Consider removing one.",
@@ -30,13 +32,16 @@ def collinearity(diagnosis: rm.Diagnostics, *, wide: bool, unit_free: bool) -> l
     vif, number = diagnosis.vif.sort_values(ascending=False), diagnosis.condition_number
     high = vif.index[vif > _HIGH_VIF]
     if len(high):
-        degree = "severe" if vif.iloc[0] > 10 * _HIGH_VIF else "substantial"
+        # Only where both measures agree, or the condition number has no mark to be held to.
+        severe = vif.iloc[0] > 10 * _HIGH_VIF and (number > _HIGH_INDEX or not unit_free)
+        degree = "severe" if severe else "substantial"
         lines = [
             f"Collinearity is {degree}: the variance inflation factor (VIF) is above {_HIGH_VIF} "
-            f"for {len(high):,} of the {len(vif):,} penalized columns ({_names(high)})."
+            f"for {len(high):,} of the {len(vif):,} penalized columns ({names(high)})."
         ]
     else:
-        degree = "moderate" if vif.iloc[0] > _HIGH_VIF / 2 else "mild"
+        moderate = vif.iloc[0] > _HIGH_VIF / 2 or (unit_free and number > _HIGH_INDEX)
+        degree = "moderate" if moderate else "mild"
         lines = [
             f"Collinearity is {degree}: no variance inflation factor (VIF) is above {_HIGH_VIF}."
         ]
@@ -47,7 +52,10 @@ def collinearity(diagnosis: rm.Diagnostics, *, wide: bool, unit_free: bool) -> l
     )
     if unit_free:
         side = "above" if number > _HIGH_INDEX else "under"
-        lines.append(f"The condition number is {_number(number)}, {side} the usual mark of 30.")
+        opening = "The" if (side == "above") == bool(len(high)) else "By contrast, the"
+        lines.append(
+            f"{opening} condition number is {_number(number)}, {side} the usual mark of 30."
+        )
     else:
         lines.append(
             f"The condition number, {_number(number)}, also reflects how the columns are scaled."
@@ -55,20 +63,40 @@ def collinearity(diagnosis: rm.Diagnostics, *, wide: bool, unit_free: bool) -> l
     shares = diagnosis.variance_proportions.iloc[-1]
     if len(high) and len(tied := shares.index[shares > 0.5]) > 1:
         lines.append(
-            f"The data say least about one combination of {_names(tied)}, which accounts for "
+            f"The data say least about one combination of {names(tied)}, which accounts for "
             "over half the variance of each of their coefficients."
         )
     return lines
 
 
-def penalty(res: rm.RidgeResults) -> str:
+def penalty(res: rm.RidgeResults, rule: str | None, choice: Choice, absorbed: int) -> str:
     """Say how the fit shrinks."""
     if res.estimator is not None:
         how = f"The estimator is {res.estimator!r}"
     else:
         k = f"k = {res.k:.4g}" if isinstance(res.k, float) else "one k per component"
-        how = f"The rule {res.rule} gives {k}" if res.rule else f"The penalty is set at {k}"
-    return f"{how}, which leaves {_number(res.edf)} effective degrees of freedom."
+        k = k.replace("k = inf", "an infinite k")
+        by = "The rule" if choice.folds is None else "Cross-validation"
+        rule = f"({rule})" if choice.folds is not None else rule
+        how = f"{by} {rule} gives {k}" if rule else f"The penalty is set at {k}"
+    text = f"{how}, which leaves {_number(res.edf)} effective degrees of freedom"
+    if not absorbed:
+        return f"{text}."
+    return f"{text}: {absorbed:,} for the effects and {_number(res.edf - absorbed)} for the slopes."
+
+
+def validation(cv: rm.CrossValidation, *, one_se: bool) -> str:
+    """Say where the held-out error is least, and which k the report takes."""
+    text = f"The error on held-out rows is least at k = {cv.k_min:.4g}."
+    if cv.k_min == 0:
+        text = "The error on held-out rows is least at k = 0: least squares predicts best."
+    elif np.isinf(cv.k_min):
+        text = "The error on held-out rows is least at an infinite k."
+    if np.isinf(cv.k_1se):
+        text += " Even an infinite k is within one standard error of that."
+    elif cv.k_1se > cv.k_min:
+        text += f" The largest k within one standard error of that is {cv.k_1se:.4g}."
+    return f"{text} This report takes {'k_1se' if one_se else 'k_min'}."
 
 
 def stability(table: pd.DataFrame, *, wide: bool) -> str:
@@ -77,7 +105,7 @@ def stability(table: pd.DataFrame, *, wide: bool) -> str:
     calm = table["k_vif_under_10"].iloc[0]
     text = "No coefficient changes sign along the trace."
     if len(flips):
-        text = f"These coefficients change sign along the trace: {_names(flips)}."
+        text = f"These coefficients change sign along the trace: {names(flips)}."
     if calm > 0 and not wide:
         text += f" On this grid, every VIF is under 10 from k = {calm:.3g}."
     return text
@@ -87,7 +115,7 @@ def spread_of_rules(rules: pd.DataFrame) -> str:
     """Say how far the rules agree."""
     ks = rules["k"][np.isfinite(rules["k"])]
     text = (
-        "edf is the effective degrees of freedom, mse the coefficients' estimated mean squared "
+        "edf is the effective degrees of freedom, mse the coefficients' plug-in mean squared "
         "error, gof the goodness of fit, and gcv an estimate of the error in prediction."
     )
     if len(ks) < 2:
@@ -98,31 +126,93 @@ def spread_of_rules(rules: pd.DataFrame) -> str:
     )
 
 
-def against_least_squares(res: rm.RidgeResults, ols: rm.RidgeResults) -> str:
-    """Say what shrinking changed."""
-    text = f"R-squared goes from {ols.rsquared:.4f} under least squares to {res.rsquared:.4f}."
-    if ols.variance > 0 and np.isfinite(res.mse):
+def against_least_squares(
+    res: rm.RidgeResults, ols: rm.RidgeResults, shown: pd.Index, *, within: bool
+) -> str:
+    """Say what shrinking changed. `within` says that effects are absorbed."""
+    name, before, after = "R-squared", ols.rsquared, res.rsquared
+    if within:
+        name, before, after = "The within R-squared", ols.rsquared_within, res.rsquared_within
+    text = f"{name} goes from {before:.4f} under least squares to {after:.4f}."
+    if isinstance(res.k, pd.Series):
+        text += (
+            " Neither the plug-in MSE nor GCV allows for a k chosen per component, so they cannot "
+            "say whether this fit is better."
+        )
+    elif ols.variance > 0 and np.isfinite(res.mse):
         text += (
             f" The penalized coefficients keep {_percent(res.variance / ols.variance)} of their "
-            "total variance. With the estimated bias, their mean squared error is "
+            "total variance. Their plug-in MSE, which overstates their bias, is "
             f"{_percent(res.mse / ols.mse)} of that of least squares."
         )
-    if len(flips := res.params.index[res.params * ols.params < 0]):
-        text += f" The two fits disagree on the sign of {_names(flips)}."
+    if len(flips := shown[(res.params * ols.params)[shown] < 0]):
+        text += f" The two fits disagree on the sign of {names(flips)}."
     return text
 
 
-def intervals(excludes_zero: pd.Series, alpha: float = 0.05) -> str:
-    """Say which bootstrap intervals leave out zero."""
-    clear = [name for name in excludes_zero.index[excludes_zero] if name != "Intercept"]
-    level = f"{100 * (1 - alpha):g}%"
-    if not clear:
-        return f"Every regressor's {level} bootstrap interval includes zero."
-    return f"The {level} bootstrap interval leaves out zero for {_names(clear)}."
+def coefficient(
+    name: str,
+    res: rm.RidgeResults,
+    ols: rm.RidgeResults | None,
+    effect: rm.EffectResults | None,
+    alpha: float,
+) -> str:
+    """Give one coefficient under each fit, and what can be said of the true one."""
+    text = f"The coefficient of {name} is {_estimate(res.tidy(alpha).loc[name], alpha)} in this fit"
+    if ols is not None:
+        text += f", and {_estimate(ols.tidy(alpha).loc[name], alpha)} by least squares"
+    if effect is None:
+        return f"{text}."
+    row = effect.tidy().loc[name]
+    if np.isnan(row["conf_low"]):
+        return f"{text}. The true coefficient has no test."
+    text += f". Allowing for shrinkage bias, it is {_estimate(row, alpha)}"
+    if effect.smallest_bound[name] > (effect.standardized_bound or effect.bound or 0.0):
+        return f"{text}, under a bound that the data reject."
+    if row["conf_low"] <= 0 <= row["conf_high"]:
+        return f"{text}, so the true coefficient may be 0."
+    if np.isinf(row["breakdown"]):
+        return f"{text}, which leaves out 0, as least squares does with no bound."
+    return f"{text}, which leaves out 0; no bound above {row['breakdown']:.3g} would."
 
 
-def _names(names: Iterable[object]) -> str:
-    words = [str(name) for name in names]
+def assumption(effect: rm.EffectResults) -> str:
+    """Say what the bias-aware intervals rest on."""
+    return in_flags(effect.assumption).replace("Tests and intervals", "The bias-aware intervals", 1)
+
+
+def lag_sum(term: str, row: pd.Series, alpha: float) -> str:
+    """Give the sum of a range of lags."""
+    return f"The coefficients of {term} sum to {_estimate(row, alpha)}."
+
+
+def intervals(excludes_zero: pd.Series, ends: pd.DataFrame, alpha: float = 0.05) -> str:
+    """Say which bootstrap intervals leave out zero, and which give no test."""
+    slopes = excludes_zero.index != "Intercept"
+    covers_zero = (ends[0] <= 0) & (ends[1] >= 0)
+    clear = excludes_zero.index[slopes & excludes_zero]
+    untested = excludes_zero.index[slopes & ~excludes_zero & ~covers_zero]
+    level, lines = f"{100 * (1 - alpha):g}%", []
+    if len(clear):
+        lines.append(f"The {level} bootstrap interval leaves out zero for {names(clear)}.")
+    elif not len(untested):
+        lines.append(f"Every regressor's {level} bootstrap interval includes zero.")
+    if len(untested):
+        lines.append(f"The bootstrap gives no test of {names(untested)}.")
+    return " ".join(lines)
+
+
+def _estimate(row: pd.Series, alpha: float) -> str:
+    """Write a row of `tidy` as an estimate and its interval."""
+    if np.isnan(row["conf_low"]):
+        return f"{row['estimate']:.4g} (no interval)"
+    ends = f"{row['conf_low']:.4g} to {row['conf_high']:.4g}"
+    return f"{row['estimate']:.4g} ({100 * (1 - alpha):g}% interval {ends})"
+
+
+def names(things: Iterable[object]) -> str:
+    """List names in a sentence, with a count for the rest of many."""
+    words = [str(name) for name in things]
     if len(words) > _MOST_NAMES:
         words = [*words[: _MOST_NAMES - 1], f"{len(words) - _MOST_NAMES + 1:,} more"]
     return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))

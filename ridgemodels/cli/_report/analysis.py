@@ -1,0 +1,109 @@
+"""What the report's sections share: the fit, the findings so far, and the Python so far."""
+
+from argparse import Namespace
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+import ridgemodels as rm
+from ridgemodels._errors import RidgeError
+from ridgemodels._saved.fit import fit_of
+from ridgemodels.cli import _choices, _folds, _keywords, _uncertainty
+from ridgemodels.cli._code import Name, call
+from ridgemodels.cli._data import Data
+from ridgemodels.cli._model import build_model, has_least_squares, is_panel, least_squares_name
+from ridgemodels.cli._report import page
+from ridgemodels.cli._wording import in_flags
+
+MOST_ROWS = 60
+
+
+class Analysis:
+    """One fit. Each section adds what it found to `findings`, and its Python to `script`."""
+
+    def __init__(self, args: Namespace, data: Data) -> None:
+        self.args, self.data = args, data
+        self.choice, restrictions = _choices.one(args, data.columns), _keywords.restrictions(args)
+        self.level, self.decimals = _keywords.level(args), _keywords.given(args, "decimals")
+        self.rows = _keywords.names(args, "keep", "drop")
+        self.used_by_folds = _folds.uses(args, _choices.folds_of([self.choice]))
+        _choices.check_reselect(args, [self.choice])
+        self.model, code = build_model(args, data)
+        groups_used = args.bootstrap != 0 or "groups" in self.used_by_folds
+        self.errors = _uncertainty.covariance(
+            args, data.columns, panel=is_panel(self.model), groups_used=groups_used
+        )
+        self.fitted = _choices.fit(self.model, self.choice, **restrictions, **self.errors)
+        self.res, self.fit = self.fitted.res, fit_of(self.fitted.res)
+        self.wide = not has_least_squares(self.model)
+        self.findings: list[str] = []
+        self.script = [
+            ["import matplotlib.pyplot as plt", "import ridgemodels as rm"],
+            [*data.code, *code, *self.fitted.code],
+        ]
+
+    @cached_property
+    def shown(self) -> pd.Index:
+        """The coefficients that --keep and --drop leave."""
+        return self.res.summary(**self.rows).table.index if self.rows else self.res.params.index
+
+    @cached_property
+    def ols(self) -> rm.RidgeResults:
+        self.script[1].append(call("ols = model.fit", k=0, **self.errors))
+        return self.model.fit(k=0, **self.errors)
+
+    @cached_property
+    def trace(self) -> rm.Trace:
+        trace = self.model.trace()
+        self.script[1].append("trace = model.trace()")
+        return trace
+
+    @property
+    def marks(self) -> list[str | float]:
+        """This fit's k as a trace marks it, if it is one finite number."""
+        k = self.res.k
+        if not (isinstance(k, float) and k < float("inf")):
+            return []
+        return [self.choice.k if isinstance(self.choice.k, str) else k]
+
+    def columns(self) -> tuple[dict[str, Any], dict[str, Name]]:
+        """Return least squares, if it exists, and the fit, by heading: as fits and as variables."""
+        res = self.res
+        name = "Ridge" if res.estimator is None else type(res.estimator).__name__
+        if self.wide:
+            return {name: res}, {name: Name("res")}
+        label = least_squares_name(self.args)
+        return {label: self.ols, name: res}, {label: Name("ols"), name: Name("res")}
+
+
+def attempt(step: Callable[[], list[str]]) -> list[str]:
+    """Return a step's HTML, or why these data cannot give it."""
+    try:
+        return step()
+    except RidgeError as error:
+        return [page.notice(f"Not shown: {in_flags(str(error))}")]
+
+
+def printed(head: str, /, *values: Any, **keywords: Any) -> str:
+    """Return the Python that prints what a call gives."""
+    return f"print({call(head, *values, **keywords)})"
+
+
+def table(content: rm.Summary | rm.Comparison) -> str:
+    """Return a table's HTML, with notes that speak of flags."""
+    content.notes = [in_flags(note) for note in content.notes]
+    return page.table(content)
+
+
+def shortened(summary: rm.Summary, which: str = "that come first") -> str:
+    """Return a summary's HTML, with no more rows than a page can bear."""
+    if (count := len(summary.table)) > MOST_ROWS:
+        summary.table = summary.table.iloc[:MOST_ROWS]
+        summary.notes.insert(0, rows_note(count, which))
+    return table(summary)
+
+
+def rows_note(count: int, which: str) -> str:
+    return f"Of {count:,} rows, the {MOST_ROWS} {which} are shown. The Python below prints all."

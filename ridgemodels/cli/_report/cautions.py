@@ -1,0 +1,35 @@
+"""What a reader of the report's first lines must know before trusting its tests."""
+
+import shlex
+
+from ridgemodels.cli._model import effects_of
+from ridgemodels.cli._report import reading
+from ridgemodels.cli._report.analysis import Analysis
+from ridgemodels.cli._wording import in_flags
+from ridgemodels.inference.shrunken import significant_only_shrunken
+from ridgemodels.views.summaries import reliability_notes
+
+
+def of_the_fit(analysis: Analysis) -> list[str]:
+    """Return the summary's cautions, and one on errors that ignore a panel."""
+    fit, alpha, lines = analysis.fit, analysis.level.get("alpha", 0.05), []
+    if only := [name for name in significant_only_shrunken(fit, alpha) if name in analysis.shown]:
+        lines.append(
+            f"Significant at {100 * alpha:g}% only after shrinkage, and not by least squares: "
+            f"{reading.names(only)}. That is no evidence about a true coefficient; to test one, "
+            "give --terms and --standardized-bound."
+        )
+    lines += [in_flags(note) for note in reliability_notes(fit, analysis.shown)]
+    unit = analysis.args.unit
+    if (unit or effects_of(analysis.model)) and not dependent_rows(analysis):
+        column = shlex.quote(unit) if unit else "COLUMN"
+        lines.append(
+            "The standard errors take the rows to be independent, which a panel's seldom are. To "
+            f"allow for dependence within units, add --cluster {column}."
+        )
+    return lines
+
+
+def dependent_rows(analysis: Analysis) -> bool:
+    """Say whether the fit's errors allow for dependence between rows."""
+    return analysis.fit.cov_type.clustered or analysis.fit.cov_type.serial
