@@ -140,4 +140,4 @@ def _validated(
     note = f"Under the folds {name}, k is {which} the least held-out error."
     if k == float("inf"):
         note += " It is infinite, so the penalized coefficients equal the prior mean."
-    return Fitted(model.fit(k=k, **keywords), code, f"{name}, 1 se" if one_se else name, [note])
+    return Fitted(model.fit(k=k, **keywords), code, f"{name} + 1 se" if one_se else name, [note])

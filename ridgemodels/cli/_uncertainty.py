@@ -9,6 +9,7 @@ from ridgemodels.cli._keywords import Keywords, column_names, given, level, refu
 ERRORS = ("cov_type", "cluster", "groups", "maxlags", "kernel", "use_t")
 _RESAMPLING = ("method", "resample_rows", "block_length", "reselect", "seed", "interval")
 _CLUSTERED, _SERIAL = ("cluster", "cr3"), ("hac", "dk")
+_OTHERS = ("none", "nonrobust", "hc0", "hc1", "hc2", "hc3", "posterior")
 
 
 def covariance(
@@ -22,6 +23,8 @@ def covariance(
     groups, lags, kind = clusters(args, columns), given(args, "maxlags", "kernel"), _kind(args)
     keywords = given(args, "use_t") | ({} if kind is None else {"cov_type": kind})
     name = str(kind).lower()
+    if name not in (*_CLUSTERED, *_SERIAL, *_OTHERS):
+        return keywords  # for the library to refuse, with the name that was meant
     if name == "hac" and args.maxlags is None:
         raise RidgeError("HAC errors need the number of lags, as in --maxlags 4.")
     if name == "dk" and args.time is None:

@@ -164,6 +164,7 @@ def _penalty(text: str, flag: str) -> float | str:
         raise RidgeError(
             f"{flag} {text!r} is neither a number nor a rule.{suggestion(name, rules)} "
             f"The rules are {', '.join(rules)}; see 'ridgemodels rules'."
+            + (" The schemes of folds are kfold, blocks and rolling." if flag == "--k" else "")
         )
     return name
 

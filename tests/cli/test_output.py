@@ -7,8 +7,10 @@ import sys
 from pathlib import Path
 
 import pytest
+from matplotlib.figure import Figure
 
 import ridgemodels as rm
+from ridgemodels.cli import _pictures
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs links, modes and named pipes")
 
@@ -89,3 +91,30 @@ def test_a_report_is_not_poured_into_a_terminal(cli, monkeypatch):
     monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
     assert "Wrote report.html" in cli.text("report cement y~. --bootstrap 0")
     assert "exists" in cli.error("report cement y~.")
+
+
+def test_decimals_rows_and_a_bare_tabular(cli, cement):
+    res = rm.ridge("y ~ .", cement).fit(0.1)
+    line = "fit cement y~. --k 0.1 --keep x3 x1 x2 --drop x2 --decimals 2 -f latex --tabular-only"
+    expected = res.summary(keep=["x3", "x1"], decimals=2).as_latex(tabular_only=True)
+    assert cli.text(line) == expected.rstrip("\n") + "\n"
+
+
+def test_a_bootstrap_keeps_the_same_rows(cli, cement):
+    text = cli.text("fit cement y~. --k 0.1 --keep x3 x1 --bootstrap 9 --seed 1 -f csv")
+    header, *rows = (line.split(",") for line in text.splitlines()[:4])
+    assert [row[0] for row in rows] == ["x3", "x1", "GoF"]
+    errors = rm.ridge("y ~ .", cement).fit(0.1).bootstrap(9, seed=1).bse
+    found = [float(row[header.index("boot std err")]) for row in rows[:2]]
+    assert found == pytest.approx(list(errors[["x3", "x1"]]))
+
+
+def test_a_trace_in_the_datas_units_has_a_band(cli, cement, monkeypatch):
+    axes = Figure().subplots()
+    monkeypatch.setattr(_pictures, "draw", lambda plot, *_: plot(ax=axes) and b"")
+    band = "--kind estimates --terms x1 --cov-type HC1 --alpha 0.1"
+    cli.text(f"trace cement y~. --k 0 0.1 --plot a.png {band}")
+    ends = [rm.ridge("y ~ .", cement).fit(k, cov_type="HC1").conf_int(0.1) for k in (0, 0.1)]
+    expected = sorted(end for table in ends for end in table.loc["x1"])
+    drawn = sorted({*axes.collections[0].get_paths()[0].vertices[:, 1]})
+    assert drawn == pytest.approx(expected)

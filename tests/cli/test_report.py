@@ -9,12 +9,15 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+import statsmodels.formula.api as smf
 from matplotlib import pyplot
 from statsmodels.stats.outliers_influence import variance_inflation_factor
 from support import collinear
 
+import ridgemodels as rm
 from ridgemodels.cli import _pictures
-from ridgemodels.cli._report import resampling
+from ridgemodels.cli._report import reading, resampling
+from ridgemodels.core import projection
 
 SECTIONS = ["brief", "collinearity", "trace", "rules", "fit", "bootstrap", "python"]
 
@@ -137,3 +140,97 @@ def test_names_stay_text_and_warnings_reach_the_page(cli):
     assert "rank deficient" in page.text["brief"]
     assert "rank deficient" in err
     assert "'`<i>y` ~ .'" in page.script
+
+
+def test_a_panel_leads_with_its_coefficient(cli, panel, reproduce):
+    formula = "y ~ x1 + lag(x2, 0:1) | firm"
+    html = cli.text(
+        f"report panel.csv '{formula}' --unit firm --time year --cluster firm --terms x1 "
+        "--standardized-bound 2 --folds firm --one-se --bootstrap 10"
+    )
+    page = Page(html)
+    assert list(page.text)[1:3] == ["brief", "interest"]
+    shown = " ".join(text for name, text in page.text.items() if name != "python")
+    assert not re.search(r"\bf\d\b|Not shown|model\.effect", shown)
+    assert "firm (10 clusters)" in page.text[None]
+    assert "pairs, 10 clusters" in page.text["bootstrap"]
+
+    rows = panel.assign(earlier=panel.groupby("firm")["x2"].shift()).dropna()
+    ols, bare = (smf.ols(f"y ~ C(firm){rest}", rows).fit() for rest in (" + x1 + x2 + earlier", ""))
+    assert f"within R-squared goes from {1 - ols.ssr / bare.ssr:.4f}" in page.text["brief"]
+    assert re.search(rf"and {ols.params['x1']:.4g} \([^)]*\) by least squares", page.text["brief"])
+    model = rm.ridge(formula, panel, unit="firm", time="year")
+    low, high = model.effect("x1", standardized_bound=2, cluster="firm").conf_int().loc["x1"]
+    assert f"{low:.4g} to {high:.4g}), which leaves out 0" in page.text["brief"]
+    total = model.fit(model.cross_validate("firm").k_1se).params.iloc[1:].sum()
+    assert f"lag(x2, 0:1) sum to {total:.4g}" in page.text["lags"]
+    reproduce(page)
+
+
+@pytest.fixture
+def prose(cli, monkeypatch):
+    """Return a report's text by section, with no pictures drawn."""
+    monkeypatch.setattr(_pictures, "_draw_panels", lambda *_: b"")
+
+    def run(line):
+        status, out, _ = cli(f"report {line}")
+        assert status == 0
+        return Page(out)
+
+    return run
+
+
+def test_a_panel_without_leverage(prose, panel, monkeypatch):
+    monkeypatch.setattr(projection, "LEVERAGE_LEVELS", 2)
+    page = prose("panel.csv y~x1+x2|firm+year --bootstrap 0")
+    assert "PRESS is not shown. Leverage" in page.text["trace"]
+    assert "Left out: loocv" in page.text["rules"]
+    assert "take the rows to be independent" in page.text["brief"]
+    assert "curves='gcv'" in page.script
+
+
+def test_an_absorbed_regressor_gets_no_verdict(prose, panel):
+    panel.assign(size=panel.groupby("firm").x3.transform("mean")).to_csv("p.csv", index=False)
+    brief = prose("p.csv y~x1+size|firm --terms size --bootstrap 10").text["brief"]
+    assert "size is held at 0, and has no test" in brief
+    assert "That leaves out size" in brief
+    assert "The bootstrap gives no test of size" in brief
+    assert "exactly dependent" not in brief
+
+
+@pytest.mark.parametrize(
+    ("errors", "scheme"), [("--maxlags 1", "pairs, 10 clusters"), ("--cov-type DK", "blocks of")]
+)
+@pytest.mark.usefixtures("panel")
+def test_the_bootstrap_keeps_the_dependence_that_the_errors_allow(prose, errors, scheme):
+    page = prose(f"panel.csv y~x1 --unit firm --time year {errors} --bootstrap 10")
+    assert scheme in page.text["bootstrap"]
+    assert "Try --folds blocks" in " ".join(page.text["brief"].split())
+    assert "Warning" not in page.text["brief"]
+
+
+def test_no_verdict_on_a_k_per_component(prose):
+    page = prose("cement y~. --k generalized --bootstrap 0")
+    assert "cannot say whether this fit is better" in page.text["brief"]
+    assert "of that of least squares" not in page.text["brief"] + page.text["fit"]
+    assert "only after shrinkage" in page.text["brief"]
+    assert "per component: those look too good" in page.text["rules"]
+
+
+def test_the_python_reads_the_penalty_matrix(prose):
+    pd.DataFrame([[2, -1], [-1, 2]], columns=["x1", "x2"]).to_csv("s.csv", index=False)
+    page = prose("cement y~. --penalty-matrix s.csv --k 9 --drop x4 --decimals 6 --bootstrap 0")
+    names = {}
+    exec(page.script.partition("print(")[0], names)
+    assert f"{names['res'].params['x1']:.6f}" in page.text["fit"]
+    assert "x4" not in page.text["fit"] + page.text["trace"]
+
+
+@pytest.mark.parametrize("rho", [0.5, 0.96, 0.9965, 0.9999])
+def test_severe_is_never_said_beside_under_the_mark(rho):
+    names = ["a", "b", "y"]
+    matrix = pd.DataFrame([[1, rho, 0.1], [rho, 1, 0.1], [0.1, 0.1, 1]], names, names)
+    diagnosis = rm.RidgeModel.from_correlation(matrix, "y", 50).diagnostics()
+    text = " ".join(reading.collinearity(diagnosis, [], wide=False, unit_free=True))
+    above = np.sqrt((1 + rho) / (1 - rho)) > 30
+    assert ("severe" in text, "under the usual mark" in text) == (above, not above)

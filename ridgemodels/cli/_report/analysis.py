@@ -13,7 +13,13 @@ from ridgemodels._saved.fit import fit_of
 from ridgemodels.cli import _choices, _folds, _keywords, _uncertainty
 from ridgemodels.cli._code import Name, call
 from ridgemodels.cli._data import Data
-from ridgemodels.cli._model import build_model, has_least_squares, is_panel, least_squares_name
+from ridgemodels.cli._model import (
+    build_model,
+    has_least_squares,
+    is_panel,
+    least_squares_name,
+    model_notes,
+)
 from ridgemodels.cli._report import page
 from ridgemodels.cli._wording import in_flags
 
@@ -38,6 +44,7 @@ class Analysis:
         self.fitted = _choices.fit(self.model, self.choice, **restrictions, **self.errors)
         self.res, self.fit = self.fitted.res, fit_of(self.fitted.res)
         self.wide = not has_least_squares(self.model)
+        self.notes = model_notes(self.model)
         self.findings: list[str] = []
         self.script = [
             ["import matplotlib.pyplot as plt", "import ridgemodels as rm"],
@@ -67,6 +74,11 @@ class Analysis:
         if not (isinstance(k, float) and k < float("inf")):
             return []
         return [self.choice.k if isinstance(self.choice.k, str) else k]
+
+    def without_model_notes(self, summary: rm.Summary) -> rm.Summary:
+        """Leave out of a further summary what the page's head and the fit's summary both say."""
+        summary.notes = [note for note in summary.notes if note not in self.notes]
+        return summary
 
     def columns(self) -> tuple[dict[str, Any], dict[str, Name]]:
         """Return least squares, if it exists, and the fit, by heading: as fits and as variables."""

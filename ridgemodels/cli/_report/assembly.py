@@ -6,7 +6,7 @@ from functools import partial
 import ridgemodels as rm
 from ridgemodels._errors import counted
 from ridgemodels.cli._data import Data
-from ridgemodels.cli._model import effects_of, lag_ranges, model_notes
+from ridgemodels.cli._model import effects_of, lag_ranges
 from ridgemodels.cli._report import interest, page, resampling, sections
 from ridgemodels.cli._report.analysis import Analysis, attempt
 from ridgemodels.cli._report.page import Section
@@ -48,21 +48,22 @@ def _sections(analysis: Analysis) -> list[Section]:
     return [*parts, Section("python", "Python to reproduce this report", _python(analysis))]
 
 
-def _facts(analysis: Analysis) -> dict[str, str]:
+def _facts(analysis: Analysis) -> dict[str, list[str]]:
     args, data, model = analysis.args, analysis.data, analysis.model
     kind = ", a correlation matrix" if args.nobs is not None else ""
+    within = ", after absorbing the effects" if effects_of(model) else ""
     facts = {
-        "Formula": args.formula,
-        "Data": f"{data.name}{kind} ({model.nobs:,} observations used)",
-        "Scaling": model.scaling + (", after absorbing the effects" if effects_of(model) else ""),
+        "Formula": [args.formula],
+        "Data": [f"{data.name}{kind} ({model.nobs:,} observations used)"],
+        "Scaling": [f"{model.scaling}{within}"],
     }
     if (cov := analysis.fit.cov_type).clustered:
         ways = zip(cov.group_names, analysis.fit.cluster_counts, strict=False)
-        facts["Clusters"] = ", ".join(f"{name} ({counted(n, 'cluster')})" for name, n in ways)
+        facts["Clusters"] = [f"{name} ({counted(count, 'cluster')})" for name, count in ways]
     if not data.partitioned and "read" in data.table.attrs:
-        facts["File"] = data.table.attrs["read"]
-    if notes := model_notes(model):
-        facts["Notes"] = " ".join(notes)
+        facts["File"] = [data.table.attrs["read"]]
+    if analysis.notes:
+        facts["Notes"] = analysis.notes
     return facts
 
 

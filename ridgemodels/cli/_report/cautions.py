@@ -2,6 +2,7 @@
 
 import shlex
 
+import ridgemodels as rm
 from ridgemodels.cli._model import effects_of
 from ridgemodels.cli._report import reading
 from ridgemodels.cli._report.analysis import Analysis
@@ -11,7 +12,7 @@ from ridgemodels.views.summaries import reliability_notes
 
 
 def of_the_fit(analysis: Analysis) -> list[str]:
-    """Return the summary's cautions, and one on errors that ignore a panel."""
+    """Return the summary's cautions, and those on folds or errors that ignore dependence."""
     fit, alpha, lines = analysis.fit, analysis.level.get("alpha", 0.05), []
     if only := [name for name in significant_only_shrunken(fit, alpha) if name in analysis.shown]:
         lines.append(
@@ -20,6 +21,13 @@ def of_the_fit(analysis: Analysis) -> list[str]:
             "give --terms and --standardized-bound."
         )
     lines += [in_flags(note) for note in reliability_notes(fit, analysis.shown)]
+    folds = analysis.choice.folds
+    if isinstance(folds, rm.folds.KFold) and folds.groups is None and dependent_rows(analysis):
+        remedy = "--groups COLUMN" if fit.cov_type.clustered else "--folds blocks"
+        lines.append(
+            "The folds hold out single rows, although the errors allow for dependence between "
+            f"rows, so k may be too small. Try {remedy}."
+        )
     unit = analysis.args.unit
     if (unit or effects_of(analysis.model)) and not dependent_rows(analysis):
         column = shlex.quote(unit) if unit else "COLUMN"

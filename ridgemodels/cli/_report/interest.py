@@ -49,7 +49,8 @@ def coefficients(analysis: Analysis) -> page.Section:
     analysis.findings += lines
     blocks = [page.paragraph(" ".join(lines)), table(rm.compare(fits, **layout))]
     if len(names) <= _MOST_READ:
-        blocks += attempt(partial(_over_k, analysis, names))
+        tested = list(analysis.res.pvalues[names].dropna().index)
+        blocks += attempt(partial(_over_k, analysis, tested))
     if effect is not None:
         blocks += _over_the_bound(analysis, effect)
     heading = "Coefficient of interest" if len(names) == 1 else "Coefficients of interest"
@@ -72,7 +73,7 @@ def _over_k(analysis: Analysis, names: list[str]) -> list[str]:
 
 def _over_the_bound(analysis: Analysis, effect: rm.EffectResults) -> list[str]:
     analysis.script[-1].append(printed("effect.summary", **analysis.decimals))
-    blocks = [shortened(effect.summary(**analysis.decimals))]
+    blocks = [shortened(analysis.without_model_notes(effect.summary(**analysis.decimals)))]
 
     def plot() -> list[str]:
         picture = _pictures.draw_sensitivity(effect, "png")
@@ -104,6 +105,6 @@ def lags(analysis: Analysis) -> list[str]:
         code.append(call("res.plot_lags", term, **level))
     if len(terms) > _pictures.MOST_PANELS:
         blocks.append(page.notice(f"Only the first {_pictures.MOST_PANELS} terms are drawn."))
-    analysis.findings += lines[:_MOST_READ]
+    analysis.findings += [f"{line} That ignores shrinkage bias." for line in lines[:_MOST_READ]]
     analysis.script.append(code)
     return blocks

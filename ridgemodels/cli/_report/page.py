@@ -1,6 +1,7 @@
 """The report's HTML. Every function here escapes the text that it is given."""
 
 import base64
+import re
 from collections.abc import Iterable, Sequence
 from html import escape
 from typing import NamedTuple
@@ -20,7 +21,8 @@ h1, p, li, dd { overflow-wrap: anywhere; }
 a { color: #17558f; }
 dl { display: grid; grid-template-columns: max-content 1fr; gap: .1em 1.2em; margin: 0; }
 dt, figcaption, footer { color: #555e69; }
-dd { margin: 0; }
+dd { margin: 0; grid-column: 2; }
+kbd { font-size: .9em; white-space: nowrap; }
 nav { display: flex; flex-wrap: wrap; gap: .2em 1.2em; margin-top: 1.2em; font-size: .9em; }
 .table { overflow-x: auto; margin: 1.2em 0; font-size: .85em; line-height: 1.35; }
 .table > div { display: table !important; margin: 0 auto; min-width: min(40em, 100%) !important; }
@@ -64,7 +66,9 @@ def notice(text: str) -> str:
 
 
 def bullets(texts: Iterable[str]) -> str:
-    return "<ul>" + "".join(f"<li>{_text(text)}</li>" for text in texts) + "</ul>"
+    # A browser would break a flag at its hyphens.
+    items = (re.sub(r"(?<= )--[a-z][a-z-]*", r"<kbd>\g<0></kbd>", _text(text)) for text in texts)
+    return "<ul>" + "".join(f"<li>{item}</li>" for item in items) + "</ul>"
 
 
 def table(content: Table) -> str:
@@ -84,7 +88,9 @@ def code(source: str) -> str:
     return f'<pre><code class="language-python">{escape(source, quote=False)}</code></pre>'
 
 
-def document(title: str, facts: dict[str, str], sections: Sequence[Section], footer: str) -> str:
+def document(
+    title: str, facts: dict[str, list[str]], sections: Sequence[Section], footer: str
+) -> str:
     """Return the whole page."""
     lines = [
         "<!DOCTYPE html>",
@@ -95,7 +101,7 @@ def document(title: str, facts: dict[str, str], sections: Sequence[Section], foo
         f"<title>{_text(title)}</title>",
         f"<style>{_STYLE}</style>\n</head>\n<body>",
         f"<header>\n<h1>{_text(title)}</h1>\n<dl>",
-        *(f"<dt>{_text(name)}</dt><dd>{_text(value)}</dd>" for name, value in facts.items()),
+        *(_fact(name, values) for name, values in facts.items()),
         "</dl>\n<nav>",
         *(f'<a href="#{part.anchor}">{_text(part.heading)}</a>' for part in sections),
         "</nav>\n</header>\n<main>",
@@ -104,6 +110,10 @@ def document(title: str, facts: dict[str, str], sections: Sequence[Section], foo
         lines += [f'<section id="{part.anchor}">', f"<h2>{_text(part.heading)}</h2>"]
         lines += [*part.blocks, "</section>"]
     return "\n".join([*lines, f"</main>\n<footer>{_text(footer)}</footer>\n</body>\n</html>\n"])
+
+
+def _fact(name: str, values: list[str]) -> str:
+    return f"<dt>{_text(name)}</dt>" + "".join(f"<dd>{_text(value)}</dd>" for value in values)
 
 
 def _text(text: str) -> str:

@@ -14,22 +14,25 @@ _HIGH_VIF, _HIGH_INDEX = 10, 30
 _MOST_NAMES = 6
 
 
-def collinearity(diagnosis: rm.Diagnostics, *, wide: bool, unit_free: bool) -> list[str]:
-    """Return a verdict, and then its grounds."""
+def collinearity(
+    diagnosis: rm.Diagnostics, inert: list[str], *, wide: bool, unit_free: bool
+) -> list[str]:
+    """Return a verdict, and then its grounds. The data say nothing of the `inert` columns."""
     if wide:
         return [
             "There are as many independent columns as observations, so least squares fits the "
             "data exactly and cannot tell the regressors' effects apart.",
             "Only the penalty makes the estimates unique, so read the trace before trusting a k.",
         ]
-    if diagnosis.dependent:
+    if dependent := [name for name in diagnosis.dependent if name not in inert]:
         return [
-            f"The columns {names(diagnosis.dependent)} are exactly dependent, so least squares "
+            f"The columns {names(dependent)} are exactly dependent, so least squares "
             "has no unique solution.",
             "Ridge shares their joint effect among them, which the data alone cannot do. "
             "Consider removing one.",
         ]
-    vif, number = diagnosis.vif.sort_values(ascending=False), diagnosis.condition_number
+    vif = diagnosis.vif.drop(inert, errors="ignore").sort_values(ascending=False)
+    number = diagnosis.condition_indices.iloc[-1]
     high = vif.index[vif > _HIGH_VIF]
     if len(high):
         # Only where both measures agree, or the condition number has no mark to be held to.
@@ -58,7 +61,8 @@ def collinearity(diagnosis: rm.Diagnostics, *, wide: bool, unit_free: bool) -> l
         )
     else:
         lines.append(
-            f"The condition number, {_number(number)}, also reflects how the columns are scaled."
+            f"The condition number, {_number(number)}, also reflects how the columns are scaled "
+            "and penalized."
         )
     shares = diagnosis.variance_proportions.iloc[-1]
     if len(high) and len(tied := shares.index[shares > 0.5]) > 1:
@@ -66,6 +70,8 @@ def collinearity(diagnosis: rm.Diagnostics, *, wide: bool, unit_free: bool) -> l
             f"The data say least about one combination of {names(tied)}, which accounts for "
             "over half the variance of each of their coefficients."
         )
+    if inert:
+        lines[0] += f" That leaves out {names(inert)}, of which the data say nothing."
     return lines
 
 
@@ -76,9 +82,13 @@ def penalty(res: rm.RidgeResults, rule: str | None, choice: Choice, absorbed: in
     else:
         k = f"k = {res.k:.4g}" if isinstance(res.k, float) else "one k per component"
         k = k.replace("k = inf", "an infinite k")
-        by = "The rule" if choice.folds is None else "Cross-validation"
-        rule = f"({rule})" if choice.folds is not None else rule
-        how = f"{by} {rule} gives {k}" if rule else f"The penalty is set at {k}"
+        how = f"The penalty is set at {k}"
+        if choice.folds is not None:
+            how = (
+                f"Cross-validation {'' if isinstance(choice.folds, str) else 'by '}{rule} gives {k}"
+            )
+        elif rule:
+            how = f"The rule {rule} gives {k}"
     text = f"{how}, which leaves {_number(res.edf)} effective degrees of freedom"
     if not absorbed:
         return f"{text}."
@@ -96,7 +106,8 @@ def validation(cv: rm.CrossValidation, *, one_se: bool) -> str:
         text += " Even an infinite k is within one standard error of that."
     elif cv.k_1se > cv.k_min:
         text += f" The largest k within one standard error of that is {cv.k_1se:.4g}."
-    return f"{text} This report takes {'k_1se' if one_se else 'k_min'}."
+    taken = "the largest such k, k_1se" if one_se else "the k with the least error, k_min"
+    return f"{text} This report takes {taken}."
 
 
 def stability(table: pd.DataFrame, *, wide: bool) -> str:
@@ -111,25 +122,30 @@ def stability(table: pd.DataFrame, *, wide: bool) -> str:
     return text
 
 
-def spread_of_rules(rules: pd.DataFrame) -> str:
+def spread_of_rules(rules: pd.DataFrame, *, within: bool) -> str:
     """Say how far the rules agree."""
     ks = rules["k"][np.isfinite(rules["k"])]
+    gof = "within R-squared" if within else "goodness of fit"
     text = (
         "edf is the effective degrees of freedom, mse the coefficients' plug-in mean squared "
-        "error, gof the goodness of fit, and gcv an estimate of the error in prediction."
+        f"error, gof the {gof}, and gcv an estimate of the error in prediction."
     )
     if len(ks) < 2:
         return text
     return (
-        f"The rules that give one finite k range from {ks.min():.3g} ({ks.idxmin()}) to "
-        f"{ks.max():.3g} ({ks.idxmax()}), with a median of {ks.median():.3g}. In the table, {text}"
+        f"The rules that give one finite k range from {_number(ks.min())} ({ks.idxmin()}) to "
+        f"{_number(ks.max())} ({ks.idxmax()}), with a median of {_number(ks.median())}. "
+        f"In the table, {text}"
     )
 
 
 def against_least_squares(
-    res: rm.RidgeResults, ols: rm.RidgeResults, shown: pd.Index, *, within: bool
+    res: rm.RidgeResults, ols: rm.RidgeResults, shown: pd.Index, *, within: bool, structured: bool
 ) -> str:
-    """Say what shrinking changed. `within` says that effects are absorbed."""
+    """Say what shrinking changed.
+
+    `within` says that effects are absorbed, and `structured` that the penalty is a matrix.
+    """
     name, before, after = "R-squared", ols.rsquared, res.rsquared
     if within:
         name, before, after = "The within R-squared", ols.rsquared_within, res.rsquared_within
@@ -140,8 +156,9 @@ def against_least_squares(
             "say whether this fit is better."
         )
     elif ols.variance > 0 and np.isfinite(res.mse):
+        whose = "As the penalty measures them, the" if structured else "The penalized"
         text += (
-            f" The penalized coefficients keep {_percent(res.variance / ols.variance)} of their "
+            f" {whose} coefficients keep {_percent(res.variance / ols.variance)} of their "
             "total variance. Their plug-in MSE, which overstates their bias, is "
             f"{_percent(res.mse / ols.mse)} of that of least squares."
         )
@@ -158,13 +175,16 @@ def coefficient(
     alpha: float,
 ) -> str:
     """Give one coefficient under each fit, and what can be said of the true one."""
+    tested = effect is not None and effect.pvalues.notna()[name]
+    if res.bse[name] == 0 and res.pvalues.isna()[name] and not tested:
+        return f"The coefficient of {name} is held at {res.params[name]:.4g}, and has no test."
     text = f"The coefficient of {name} is {_estimate(res.tidy(alpha).loc[name], alpha)} in this fit"
     if ols is not None:
         text += f", and {_estimate(ols.tidy(alpha).loc[name], alpha)} by least squares"
     if effect is None:
         return f"{text}."
     row = effect.tidy().loc[name]
-    if np.isnan(row["conf_low"]):
+    if not tested:
         return f"{text}. The true coefficient has no test."
     text += f". Allowing for shrinkage bias, it is {_estimate(row, alpha)}"
     if effect.smallest_bound[name] > (effect.standardized_bound or effect.bound or 0.0):
@@ -172,13 +192,14 @@ def coefficient(
     if row["conf_low"] <= 0 <= row["conf_high"]:
         return f"{text}, so the true coefficient may be 0."
     if np.isinf(row["breakdown"]):
-        return f"{text}, which leaves out 0, as least squares does with no bound."
+        return f"{text}, which leaves out 0, as least squares' own interval does."
     return f"{text}, which leaves out 0; no bound above {row['breakdown']:.3g} would."
 
 
 def assumption(effect: rm.EffectResults) -> str:
-    """Say what the bias-aware intervals rest on."""
-    return in_flags(effect.assumption).replace("Tests and intervals", "The bias-aware intervals", 1)
+    """Say what the bias-aware intervals rest on, on a page that holds other intervals too."""
+    general = "Tests and intervals allow for shrinkage bias. Each holds"
+    return in_flags(effect.assumption).replace(general, "A bias-aware interval holds")
 
 
 def lag_sum(term: str, row: pd.Series, alpha: float) -> str:
@@ -189,7 +210,7 @@ def lag_sum(term: str, row: pd.Series, alpha: float) -> str:
 def intervals(excludes_zero: pd.Series, ends: pd.DataFrame, alpha: float = 0.05) -> str:
     """Say which bootstrap intervals leave out zero, and which give no test."""
     slopes = excludes_zero.index != "Intercept"
-    covers_zero = (ends[0] <= 0) & (ends[1] >= 0)
+    covers_zero = (ends[0] <= 0) & (ends[1] >= 0) & (ends[0] < ends[1])
     clear = excludes_zero.index[slopes & excludes_zero]
     untested = excludes_zero.index[slopes & ~excludes_zero & ~covers_zero]
     level, lines = f"{100 * (1 - alpha):g}%", []
@@ -204,8 +225,8 @@ def intervals(excludes_zero: pd.Series, ends: pd.DataFrame, alpha: float = 0.05)
 
 def _estimate(row: pd.Series, alpha: float) -> str:
     """Write a row of `tidy` as an estimate and its interval."""
-    if np.isnan(row["conf_low"]):
-        return f"{row['estimate']:.4g} (no interval)"
+    if np.isnan(row["p_value"]):
+        return f"{row['estimate']:.4g} (no test)"
     ends = f"{row['conf_low']:.4g} to {row['conf_high']:.4g}"
     return f"{row['estimate']:.4g} ({100 * (1 - alpha):g}% interval {ends})"
 

@@ -74,7 +74,7 @@ def _resample(analysis: Analysis, reps: int) -> list[str]:
     )
     if analysis.args.maxlags is not None and boot.method != "block" and not keywords.get("groups"):
         caveat += " They also treat the rows as independent; --method block does not."
-    blocks = [page.paragraph(f"{text} {caveat}"), shortened(summary)]
+    blocks = [page.paragraph(f"{text} {caveat}"), shortened(analysis.without_model_notes(summary))]
     code = [call("boot = res.bootstrap", **keywords)]
     code.append(printed("boot.summary", **intervals, **analysis.decimals))
     if len(shown) <= MOST_ROWS:

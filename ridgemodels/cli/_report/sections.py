@@ -23,11 +23,12 @@ from ridgemodels.cli._wording import in_flags
 
 
 def collinearity(analysis: Analysis) -> list[str]:
-    model, penalty = analysis.model, analysis.fit.prepared.problem.penalty
+    model, prepared = analysis.model, analysis.fit.prepared
+    penalty, inert = prepared.problem.penalty, list(prepared.labels[prepared.problem.inert])
     diagnosis = model.diagnostics()
     even = not penalty.blocks and np.isin(penalty.factors, (0, 1)).all()
     unit_free = bool(model.scaling != "none" and even)
-    lines = reading.collinearity(diagnosis, wide=analysis.wide, unit_free=unit_free)
+    lines = reading.collinearity(diagnosis, inert, wide=analysis.wide, unit_free=unit_free)
     analysis.findings.append(lines[0])
     if effects_of(model):
         lines.append("All of this is measured within the absorbed effects.")
@@ -100,8 +101,9 @@ def _without_press(analysis: Analysis) -> str | None:
 def rules(analysis: Analysis) -> list[str]:
     ks = analysis.model.k_table()
     analysis.script.append(["print(model.k_table())"])
+    text = reading.spread_of_rules(ks, within=bool(effects_of(analysis.model)))
     laid_out = rule_table(ks, **analysis.decimals)
-    return [page.paragraph(reading.spread_of_rules(ks)), page.table(laid_out)]
+    return [page.paragraph(text), page.table(laid_out)]
 
 
 def validation(analysis: Analysis) -> list[str]:
@@ -113,7 +115,7 @@ def validation(analysis: Analysis) -> list[str]:
     return [
         page.paragraph(reading.validation(cv, one_se=choice.one_se)),
         page.figure(_pictures.draw(cv.plot, "png", 3.4), "Held-out error", caption),
-        table(cv.summary(**analysis.decimals)),
+        table(analysis.without_model_notes(cv.summary(**analysis.decimals))),
     ]
 
 
@@ -139,6 +141,9 @@ def beside_least_squares(analysis: Analysis) -> list[str]:
         note = rows_note(len(shown), "that come first")
         layout |= {"keep": list(shown[:MOST_ROWS]), "notes": note}
     within = bool(effects_of(analysis.model))
-    text = reading.against_least_squares(res, analysis.ols, shown, within=within)
+    structured = bool(analysis.fit.prepared.problem.penalty.blocks)
+    text = reading.against_least_squares(
+        res, analysis.ols, shown, within=within, structured=structured
+    )
     analysis.findings += [text, *cautions.of_the_fit(analysis)]
     return [page.paragraph(text), table(rm.compare(fits, **layout)), own]
