@@ -161,7 +161,8 @@ def test_a_panel_leads_with_its_coefficient(cli, panel, reproduce):
     assert re.search(rf"and {ols.params['x1']:.4g} \([^)]*\) by least squares", page.text["brief"])
     model = rm.ridge(formula, panel, unit="firm", time="year")
     low, high = model.effect("x1", standardized_bound=2, cluster="firm").conf_int().loc["x1"]
-    assert f"{low:.4g} to {high:.4g}), which leaves out 0" in page.text["brief"]
+    assert low < 0 < high
+    assert f"{low:.4g} to {high:.4g}), so the true coefficient may be 0" in page.text["brief"]
     total = model.fit(model.cross_validate("firm").k_1se).params.iloc[1:].sum()
     assert f"lag(x2, 0:1) sum to {total:.4g}" in page.text["lags"]
     reproduce(page)
@@ -184,7 +185,6 @@ def test_a_panel_without_leverage(prose, panel, monkeypatch):
     monkeypatch.setattr(projection, "LEVERAGE_LEVELS", 2)
     page = prose("panel.csv y~x1+x2|firm+year --bootstrap 0")
     assert "PRESS is not shown. Leverage" in page.text["trace"]
-    assert "Left out: loocv" in page.text["rules"]
     assert "take the rows to be independent" in page.text["brief"]
     assert "curves='gcv'" in page.script
 

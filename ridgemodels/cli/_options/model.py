@@ -12,8 +12,8 @@ def operands(parser: Parser, nargs: Any = None) -> None:
         "data",
         metavar="DATA",
         nargs=nargs,
-        help="a text, Excel, Stata, Parquet or R file; - for standard input; a folder or a quoted "
-        "pattern of Parquet files; or a name from 'ridgemodels datasets'",
+        help="a text, Excel, Stata, SPSS, SAS, Parquet or R file; - for standard input; a folder "
+        "or a quoted pattern of Parquet files; or a name from 'ridgemodels datasets'",
     )
     parser.add_argument(
         "formula",
