@@ -113,7 +113,7 @@ class DatedRows:
         return any(map(is_number, self._cells(i)[1]))
 
     def _after_gap(self, i: int) -> bool:
-        return bool(self.rows[i] > self.rows[i - 1] + 1)
+        return self.grid.after_gap(self.rows[i])
 
     def start(self, names: int) -> int:
         """Return the position of the first row of data under the names, which are at `names`."""

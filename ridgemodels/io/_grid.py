@@ -89,6 +89,21 @@ class Grid:
         last = np.append(-1, filled)[np.searchsorted(filled, self.starts + self.counts)]
         return np.maximum(last + 1 - self.starts, 0)
 
+    @cached_property
+    def spacing(self) -> int:
+        """The step from one filled row to the next: 2 where every row follows an empty one."""
+        steps = np.diff(np.flatnonzero(self.extents))
+        return 2 if len(steps) > 3 and steps.min() > 1 else 1
+
+    def above(self, row: int) -> int | None:
+        """Return the filled row just above `row`, or None if a gap or the top is there."""
+        upper = row - self.spacing
+        return upper if upper >= 0 and self.extents[upper] else None
+
+    def after_gap(self, row: int) -> bool:
+        """Tell whether empty rows set a row apart from those above it."""
+        return row > 0 and self.above(row) is None
+
     def row(self, row: int) -> list[str]:
         """Return the cells of one row."""
         return self.cells.slice(self.starts[row], self.counts[row]).to_pylist()

@@ -2,6 +2,8 @@
 
 from itertools import dropwhile, pairwise, takewhile, zip_longest
 
+import numpy as np
+
 from ridgemodels.io._dated import TIME_NAME, is_period
 from ridgemodels.io._grid import Grid, Rows
 from ridgemodels.io._margins import Margins, is_units, repeats
@@ -36,8 +38,8 @@ def stack(margins: Margins, rows: Rows) -> list[int]:
 
     More than one is needed where a row repeats a name, or heads groups of columns.
     """
-    grid, first, last = margins.grid, int(rows[0]), 0
-    cells = grid.row(first)
+    grid, last = margins.grid, 0
+    cells = grid.row(rows[0])
     gaps = any(j and j in margins.numeric and not cell for j, cell in enumerate(cells))
     below = grid.row(rows[1]) if len(rows) > 1 else [""]
     # The lower row is part of the names if it is the one that names the first column.
@@ -45,12 +47,12 @@ def stack(margins: Margins, rows: Rows) -> list[int]:
     if repeats(cells) or gaps or (corner and repeats(below) and not is_units(below[1:])):
         while last + 2 < len(rows) and margins.is_heading(grid.row(rows[last + 1])):
             last += 1
+    stacked = list(rows[: last + 1])
     if repeats(cells) or last:
-        while first and margins.is_heading(above := grid.row(first - 1)):
-            if len(above) > len(cells):
+        while (upper := grid.above(stacked[0])) is not None:
+            if grid.counts[upper] > len(cells) or not margins.is_heading(grid.row(upper)):
                 break
-            first -= 1
-    stacked = [*range(first, rows[0]), *rows[: last + 1]]
+            stacked.insert(0, upper)
     return [rows[0]] if repeats(joined(grid, stacked)) else stacked
 
 
@@ -87,6 +89,7 @@ def label_names(margins: Margins, names: list[str], header: int, row: int) -> li
         return []
     across = [name for name in names[len(cells) :] if name]
     by_time = TIME_NAME.fullmatch(names[0]) and across and all(map(is_period, across))
-    stacked = header > 0 and margins.is_heading(margins.grid.row(header - 1))
+    upper = np.flatnonzero(margins.grid.extents[:header])[-1:]
+    stacked = any(margins.is_heading(margins.grid.row(row)) for row in upper)
     empty_corner = stacked and not any(names[: len(cells)])
     return cells if by_time or empty_corner or any(map(TIME_NAME.fullmatch, cells)) else []

@@ -11,7 +11,7 @@ from ridgemodels._errors import RidgeError, counted, listing
 from ridgemodels.io import _heading
 from ridgemodels.io._dated import DatedRows, is_period
 from ridgemodels.io._grid import Grid, RawColumn, RawTable, Rows
-from ridgemodels.io._margins import Margins, describe, is_units
+from ridgemodels.io._margins import FOOTNOTE, Margins, describe, is_units
 from ridgemodels.io._missing_codes import declare_missing
 from ridgemodels.io._numbers import is_number, is_word, matches
 from ridgemodels.io._reading import Reading, excerpt
@@ -255,10 +255,13 @@ def _check_lengths(grid: Grid, body: Rows, least: int, most: int) -> None:
         f"{grid.place(row).capitalize()} has {counted(int(grid.counts[row]), 'field')}, but the "
         f"table has {counted(least, 'column')}: {excerpt(grid.text(row))}."
     )
+    footer = spell("footer", int(np.sum(grid.extents[row:] > 0)))
+    if FOOTNOTE.match(grid.text(row)):
+        raise RidgeError(f"{found} If the table ends above it, pass {footer}.")
     if row == body[-1] and grid.counts[row] < least:
         raise RidgeError(
             f"{found} The file looks truncated: save it again. If that line is a footnote, leave "
-            f"it out with {spell('footer', int(np.sum(grid.extents[row:] > 0)))}."
+            f"it out with {footer}."
         )
     others = f" So do {bad.sum() - 1:,} more ragged rows." if bad.sum() > 2 else ""
     raise RidgeError(

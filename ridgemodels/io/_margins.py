@@ -69,9 +69,6 @@ class Margins:
         beyond = sum(map(bool, cells[self.fields :]))
         return sum(map(bool, cells[: self.fields])) - beyond - 0.5 * cells[0].startswith("#")
 
-    def _after_gap(self, row: int) -> bool:
-        return row > 0 and self.grid.extents[row - 1] == 0
-
     def header(self, rows: Rows) -> int:
         """Return the position in `rows` of the column names."""
         head = [self.grid.row(row) for row in rows[:_LOOK]]
@@ -88,12 +85,12 @@ class Margins:
                 # Groups repeat or leave gaps, a title may hold a year, and names do neither.
                 gaps = any(not c and j in self.numeric for j, c in enumerate(head[best]) if j)
                 weak = gaps or repeats(head[best]) or not self._names_well(head[best])
-                parted = weak or titled or self._after_gap(rows[i])
+                parted = weak or titled or self.grid.after_gap(rows[i])
                 tie = mine == reach and not repeats(cells) and parted
                 # One unnamed column does not make a stray word under the names a name itself.
                 sound = not weak and i == best + 1 and len(head[best]) == self.fields
                 stray = sound and (not head[best][0] or self._tally(cells)[1] < 2)
-                apart = (self._wordy(cells) and not stray) or self._after_gap(rows[i])
+                apart = (self._wordy(cells) and not stray) or self.grid.after_gap(rows[i])
                 if (mine > reach and apart) or tie or mine > reach + 1:
                     best = i
             reach = max(reach, mine) if len(cells) <= self.fields else reach
@@ -102,7 +99,7 @@ class Margins:
                 break  # The data have begun.
         # Row names have no name, so one name may stand over two columns.
         if best and len(head[best - 1]) == 1 and self.fields == 2 and self._tally(head[best])[0]:
-            return best if self._after_gap(rows[best]) or _numbered(head[best]) else best - 1
+            return best if self.grid.after_gap(rows[best]) or _numbered(head[best]) else best - 1
         return best
 
     def _is_wide(self, cells: list[str]) -> bool:
@@ -168,7 +165,7 @@ class Margins:
 
     def _is_stray(self, cells: list[str], row: int) -> bool:
         """Tell cells under the table and beside it, or one cell far under it."""
-        if not self._after_gap(row):
+        if not self.grid.after_gap(row):
             return False
         far = self.grid.places[row] - self.grid.places[row - 1] >= _LOOK
         return not any(cells[: self.extent]) or (far and sum(map(bool, cells)) == 1)
@@ -178,15 +175,17 @@ class Margins:
 
         `more` says that footnotes follow, of which the block may be the title.
         """
-        end, gaps = len(body), np.diff(body) > 1
+        end = len(body)
         for i in range(len(body) - 1, max(len(body) - _LOOK, 0), -1):
             cells = self.grid.row(body[i])
             marked = any(c and c in self.missing and j in self.numeric for j, c in enumerate(cells))
             if not self.numeric or self._tally(cells)[0] or (marked and not self._wordy(cells)):
                 break
-            more = more or self._wordy(cells)
-            # Where every row follows a gap, a gap says nothing; the first of all says enough.
-            if gaps[i - 1] and not gaps[0] and (more or not gaps[: i - 1].any()):
+            explained = re.fullmatch(r"[a-z]|\W{1,3}", cells[0]) and any(
+                cells[1:]
+            )  # p, provisional
+            more = more or self._wordy(cells) or bool(explained)
+            if more and self.grid.after_gap(body[i]):
                 end = i
         return end
 
@@ -195,7 +194,7 @@ class Margins:
         cells = self.grid.row(body[i])
         if FOOTNOTE.match(self.grid.text(body[0])):
             return False
-        if self._after_gap(body[i]) or len(cells) != self.fields or sum(map(bool, cells)) == 1:
+        if self.grid.after_gap(body[i]) or len(cells) != self.fields or sum(map(bool, cells)) == 1:
             return True
         numbers, words = self._tally(cells)
         return words > numbers or ":" in next(filter(None, cells))
@@ -207,12 +206,14 @@ class Margins:
         sentence = len(" ".join(filled).split()) >= 3
         alone = len(filled) == 1 and self.width > 1
         if len(cells) != self.fields:
-            return sentence or self._after_gap(body[i]) or (alone and self._wordy(cells))
+            return sentence or self.grid.after_gap(body[i]) or (alone and self._wordy(cells))
         legend = len(filled) == 2 < self.width - 1 and len(filled[0]) <= 3  # p, provisional
-        if self._wordy(cells) and (alone or legend or (sentence and self._after_gap(body[i]))):
+        if self._wordy(cells) and (alone or legend or (sentence and self.grid.after_gap(body[i]))):
             return True
         # Under a column of labels, a short one alone is a row whose values are all missing.
-        return alone and (len(filled[0].split()) >= 6 or (sentence and self._after_gap(body[i])))
+        return alone and (
+            len(filled[0].split()) >= 6 or (sentence and self.grid.after_gap(body[i]))
+        )
 
     def _summaries(self, body: Rows) -> int:
         """Count the last rows if they are totals, means and the like, as arithmetic confirms."""

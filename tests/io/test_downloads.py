@@ -248,6 +248,12 @@ def test_a_row_without_date_or_values_does_not_end_a_panel(read):
     assert len(read("date,x,y\n" + lines(DAYS) + "unknown,,\n" + lines(DAYS))) == 13
 
 
+def test_empty_rows_cost_no_observation(read):
+    assert len(read("date,x,y\n" + lines(DAYS) + ",,\n2020-01-07,,\n")) == 7
+    text = "land,x,y\n" + lines(LANDS) + "Isle of Nowhere,,\n"
+    assert len(read(text.replace("\n", "\n\n"))) == 7
+
+
 def test_a_date_that_is_no_key_leaves_the_rows_alone(read):
     assert len(read("firm,founded,x,y\nAcme,unknown,1,2\n" + lines(f"Bee,{d}" for d in DAYS))) == 7
 

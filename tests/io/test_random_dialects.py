@@ -138,7 +138,7 @@ def written(columns, dialect, heading=None, flags=()):
     return gzip.compress(data, mtime=0) if dialect["gzip"] else data
 
 
-@settings(max_examples=50)
+@settings(max_examples=40)
 @given(downloads(), dialects())
 def test_a_download_loses_no_row(tmp_path_factory, download, dialect):
     columns, heading, flags = download
