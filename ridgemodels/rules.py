@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ridgemodels._errors import RidgeError, check_number, listing
+from ridgemodels._errors import RidgeError, check_number, listing, reason_of
 from ridgemodels.core import search
 from ridgemodels.core.blocks import Array
 from ridgemodels.core.problem import Problem
@@ -50,6 +50,9 @@ def k_table(problem: Problem, over_rows: OverRows) -> pd.DataFrame:
             k = rule.choose(problem, over_rows)
         except NotApplicableError as reason:
             omitted[name] = str(reason)
+            continue
+        except RidgeError as error:  # as where absorbed effects are too many for leverage
+            omitted[name] = reason_of(error)
             continue
         fit = Shrinkage.ridge(problem.spectrum, k)
         rows[name] = (np.nan if np.ndim(k) else k, fit.edf, fit.mse, fit.gof, fit.gcv, rule.source)
