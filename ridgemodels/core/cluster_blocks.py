@@ -57,12 +57,15 @@ def _turned(stack: Array) -> Array:
     return np.swapaxes(stack, 1, 2)
 
 
-def hidden_share(codes: Array, coordinates: Array) -> Array:
-    """Return ``Σ (Q_g'Q_g)²``: what the fit takes out of the clusters' sums, under one variance."""
-    hidden = np.zeros((coordinates.shape[1],) * 2)
-    for _, stack in _by_size(codes, coordinates):
-        inner = stack @ _turned(stack) @ stack
-        hidden += np.tensordot(stack, inner, axes=([0, 1], [0, 1]))
+def hidden_share(codes: Array, root: Array, size: int) -> Array:
+    """Return ``Σ Q_g' H_gg Q_g``: what the fit takes out of the clusters' sums, under one variance.
+
+    `root` has `size` coordinates, and then any further columns of a root of H.
+    """
+    hidden = np.zeros((size, size))
+    for _, stack in _by_size(codes, root):
+        own = stack[:, :, :size]
+        hidden += np.tensordot(own, stack @ _turned(stack) @ own, axes=([0, 1], [0, 1]))
     return hidden
 
 

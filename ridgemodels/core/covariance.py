@@ -15,6 +15,8 @@ from ridgemodels.core.solution import Solution
 _CANCELLED = 1e-10
 # A clustered variance expected to be less than this share of the truth gives no test.
 LEAST_VISIBLE = 0.25
+# Any robust variance expected to be less than this share gets a caution.
+LITTLE_VISIBLE = 0.5
 
 
 class Flaw(IntEnum):
@@ -46,7 +48,8 @@ class Noise:
     counts : tuple of int
         The number of clusters in each clustering, or of periods.
     visible : tuple of ndarray
-        For each clustering that hides noise, the meat's expectation under a variance of 1.
+        For each clustering, or window of lags, that hides noise, the meat's expectation under a
+        variance of 1.
     """
 
     meat: Array
@@ -64,7 +67,7 @@ class Noise:
     def visible_share(self, weights: Array) -> Array:
         """Return the variance's expected share of the truth, for rows of weights on y."""
         squares = np.einsum("ij,ij->i", weights, weights)
-        shares = np.ones(len(weights))
+        shares = np.fmin(1.0, 1 - ratio(np.sum((weights @ self.lost.T) ** 2, axis=1), squares))
         for visible in self.visible:
             expected = np.einsum("ij,ij->i", weights @ visible, weights)
             shares = np.fmin(shares, ratio(expected, squares))
@@ -168,18 +171,19 @@ class Covariance:
         flaws[self._unidentified(contrasts)] = Flaw.UNIDENTIFIED
         return _cleared(variances + self._beyond_y(contrasts), flaws), flaws
 
-    def understated(self) -> Array:
-        """Say which coefficients' variances are expected to be under half of the truth."""
-        if self.noise is None or not self.noise.visible:
-            return np.zeros(len(self.solution.params), dtype=bool)
-        return self.noise.visible_share(self._root(None)) < 0.5
+    def visible_shares(self) -> Array:
+        """Return each coefficient's expected variance, as a share of the truth."""
+        if self.noise is None or not (self.noise.visible or len(self.noise.lost)):
+            return np.ones(len(self.solution.params))
+        return self.noise.visible_share(self._root(None))
 
     def _noise_flaws(self, root: Array, variances: Array) -> Array:
         if (noise := self.noise) is None:
             return np.where(variances == 0, Flaw.SILENT, Flaw.NONE)
         squares = np.einsum("ij,ij->i", root, root)
         flaws = np.where(variances < 0, Flaw.NEGATIVE, Flaw.NONE)
-        flaws[noise.visible_share(root) < LEAST_VISIBLE] = Flaw.HIDDEN
+        if noise.counts:
+            flaws[noise.visible_share(root) < LEAST_VISIBLE] = Flaw.HIDDEN
         # Rounding error in the meat's own sums, and in the residuals that went into them.
         floor = 1e-14 * (np.abs(root) @ noise.sizes) ** 2 + self._residual_rounding * squares
         flaws[np.abs(variances) <= floor] = Flaw.SILENT

@@ -15,27 +15,31 @@ LEVERAGE_POWER = {"HC0": 0, "HC1": 0, "HC2": 1, "HC3": 2}
 
 
 @dataclass
-class ExactRows:
-    """The rows that least squares fits exactly, gathered during a pass.
+class RowTally:
+    """What a pass notices of single rows.
 
-    `piloted` counts those that took a pilot residual; `lost` has the others' coordinates.
+    Of those that least squares fits exactly, `piloted` counts the ones that took a pilot residual,
+    and `lost` has the others' coordinates. `top_leverage` is the largest among the rest.
     """
 
     piloted: int
     lost: Array
+    top_leverage: float = 0.0
 
     @classmethod
-    def none(cls, residuals: Residuals) -> "ExactRows":
+    def none(cls, residuals: Residuals) -> "RowTally":
         return cls(0, np.zeros((0, residuals.size)))
 
     def watch(self, chunks: Iterable[Chunk]) -> Iterator[Chunk]:
         for chunk in chunks:
             self.piloted += len(chunk.exact) - len(chunk.lost)
             self.lost = np.vstack([self.lost, chunk.coordinates[:, chunk.lost].T])
+            self.top_leverage = chunk.leverage.max(initial=self.top_leverage)
             yield chunk
 
-    def __add__(self, other: "ExactRows") -> "ExactRows":
-        return ExactRows(self.piloted + other.piloted, np.vstack([self.lost, other.lost]))
+    def __add__(self, other: "RowTally") -> "RowTally":
+        lost, top = np.vstack([self.lost, other.lost]), max(self.top_leverage, other.top_leverage)
+        return RowTally(self.piloted + other.piloted, lost, top)
 
 
 def add_each(parts: Sequence[tuple[Any, ...]]) -> tuple[Any, ...]:
@@ -50,39 +54,39 @@ class _Totals(tuple[Any, ...]):
         return _Totals(add_each([self, other]))
 
 
-def heteroskedastic_meat(source: Source, residuals: Residuals) -> tuple[Array, ExactRows]:
+def heteroskedastic_meat(source: Source, residuals: Residuals) -> tuple[Array, RowTally]:
     """Return ``Σ s s'``, where a row's score s is its coordinates times its residual."""
 
     def work(span: range) -> _Totals:
-        exact = ExactRows.none(residuals)
-        scores = (chunk.scores for chunk in exact.watch(residuals.chunks(source, span)))
-        return _Totals([sum(part @ part.T for part in scores), exact])
+        seen = RowTally.none(residuals)
+        scores = (chunk.scores for chunk in seen.watch(residuals.chunks(source, span)))
+        return _Totals([sum(part @ part.T for part in scores), seen])
 
     if residuals.power:
         effect_leverage(source, slice(0))  # worked out once, before the threads ask for it
-    meat, exact = sum_over_spans(work, source)
-    return meat, exact
+    meat, seen = sum_over_spans(work, source)
+    return meat, seen
 
 
 def cluster_sums(
     source: Source, residuals: Residuals, clusterings: Sequence[tuple[Array, int]]
-) -> tuple[list[Array], ExactRows]:
+) -> tuple[list[Array], RowTally]:
     """For each clustering's codes and count, sum by cluster the scores, then the leverage."""
     size, counts = residuals.size, [count for _, count in clusterings]
 
     def work(span: range) -> _Totals:
-        exact, totals = ExactRows.none(residuals), [np.zeros((size + 1, n)) for n in counts]
-        for chunk in exact.watch(residuals.chunks(source, span)):
+        seen, totals = RowTally.none(residuals), [np.zeros((size + 1, n)) for n in counts]
+        for chunk in seen.watch(residuals.chunks(source, span)):
             values = np.empty((size + 1, len(chunk.errors)))
             np.multiply(chunk.coordinates, chunk.errors, out=values[:-1])
             values[-1] = chunk.leverage
             for (codes, _), total in zip(clusterings, totals, strict=True):
                 _add_by_code(total, codes[chunk.rows], values)
-        return _Totals([exact, *totals])
+        return _Totals([seen, *totals])
 
     # Each range has a table of all the clusters, so together they must stay well below the data.
-    exact, *totals = sum_over_spans(work, source, most=max(source.nobs // (4 * sum(counts)), 1))
-    return [total.T for total in totals], exact
+    seen, *totals = sum_over_spans(work, source, most=max(source.nobs // (4 * sum(counts)), 1))
+    return [total.T for total in totals], seen
 
 
 def _add_by_code(total: Array, codes: Array, values: Array) -> None:
@@ -96,28 +100,47 @@ def _add_by_code(total: Array, codes: Array, values: Array) -> None:
 
 def row_meat(
     source: Source, residuals: Residuals, times: Array, lag_weights: Array
-) -> tuple[Array, Array, ExactRows]:
+) -> tuple[Array, Array, RowTally]:
     """Return `autocorrelated_meat` of the rows' scores, given each row's distinct time."""
-    exact = ExactRows.none(residuals)
-    pieces = ((times[c.rows], c.scores.T) for c in exact.watch(residuals.chunks(source)))
+    seen = RowTally.none(residuals)
+    scores = ((chunk.rows, chunk.scores.T) for chunk in seen.watch(residuals.chunks(source)))
+    return *autocorrelated_meat(_in_time_order(scores, times), lag_weights), seen
+
+
+def hidden_by_lags(source: Source, residuals: Residuals, times: Array, lag_weights: Array) -> Array:
+    """Return ``Σ_i Σ_j w(|t_i − t_j|) h_ij q_i q_j'``: what the fit takes out of `row_meat`."""
+    size = residuals.unshrunk
+    rows = (
+        (chunk.rows, (chunk.coordinates[:size] * (chunk.leverage > 0)).T)
+        for chunk in residuals.chunks(source)
+    )
+    hidden, _ = autocorrelated_meat(_in_time_order(rows, times), lag_weights, by_product=True)
+    return np.pad(hidden, (0, residuals.size - size))
+
+
+def _in_time_order(
+    pieces: Iterable[tuple[slice, Array]], times: Array
+) -> Iterable[tuple[Array, Array]]:
+    """Turn values by range of rows into rising times and their values."""
     if (np.diff(times) > 0).all():
-        return *autocorrelated_meat(pieces, lag_weights), exact
+        return ((times[rows], values) for rows, values in pieces)
     order = np.argsort(times)
-    place = np.argsort(order)
-    scores = np.empty((source.nobs, residuals.size))
-    for chunk in exact.watch(residuals.chunks(source)):
-        scores[place[chunk.rows]] = chunk.scores.T
-    parts = 1 + source.nobs // 8192
-    ordered = zip(np.array_split(times[order], parts), np.array_split(scores, parts), strict=True)
-    return *autocorrelated_meat(ordered, lag_weights), exact
+    place, ordered = np.argsort(order), np.empty(0)
+    for rows, values in pieces:
+        if not rows.start:
+            ordered = np.empty((len(times), values.shape[1]))
+        ordered[place[rows]] = values
+    parts = 1 + len(times) // 8192
+    return zip(np.array_split(times[order], parts), np.array_split(ordered, parts), strict=True)
 
 
 def autocorrelated_meat(
-    pieces: Iterable[tuple[Array, Array]], lag_weights: Array
+    pieces: Iterable[tuple[Array, Array]], lag_weights: Array, *, by_product: bool = False
 ) -> tuple[Array, Array]:
     """Return Newey and West's ``Σ_i Σ_j w(|t_i − t_j|) s_i s_j'``, and the diagonal of ``Σ s s'``.
 
     `pieces` has rising whole times t and their scores; `lag_weights` has w(1), w(2), …
+    `by_product` also weighs each pair by ``s_i's_j``.
     """
     lags, weights = len(lag_weights), np.r_[1.0, lag_weights, 0.0]
     half, squares = np.zeros(()), np.zeros(())
@@ -127,10 +150,15 @@ def autocorrelated_meat(
         window = scores if window is None else np.vstack([window[len(times) - kept :], scores])
         times = np.r_[times[len(times) - kept :], new_times]
         smoothed = scores / 2
+        if by_product:
+            smoothed *= np.einsum("ij,ij->i", scores, scores)[:, None]
         for back in range(1, min(lags, len(times) - 1) + 1):
             first = max(back, kept)
-            distance = np.minimum(times[first:] - times[first - back : -back], lags + 1)
-            smoothed[first - kept :] += weights[distance, None] * window[first - back : -back]
+            earlier = window[first - back : -back]
+            weight = weights[np.minimum(times[first:] - times[first - back : -back], lags + 1)]
+            if by_product:
+                weight *= np.einsum("ij,ij->i", window[first:], earlier)
+            smoothed[first - kept :] += weight[:, None] * earlier
         half = half + scores.T @ smoothed
         squares = squares + np.einsum("ij,ij->j", scores, scores)
     return half + half.T, squares

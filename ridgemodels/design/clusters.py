@@ -1,6 +1,6 @@
 """Read `groups`: one or two ways to cluster the rows."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,6 +8,7 @@ import pandas as pd
 
 from ridgemodels._errors import RidgeError
 from ridgemodels.core.blocks import Array
+from ridgemodels.core.cluster_blocks import condense
 from ridgemodels.formula.table import is_dask, to_frame
 
 
@@ -28,6 +29,11 @@ def clusters_of(ways: Sequence[Any], read: Callable[[str], pd.Series]) -> Cluste
     return Clusters(codes, pd.RangeIndex(codes.max() + 1))
 
 
+def named(ways: Sequence[Any]) -> list[str]:
+    """Return the columns that partitions must read to know these clusterings."""
+    return [way for way in ways if isinstance(way, str)]
+
+
 def intersection(first: Array, second: Array) -> Array:
     """Number the pairs of two clusterings' codes that occur."""
     return pd.factorize(first.astype(np.int64) * (second.max() + 1) + second)[0]
@@ -37,6 +43,19 @@ def merge_by_label(tables: Sequence[pd.DataFrame]) -> Any:
     """Stack tables from several partitions, and group their rows by cluster."""
     stacked = pd.concat(tables)
     return stacked.groupby(level=list(range(stacked.index.nlevels)), sort=False, observed=True)
+
+
+def condensed_by_label(clusters: Clusters, pieces: Iterable[tuple[Array, Array]]) -> pd.DataFrame:
+    """Return `condense` of these codes and rows, as a table indexed by the clusters' labels."""
+    codes, values = condense(pieces)
+    return pd.DataFrame(values, clusters.labels[codes], copy=False)
+
+
+def merge_condensed(parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """Merge such tables from several partitions."""
+    table = pd.concat([part for part in parts if len(part)] or parts[:1])
+    clusters = Clusters(*table.index.factorize())
+    return condensed_by_label(clusters, [(clusters.codes, table.to_numpy())])
 
 
 def check_clusters(count: int) -> None:

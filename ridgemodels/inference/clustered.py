@@ -1,6 +1,6 @@
 """Noise that is correlated within clusters or periods: summed by label, so partitions merge."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -14,21 +14,21 @@ from ridgemodels.core.blocks import Array
 from ridgemodels.core.covariance import Noise
 from ridgemodels.core.parallel import add_up
 from ridgemodels.core.residuals import Residuals
-from ridgemodels.core.sandwich import ExactRows
+from ridgemodels.core.sandwich import RowTally
 from ridgemodels.design.clusters import (
-    Clusters,
     check_clusters,
     clusters_of,
+    condensed_by_label,
     intersection,
     merge_by_label,
+    merge_condensed,
+    named,
 )
 from ridgemodels.design.rows import Rows
 from ridgemodels.fitting.prepared import Prepared
 from ridgemodels.inference.cov_types import CovType, period_codes
 from ridgemodels.inference.nesting import CrossedEffects, crossed_effects, nested_factors
-
-# A cluster with less leverage than this in all hides little of any coefficient's noise.
-_HEAVY = 0.6
+from ridgemodels.inference.visibility import HEAVY, visible_noise
 
 
 @dataclass(frozen=True)
@@ -41,32 +41,30 @@ class _Summed:
 
     @classmethod
     def of(cls, sums: Array, labels: pd.Index) -> "_Summed":
-        return cls((sums.T @ sums)[:-1, :-1], len(sums), labels[sums[:, -1] > _HEAVY])
+        return cls((sums.T @ sums)[:-1, :-1], len(sums), labels[sums[:, -1] > HEAVY])
 
 
 def cluster_noise(prepared: Prepared, cov_type: CovType, residuals: Residuals) -> Noise:
     """Return ``Σ s s'`` over clusters; for two ways, the sum of both less their intersection's."""
     residuals, rest = _corrected(prepared, cov_type, residuals)
-    parts, exact = _parts(prepared, cov_type, residuals)
+    parts, seen = _parts(prepared, cov_type, residuals)
     counts = [part.count for part in parts]
     check_clusters(min(counts))
     # statsmodels corrects each part by its own count, and fixest all by the smallest.
     by_part = [min(counts)] * len(parts) if prepared.problem.spectrum.absorbed else counts
     factors = [rest * _by_count(count, cov_type, residuals) for count in by_part]
     meats = [factor * part.meat for factor, part in zip(factors, parts, strict=True)]
-    visible = [
-        _visible(prepared, residuals, way, part.heavy) * factor
-        for way, part, factor in zip(cov_type.groups, parts, factors, strict=False)
-        if len(part.heavy)
-    ]
+    visible: tuple[Array, ...] = ()
+    for way, part, factor in zip(cov_type.groups, parts, factors, strict=False):
+        visible += visible_noise(prepared, residuals, way, part.heavy, factor, seen.top_leverage)
     meat = add_up(meats[:2]) - sum(meats[2:])
     sizes = np.sqrt(sum(np.diag(part) for part in meats))
-    return Noise(meat, sizes, exact.lost, exact.piloted, tuple(counts[:2]), tuple(visible))
+    return Noise(meat, sizes, seen.lost, seen.piloted, tuple(counts[:2]), visible)
 
 
 def _parts(
     prepared: Prepared, cov_type: CovType, residuals: Residuals
-) -> tuple[list[_Summed], ExactRows]:
+) -> tuple[list[_Summed], RowTally]:
     """Sum the scores by each clustering, and then by the intersection of two."""
     rows, ways, by_row = prepared.rows, [[way] for way in cov_type.groups], []
     if len(ways) == 2 and rows.lazy:
@@ -79,8 +77,8 @@ def _parts(
             meat, _ = rows.reduce(partial(sandwich.heteroskedastic_meat, residuals=residuals))
             by_row.append(_Summed(meat, prepared.nobs, pd.Index([])))
     work = partial(_sums, residuals=residuals, ways=ways)
-    parts, exact = rows.reduce(work, _merge_sums, _summed, _named(cov_type))
-    return parts + by_row, exact
+    parts, seen = rows.reduce(work, _merge_sums, _summed, named(cov_type.groups))
+    return parts + by_row, seen
 
 
 def period_noise(prepared: Prepared, cov_type: CovType, residuals: Residuals) -> Noise:
@@ -90,13 +88,13 @@ def period_noise(prepared: Prepared, cov_type: CovType, residuals: Residuals) ->
     # statsmodels' and fixest's factor counts every effect, those of the periods too.
     groups = [] if prepared.problem.spectrum.df else [codes]
     residuals, rest = _corrected(prepared, replace(cov_type, groups=groups), residuals)
-    (sums,), exact = sandwich.cluster_sums(rows, residuals, [(codes, len(times))])
+    (sums,), seen = sandwich.cluster_sums(rows, residuals, [(codes, len(times))])
     meat, squares = sandwich.autocorrelated_meat([(times, sums[:, :-1])], cov_type.lag_weights)
     factor = rest * _by_count(len(times), cov_type, residuals)
-    heavy = pd.Index(np.flatnonzero(sums[:, -1] > _HEAVY))
-    visible = (factor * _visible(prepared, residuals, codes, heavy),) if len(heavy) else ()
+    heavy = pd.Index(np.flatnonzero(sums[:, -1] > HEAVY))
+    visible = visible_noise(prepared, residuals, codes, heavy, factor, seen.top_leverage)
     sizes = np.sqrt(factor * squares)
-    return Noise(factor * meat, sizes, exact.lost, exact.piloted, (len(times),), visible)
+    return Noise(factor * meat, sizes, seen.lost, seen.piloted, (len(times),), visible)
 
 
 def jackknife_noise(prepared: Prepared, cov_type: CovType, residuals: Residuals) -> Noise:
@@ -115,7 +113,7 @@ def jackknife_noise(prepared: Prepared, cov_type: CovType, residuals: Residuals)
     unit = np.sqrt(problem.spectrum.rss)
     work = partial(_jackknife_rows, residuals=residuals, way=way, crossed=crossed, unit=unit)
     finish = partial(_jackknife, size=size)
-    meat, hidden = prepared.rows.reduce(work, _merge_rows, finish, _named(cov_type))
+    meat, hidden = prepared.rows.reduce(work, merge_condensed, finish, named(cov_type.groups))
     jackknife = Noise.of(meat * unit**2)
     visible = (np.eye(size) - hidden,) if hidden.any() else ()
     return replace(plain, meat=jackknife.meat, sizes=jackknife.sizes, visible=visible)
@@ -143,48 +141,23 @@ def _by_count(count: int, cov_type: CovType, residuals: Residuals) -> float:
     return count / (count - 1) if cov_type.correct and residuals.problem.spectrum.df else 1.0
 
 
-def _named(cov_type: CovType) -> list[str]:
-    return [way for way in cov_type.groups if isinstance(way, str)]
-
-
-_Sums = tuple[list[pd.DataFrame], ExactRows]
+_Sums = tuple[list[pd.DataFrame], RowTally]
 
 
 def _sums(rows: Rows, residuals: Residuals, ways: list[list[Any]]) -> _Sums:
     found = [clusters_of(way, rows.cluster_labels) for way in ways]
-    sums, exact = sandwich.cluster_sums(rows, residuals, [(c.codes, len(c.labels)) for c in found])
+    sums, seen = sandwich.cluster_sums(rows, residuals, [(c.codes, len(c.labels)) for c in found])
     pairs = zip(sums, found, strict=True)
-    return [pd.DataFrame(part, clusters.labels, copy=False) for part, clusters in pairs], exact
+    return [pd.DataFrame(part, clusters.labels, copy=False) for part, clusters in pairs], seen
 
 
 def _merge_sums(parts: Sequence[_Sums]) -> _Sums:
-    tables, exact = zip(*parts, strict=True)
-    return [merge_by_label(way).sum() for way in zip(*tables, strict=True)], add_up(exact)
+    tables, seen = zip(*parts, strict=True)
+    return [merge_by_label(way).sum() for way in zip(*tables, strict=True)], add_up(seen)
 
 
-def _summed(sums: _Sums) -> tuple[list[_Summed], ExactRows]:
+def _summed(sums: _Sums) -> tuple[list[_Summed], RowTally]:
     return [_Summed.of(table.to_numpy(), table.index) for table in sums[0]], sums[1]
-
-
-def _visible(prepared: Prepared, residuals: Residuals, way: Any, heavy: pd.Index) -> Array:
-    """Return the expectation of ``Σ s s'`` under a variance of 1, as far as `heavy` lowers it."""
-    work = partial(_heavy_rows, residuals=residuals, way=way, heavy=heavy)
-    hidden = prepared.rows.reduce(work, _merge_rows, _hidden, [way] if isinstance(way, str) else [])
-    size = residuals.size
-    return residuals.factor * (np.eye(size) - np.pad(hidden, (0, size - len(hidden))))
-
-
-def _heavy_rows(rows: Rows, residuals: Residuals, way: Any, heavy: pd.Index) -> pd.DataFrame:
-    clusters = clusters_of([way], rows.cluster_labels)
-    wanted = clusters.labels.isin(heavy)
-
-    def pieces() -> Any:
-        for chunk in residuals.chunks(rows):
-            codes = clusters.codes[chunk.rows]
-            chosen = wanted[codes] & (chunk.leverage > 0)
-            yield codes[chosen], chunk.coordinates[: residuals.unshrunk].T[chosen]
-
-    return _by_label(clusters, pieces())
 
 
 def _jackknife_rows(
@@ -192,29 +165,14 @@ def _jackknife_rows(
 ) -> pd.DataFrame:
     clusters = clusters_of([way], rows.cluster_labels)
 
-    def pieces() -> Any:
+    def pieces() -> Iterator[tuple[Array, Array]]:
         for chunk in residuals.chunks(rows):
             columns = [chunk.coordinates.T, chunk.errors[:, None] / unit]
             if crossed is not None:
                 columns.insert(1, crossed.coordinates(rows, chunk.rows))
             yield clusters.codes[chunk.rows], np.hstack(columns)
 
-    return _by_label(clusters, pieces())
-
-
-def _by_label(clusters: Clusters, pieces: Any) -> pd.DataFrame:
-    codes, values = cluster_blocks.condense(pieces)
-    return pd.DataFrame(values, clusters.labels[codes], copy=False)
-
-
-def _merge_rows(parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
-    table = pd.concat([part for part in parts if len(part)] or parts[:1])
-    clusters = Clusters(*table.index.factorize())
-    return _by_label(clusters, [(clusters.codes, table.to_numpy())])
-
-
-def _hidden(table: pd.DataFrame) -> Array:
-    return cluster_blocks.hidden_share(table.index.factorize()[0], table.to_numpy())
+    return condensed_by_label(clusters, pieces())
 
 
 def _jackknife(table: pd.DataFrame, size: int) -> tuple[Array, Array]:

@@ -111,7 +111,19 @@ def read_cov_type(name: Any, keywords: Any, prepared: Prepared) -> CovType:
     lags = check_count(lags, "maxlags", 0, most)
     kernel = check_choice(keywords.get("kernel", "bartlett"), ("bartlett", "uniform"), "kernel")
     weights = 1 - np.arange(1, lags + 1) / (lags + 1) if kernel == "bartlett" else np.ones(lags)
-    return CovType(name, lag_weights=weights, correct=bool(keywords.get("use_correction")))
+    return CovType(name, lag_weights=weights, correct=_serial_correction(name, keywords))
+
+
+def _serial_correction(name: str, keywords: Mapping[str, Any]) -> bool:
+    """statsmodels' panel covariances name one of two factors, and each of ours has only one."""
+    given = keywords.get("use_correction")
+    own, other = ("hac", "cluster") if name == "HAC" else ("cluster", "hac")
+    if isinstance(given, str) and given == other:
+        raise RidgeError(
+            f"cov_type={name!r} has no use_correction={other!r}. Give False for no factor, or "
+            f"True for the one that statsmodels calls {own!r}."
+        )
+    return bool(given)
 
 
 def _read_name(name: Any) -> str:

@@ -13,12 +13,14 @@ from ridgemodels._errors import RidgeError
 from ridgemodels.core.absorb import RowEffects
 from ridgemodels.core.blocks import Array
 from ridgemodels.core.sandwich import add_each
-from ridgemodels.design.clusters import clusters_of
+from ridgemodels.design.clusters import clusters_of, named
 from ridgemodels.design.rows import Rows
 from ridgemodels.fitting.prepared import Prepared
 
 # A basis of the effects' dummies is dense, and takes an eigendecomposition of this size.
 MOST_LEVELS = 3000
+# So many cost little beside the regressors.
+_FEW_LEVELS = 100
 
 # By clustering and factor: the cluster of each level, or None if some level has two.
 _Homes = dict[tuple[int, int], pd.Series | None]
@@ -26,8 +28,8 @@ _Homes = dict[tuple[int, int], pd.Series | None]
 
 def nested_factors(prepared: Prepared, groups: list[Any]) -> tuple[Array, Array]:
     """Return each factor's number of levels, and whether it is nested in either clustering."""
-    named = [way for way in groups if isinstance(way, str)]
-    found = prepared.rows.reduce(partial(_homes, groups=groups), _merge_homes, _nested, named)
+    work = partial(_homes, groups=groups)
+    found = prepared.rows.reduce(work, _merge_homes, _nested, named(groups))
     counts = _counts(prepared)
     return counts, np.isin(np.arange(len(counts)), found)
 
@@ -103,19 +105,30 @@ class CrossedEffects:
 
 def crossed_effects(prepared: Prepared, groups: list[Any]) -> CrossedEffects | None:
     """Return the effects that count in a cluster's leverage; None if all are nested."""
-    if not prepared.problem.spectrum.absorbed:
-        return None
-    counts, nested = nested_factors(prepared, groups)
-    if nested.all():
-        return None
-    anchor = int(np.argmax(counts * nested)) if nested.any() else None
-    levels = counts.sum() - (counts * nested).max()
+    levels, anchor = _crossed_levels(prepared, groups)
     if levels > MOST_LEVELS:
         raise RidgeError(
             f"CR3 needs at most {MOST_LEVELS:,} levels of absorbed effects beside one that is "
             f"nested in the clusters, and these have {levels:,}. Use cov_type='cluster'."
         )
-    return effects_basis(prepared, anchor)
+    return effects_basis(prepared, anchor) if levels else None
+
+
+def few_crossed_effects(prepared: Prepared, groups: list[Any]) -> CrossedEffects | None:
+    """As `crossed_effects`, but None where they would be costly."""
+    levels, anchor = _crossed_levels(prepared, groups)
+    return effects_basis(prepared, anchor) if 0 < levels <= _FEW_LEVELS else None
+
+
+def _crossed_levels(prepared: Prepared, groups: list[Any]) -> tuple[int, int | None]:
+    """Count the levels beside the largest nested factor's, and say which factor that is."""
+    if not prepared.problem.spectrum.absorbed:
+        return 0, None
+    counts, nested = nested_factors(prepared, groups)
+    if nested.all():
+        return 0, None
+    anchor = int(np.argmax(counts * nested)) if nested.any() else None
+    return int(counts.sum() - (counts * nested).max()), anchor
 
 
 def effects_basis(prepared: Prepared, anchor: int | None = None) -> CrossedEffects:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ridgemodels.core import sandwich
 from ridgemodels.core.blocks import Array
-from ridgemodels.core.covariance import Noise
+from ridgemodels.core.covariance import LITTLE_VISIBLE, Noise
 from ridgemodels.core.residuals import Dummies, Residuals
 from ridgemodels.design.rows import Rows
 from ridgemodels.fitting.prepared import Prepared
@@ -60,14 +60,22 @@ def _row_noise(prepared: Prepared, cov_type: CovType, residuals: Residuals) -> N
     if cov_type.correct and spectrum.df:
         residuals = replace(residuals, factor=spectrum.nobs / spectrum.df)
     if cov_type.name == "HAC":
-        rows = prepared.rows.in_memory("HAC", "")
-        times = _times_apart(rows, len(cov_type.lag_weights))
-        meat, squares, exact = sandwich.row_meat(rows, residuals, times, cov_type.lag_weights)
-        return Noise(meat, np.sqrt(squares), exact.lost, exact.piloted)
+        return _lagged_noise(prepared.rows.in_memory("HAC", ""), cov_type.lag_weights, residuals)
     residuals = replace(residuals, power=sandwich.LEVERAGE_POWER[cov_type.name])
     work = partial(sandwich.heteroskedastic_meat, residuals=residuals)
-    meat, exact = prepared.rows.reduce(work, sandwich.add_each)
-    return replace(Noise.of(meat), lost=exact.lost, piloted=exact.piloted)
+    meat, seen = prepared.rows.reduce(work, sandwich.add_each)
+    return replace(Noise.of(meat), lost=seen.lost, piloted=seen.piloted)
+
+
+def _lagged_noise(rows: Rows, lag_weights: Array, residuals: Residuals) -> Noise:
+    times = _times_apart(rows, len(lag_weights))
+    meat, squares, seen = sandwich.row_meat(rows, residuals, times, lag_weights)
+    noise = Noise(meat, np.sqrt(squares), seen.lost, seen.piloted)
+    # The fit hides no more than a window's leverage, which is small in all but short series.
+    if not len(lag_weights) or seen.top_leverage * (1 + 2 * lag_weights.sum()) < 1 - LITTLE_VISIBLE:
+        return noise
+    hidden = sandwich.hidden_by_lags(rows, residuals, times, lag_weights)
+    return replace(noise, visible=(residuals.factor * (np.eye(len(meat)) - hidden),))
 
 
 def _times_apart(rows: Rows, lags: int) -> Array:

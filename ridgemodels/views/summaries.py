@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ridgemodels._errors import RidgeError, counted, listing
-from ridgemodels.core.covariance import Flaw
+from ridgemodels.core.covariance import LITTLE_VISIBLE, Flaw
 from ridgemodels.design.constraints import describe
 from ridgemodels.inference import lags
 from ridgemodels.inference.fit import Fit
@@ -129,7 +129,7 @@ def _flaw_notes(fit: Fit, shown: pd.Index) -> list[str]:
         return []
     flaws = fit.prepared.by_term(fit.flaws)[shown].to_numpy()
     notes = flaw_notes(flaws * (flaws != Flaw.FIXED), shown, fit.cov_type.name)
-    low = fit.prepared.by_term(fit.covariance.understated())[shown].to_numpy()
+    low = fit.prepared.by_term(fit.covariance.visible_shares() < LITTLE_VISIBLE)[shown].to_numpy()
     if len(named := shown[low & (flaws == Flaw.NONE)]):
         remedy = " cov_type='CR3' is safer." if fit.cov_type.name == "cluster" else ""
         notes.append(
