@@ -72,6 +72,8 @@ class Ownership:
             return penalty
         factors = penalty.factors.copy()
         factors[self.columns] *= more
+        for block in penalty.blocks:  # a level that is tied to its neighbours is one level still
+            factors[block.columns] = penalty.factors[block.columns]
         return replace(penalty, factors=factors)
 
 

@@ -1,9 +1,14 @@
 """Which quantities' replicates can bear a standard error."""
 
+from typing import Any
+
 import numpy as np
 
 from ridgemodels.core.blocks import Array
+from ridgemodels.core.covariance import LEAST_VISIBLE, Covariance
+from ridgemodels.inference.cov_types import CovType
 from ridgemodels.inference.fit import Fit
+from ridgemodels.inference.noise import estimate_noise
 
 # With fewer distinct resamples, not even the most extreme is as rare as 1 in 20.
 FEWEST_RESAMPLES = 20
@@ -34,6 +39,17 @@ def held(fit: Fit) -> Array:
     still[problem.inert] = True
     still |= problem.per_coefficient(solution.factors**2) == 0  # as at k = ∞
     return np.r_[still[fit.prepared.first :], True]
+
+
+def hidden(fit: Fit, units: Any, method: str) -> Array:
+    """Say which of ``[1, X]`` rest on so few `units` that drawing these whole misses their noise.
+
+    Resampling sees of a unit what cluster errors do: its sum of scores.
+    """
+    # A row of leverage 1 has no residual to flip, but moves a shrunken fit by coming and going.
+    seen = not fit.stats.spectrum.df or (method == "pairs" and fit.shrinks)
+    noise = estimate_noise(fit.prepared, CovType("cluster", [units], correct=True), use_pilot=seen)
+    return Covariance(fit.solution, noise).visible_shares() < LEAST_VISIBLE
 
 
 def scarce(values: Array, noise: Array) -> Array:

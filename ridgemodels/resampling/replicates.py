@@ -122,9 +122,25 @@ class Replicates:
     @property
     def tested(self) -> Array:
         """Which coefficients get a test."""
-        tested = self._warned[1][:-1].copy()
-        tested[np.array(self.own_columns, dtype=int) - self.fit.prepared.first] = False
-        return tested
+        return self._warned[1][:-1] & ~self.understated
+
+    @cached_property
+    def understated(self) -> Array:
+        """Which coefficients' replicates omit most of their noise, as a cluster's dummy's do."""
+        prepared = self.fit.prepared
+        low = np.isin(np.arange(len(prepared.labels)), self.own_columns)
+        # Drawn in pairs, shrunken dummies hide nothing of a regressor that is fixed by cluster.
+        has_dummies = self.method == "pairs" and self.own_columns
+        if self.method in ("pairs", "wild") and not has_dummies and self._drawn is not None:
+            low |= reliability.hidden(self.fit, self._drawn, self.method)
+        return low[prepared.first :]
+
+    @property
+    def _drawn(self) -> Array | str | None:
+        """The fitted rows' units, as codes or on Dask as a name; None if they are not known."""
+        if self.units is None:
+            return self.clusters[0][0] if self.clusters else None
+        return self.units if len(self.units) == self.fit.prepared.nobs else None
 
     def significant(self, alpha: float, method: str) -> Array:
         """Return 1 where a coefficient's interval excludes 0, 0 where not, and NaN for no test."""

@@ -22,6 +22,7 @@ class _Default(int):
 
 
 DEFAULT_REPS = _Default(5000)
+_MOST_DUMMY_CELLS = 250_000_000
 
 
 def resample(
@@ -63,6 +64,7 @@ def resample(
     if method == "block":
         drawn = units.periods(rows.in_memory("The block bootstrap", ""))
     if in_memory:
+        _check_size(fit)
         refitter = Refitter(fit, reselect, reps, drawn)
         plan = _Plan(refitter, method, block_length, indices)
         steps, description, length = plan.steps(rng, reps), plan.description, plan.length
@@ -180,6 +182,21 @@ def _check_options(method: str, groups: Any, block_length: Any, indices: Any) ->
         raise RidgeError(
             "indices already fixes which rows are drawn. Use it with method='pairs' or "
             "'residual', and without groups."
+        )
+
+
+def _check_size(fit: Fit) -> None:
+    """Refuse to write out dummies that are far larger than the table that they came from."""
+    prepared = fit.prepared
+    rows, width = prepared.nobs, len(prepared.labels)
+    if rows * width <= _MOST_DUMMY_CELLS:
+        return
+    term, columns = max(prepared.design.names.terms.items(), key=lambda item: len(item[1]))
+    if 2 * len(columns) > width:
+        raise RidgeError(
+            f"The bootstrap would write out the {len(columns):,} columns of {term!r} for {rows:,} "
+            f"rows ({rows * width * 8 / 1e9:,.1f} GB), several times over. Absorb a factor after "
+            "'|', or use the fit's own robust errors."
         )
 
 

@@ -48,8 +48,8 @@ def _notes(replicates: Replicates) -> list[str]:
     if replicates.reselect and replicates.refits.k.ndim == 1:
         notes += _bounds_of_k(replicates.refits.k)
     notes += [*replicates.cautions, *replicates.withheld()]
-    if replicates.own_columns:
-        names = listing(replicates.fit.prepared.labels[list(replicates.own_columns)], 3)
+    if replicates.understated.any():
+        names = listing(replicates.fit.prepared.names[replicates.understated], 3)
         notes.append(
             f"The errors of {names} are too small, and they get no test: each rests on rows that "
             "are drawn whole, so the replicates omit those rows' own noise."
