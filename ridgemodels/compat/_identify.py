@@ -19,8 +19,8 @@ from ridgemodels.design.build import Design
 from ridgemodels.fitting.prepared import Prepared
 
 _SINGLE_PRECISION = (
-    "That allows for data held in single precision, as Stata holds them by default; rounding "
-    "alone does not explain the last digits."
+    "That allows for errors beyond rounding in the last digits, as small as those of data held in "
+    "single precision (Stata's default) or of a solver that has nearly converged."
 )
 _INTERCEPT_LAST = "That reads the last value as the intercept, where Stata prints it."
 _ONE_VALUE = "Some k can meet almost any one value, so give more before you rely on this."
@@ -82,8 +82,8 @@ def identify(
     DataFrame
         A row per convention, best first: `scaling`, `penalize_intercept`, `k`, `max_error`,
         `matches`, then the call that gives that fit here and in each package that can.
-        `matches` says that every value is within its tolerance; digits past the 11th of the
-        largest value are not held against it. "sd" is "correlation" with k in other units, and
+        `matches` says that every value is within its tolerance; digits past the 10th of the
+        largest term are not held against it. "sd" is "correlation" with k in other units, and
         follows it. Where k = 0 matches, every row has 0. ``attrs["verdict"]``, printed under the
         table, says whether no convention matches, one, or several.
 

@@ -11,12 +11,14 @@ import pandas as pd
 
 from ridgemodels._errors import RidgeError, listing
 from ridgemodels.core.blocks import Array
+from ridgemodels.core.linalg import column_lengths
 from ridgemodels.design.build import Design
 from ridgemodels.design.names import name_key, squeeze
 from ridgemodels.formula.terms import INTERCEPT
 
-# No two programs agree beyond this share of the largest coefficient, whatever they print.
-_ARITHMETIC = 1e-11
+# No two programs agree beyond this share of the largest term, whatever they print.
+_ARITHMETIC = 1e-10
+_LARGEST = 1e150  # whose square is still finite
 _INTERCEPTS = ("(Intercept)", "const", "_cons")
 # A level ends at the bracket that ends its part of the name, so it may hold brackets of its own.
 _LEVEL = re.compile(r"\[(?:T\.)?(.*?)\](?=:|$)")
@@ -28,8 +30,17 @@ class Printed:
 
     places: Array
     values: Array
-    tolerances: Array
+    rounding: Array
+    lengths: Array  # of the columns of [1, X]
     named: bool
+
+    @property
+    def tolerances(self) -> Array:
+        """The rounding, or the error of arithmetic where more digits were given than it keeps."""
+        lengths = self.lengths[self.places]
+        return np.maximum(
+            self.rounding, _ARITHMETIC * np.max(np.abs(self.values) * lengths) / lengths
+        )
 
     def with_intercept_last(self) -> Self:
         """Return the same values, read in Stata's order."""
@@ -55,10 +66,10 @@ def read_printed(params: Any, design: Design) -> Printed:
             )
     printed = [_decimal(item, name) for item, name in zip(items, names, strict=True)]
     values = np.array(printed, dtype=float)
-    tolerances = 0.5 * 10.0 ** _last_places(printed, items)
-    tolerances = np.maximum(tolerances, max(_ARITHMETIC * np.abs(values).max(), 1e-300))
     places = pd.Index(design.reported).get_indexer(names) + (not design.intercept)
-    return Printed(places, values, tolerances, named)
+    lengths = column_lengths(design.moments.about(np.zeros_like(design.moments.shift))[:, :-1])
+    sizes = np.where(lengths > 0, lengths, lengths.max())
+    return Printed(places, values, 0.5 * 10.0 ** _last_places(printed, items), sizes, named)
 
 
 def _last_places(printed: list[Decimal], items: list[Any]) -> Array:
@@ -67,7 +78,7 @@ def _last_places(printed: list[Decimal], items: list[Any]) -> Array:
     Text shows it. A float has lost its trailing zeros, so the column must say: it was printed to
     the most decimals that any value has, or to the most significant digits, whichever is coarser.
     """
-    own = np.array([min(int(value.as_tuple().exponent), 300) for value in printed])
+    own = np.array([int(value.as_tuple().exponent) for value in printed]).clip(-150, 150)
     digits = max(len(value.as_tuple().digits) for value in printed)
     by_digits = np.array(
         [value.adjusted() + 1 - digits if value else own.min() for value in printed]
@@ -115,7 +126,7 @@ def _decimal(item: Any, name: str) -> Decimal:
         value = Decimal(str(item).replace("−", "-"))
     except InvalidOperation:
         value = Decimal("NaN")
-    if not (value.is_finite() and np.isfinite(float(value))):
+    if not (value.is_finite() and abs(float(value)) < _LARGEST):
         raise RidgeError(
             f"The coefficient of {name!r} must be a finite number; got {item!r}. "
             "To leave one out, give the others in a dict by name."

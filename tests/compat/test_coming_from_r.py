@@ -9,14 +9,16 @@ from numpy.linalg import inv
 from numpy.testing import assert_allclose
 from support import ROOT
 
+import ridgemodels as rm
+
 PAGE = (ROOT / "docs" / "coming-from-r.md").read_text(encoding="utf-8")
 
 
 @pytest.fixture(scope="module")
 def page():
     names = {}
-    for block in re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL):
-        exec(block, names)
+    with pytest.warns(rm.RidgeWarning, match="stopped before converging"):
+        exec("".join(re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL)), names)
     plt.close("all")
     return names
 
@@ -25,7 +27,11 @@ def _offered(section, names):
     """Evaluate the first expression in the last cell of each row of a section's table."""
     text = PAGE.partition(f"### Where {section} departs")[2].partition("\n## ")[0]
     rows = [line.strip("| ").split(" | ") for line in text.splitlines() if line.startswith("| ")]
-    return {row[0].replace("`", ""): eval(row[-1].split("`")[1], names) for row in rows[1:]}
+    return {
+        row[0].replace("`", ""): eval(row[-1].split("`")[1], names)
+        for row in rows
+        if "`" in row[-1]
+    }
 
 
 def test_lrmests_textbook_values(page):
@@ -77,7 +83,7 @@ def test_lrmests_textbook_values(page):
         ),
     }
     offered = _offered("lrmest", page)
-    assert list(offered) == list(expected)
+    assert offered.keys() == expected.keys()
     for name, value in expected.items():
         assert_allclose(offered[name], value, rtol=1e-6, err_msg=name)
 
