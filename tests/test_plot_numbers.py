@@ -215,7 +215,7 @@ def test_lmridge(kind, path, ax):
         "trace": dict(zip(NAMES, path["scaled"].T, strict=True)),
         "vif": dict(zip(NAMES, path["vif"].T, strict=True)),
         "bias": {"variance": variance, "bias": path["bias"], "mse": variance + path["bias"]},
-        "cv": {"cv": path["press"], "gcv": N * ssr / (N - edf) ** 2},
+        "cv": {"cv": path["press"], "gcv": ssr / (N - edf) ** 2},
         "info": {
             "aic": N * np.log(ssr / N) + 2 * edf,
             "bic": N * np.log(ssr) + edf * np.log(N),
