@@ -39,7 +39,7 @@ def draw_sensitivity(effect: rm.EffectResults, kind: str) -> bytes:
     return _draw_each([partial(effect.plot, name) for name in names], kind)
 
 
-def draw_lags(res: rm.RidgeResults, terms: Sequence[str], kind: str, **level: float) -> bytes:
+def draw_lags(res: rm.RidgeResults, terms: Sequence[str], kind: str, **level: Any) -> bytes:
     """Draw each of these terms' coefficients by lag."""
     return _draw_each([partial(res.plot_lags, term, **level) for term in terms], kind)
 

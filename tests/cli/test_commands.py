@@ -105,6 +105,15 @@ def test_crosscheck(cli, cement):
     assert "lmridge" in cli.text("crosscheck cement y~.")
 
 
+def test_crosscheck_takes_weights_and_packages(cli, panel):
+    rows = panel.query("year > 0")
+    expected = Ridge(alpha=2).fit(rows[["x1", "x2"]], rows["y"], rows["w"]).coef_
+    options = "--k 2 --weights w --subset year>0 --packages sklearn,stata sas"
+    params = cli.json(f"crosscheck panel.csv y~x1+x2 {options}")["params"]
+    assert set(params) <= {"sklearn", "stata", "sas"}
+    assert_allclose(list(params["sklearn"].values())[1:], expected, rtol=1e-9)
+
+
 def test_rules_come_from_the_registry(cli):
     assert list(cli.json("rules")) == list(rm.k_rules().index)
     assert "Hoerl, Kennard and Baldwin" in cli.text("rules")

@@ -185,6 +185,7 @@ def test_a_panel_without_leverage(prose, panel, monkeypatch):
     monkeypatch.setattr(projection, "LEVERAGE_LEVELS", 2)
     page = prose("panel.csv y~x1+x2|firm+year --bootstrap 0")
     assert "PRESS is not shown. Leverage" in page.text["trace"]
+    assert "Left out: loocv" in page.text["rules"]
     assert "take the rows to be independent" in page.text["brief"]
     assert "curves='gcv'" in page.script
 

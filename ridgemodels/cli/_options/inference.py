@@ -113,6 +113,6 @@ def _true_coefficients(parser: Parser, flags: list[str], about: str) -> None:
         "--bound",
         type=float,
         metavar="C",
-        help="the same on the scale of the scaled coefficients; it also widens the intervals of "
-        "any ridge fit shown",
+        help="the same bound, on the scaled coefficients. Any ridge fit that is shown then gets "
+        "bias-aware intervals too",
     )

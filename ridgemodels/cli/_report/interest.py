@@ -8,7 +8,15 @@ from ridgemodels.cli import _keywords, _pictures
 from ridgemodels.cli._code import Name, call
 from ridgemodels.cli._model import lag_ranges
 from ridgemodels.cli._report import page, reading
-from ridgemodels.cli._report.analysis import Analysis, attempt, printed, shortened, table
+from ridgemodels.cli._report.analysis import (
+    MOST_ROWS,
+    Analysis,
+    attempt,
+    printed,
+    rows_note,
+    shortened,
+    table,
+)
 from ridgemodels.report.table import frame_table
 
 _MOST_READ = 4  # coefficients that get a sentence and a band each
@@ -35,6 +43,8 @@ def coefficients(analysis: Analysis) -> page.Section:
     alpha, layout = analysis.level.get("alpha", 0.05), analysis.level | analysis.decimals
     layout |= {"keep": names, "below": "ci", "stats": ["k"]}
     analysis.script.append([*code, printed("rm.compare", variables, **layout)])
+    if len(names) > MOST_ROWS:
+        layout |= {"keep": names[:MOST_ROWS], "notes": rows_note(len(names), "that come first")}
     ols = None if analysis.wide else analysis.ols
     lines = [
         reading.coefficient(name, analysis.res, ols, effect, alpha) for name in names[:_MOST_READ]

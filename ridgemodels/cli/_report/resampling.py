@@ -78,7 +78,9 @@ def _resample(analysis: Analysis, reps: int) -> list[str]:
     code = [call("boot = res.bootstrap", **keywords)]
     code.append(printed("boot.summary", **intervals, **analysis.decimals))
     if len(shown) <= MOST_ROWS:
-        drawing = intervals | ({"terms": list(shown)} if analysis.rows else {})
+        drawing = dict(intervals)
+        if analysis.rows:
+            drawing["terms"] = list(shown)
         height = _pictures.intervals_height(len(shown))
         picture = _pictures.draw(partial(boot.plot, **drawing), "png", height)
         blocks.append(page.figure(picture, "Bootstrap intervals", "In the data's units."))
