@@ -59,8 +59,8 @@ _PATTERNS = (
     (r"\bk=rm\.folds\.kfold\(groups='([^']*)'\)", r"--folds 10 --groups \1"),
     (r"\brm\.folds\.(kfold|blocks|rolling)\b", r"--folds \1"),
     (
-        r"((?:HAC|blocks|rolling) is not supported on Dask data\.) .*",
-        r"\1 Name the period with --time, which loads the columns in use into memory.",
+        r"((?:HAC|blocks|rolling|'(?:lag|lead|diff|L|d)', in .*,) is not supported on Dask data).*",
+        r"\1. Name the period with --time, which loads the columns in use into memory.",
     ),
     (rf"{_FREE}(penalize_intercept|reselect)=True", r"--\1"),
     (rf"{_FREE}({_SET}|k)=(['\"])([\w.]+)\2", r"--\1 \3"),

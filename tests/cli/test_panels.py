@@ -93,6 +93,8 @@ def test_parquet_folders(cli, panel, model, tmp_path):
     record = cli.json(f"fit parts '{FORMULA}' --unit firm --time year --k 0.1 --cluster w")
     assert_allclose(values(record["bse"]), model.fit(0.1, cluster="w").bse, rtol=1e-9)
 
+    assert "with --time" in cli.error("fit parts 'y ~ lag(x1)'")
+
     line = "y~x1+x2 --subset 'year > 1' --folds firm --show predictions --k 0.1"
     lazy, eager = (cli.json(f"cv {data} {line}")["predictions"] for data in ("parts", "panel.csv"))
     assert lazy["row"] == eager["row"] == list(range(21, 61))

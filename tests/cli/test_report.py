@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 import statsmodels.formula.api as smf
 from matplotlib import pyplot
+from matplotlib.figure import Figure
 from statsmodels.stats.outliers_influence import variance_inflation_factor
 from support import collinear
 
@@ -142,7 +143,8 @@ def test_names_stay_text_and_warnings_reach_the_page(cli):
     assert "'`<i>y` ~ .'" in page.script
 
 
-def test_a_panel_leads_with_its_coefficient(cli, panel, reproduce):
+def test_a_panel_leads_with_its_coefficient(cli, panel, reproduce, monkeypatch):
+    monkeypatch.setattr(Figure, "savefig", lambda *_, **__: None)  # most of the time
     formula = "y ~ x1 + lag(x2, 0:1) | firm"
     html = cli.text(
         f"report panel.csv '{formula}' --unit firm --time year --cluster firm --terms x1 "
