@@ -212,6 +212,11 @@ def test_the_bootstrap_keeps_the_dependence_that_the_errors_allow(prose, errors,
     assert "Warning" not in page.text["brief"]
 
 
+def test_lags_are_drawn_without_the_intercept(prose):
+    page = prose("macro 'infl ~ lag(unemp, 0:2)' --time date --k 1 --bootstrap 10")
+    assert "boot.plot(terms=['lag(unemp, 0:2)'])" in page.script
+
+
 def test_no_verdict_on_a_k_per_component(prose):
     page = prose("cement y~. --k generalized --bootstrap 0")
     assert "cannot say whether this fit is better" in page.text["brief"]

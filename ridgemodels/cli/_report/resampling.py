@@ -4,7 +4,7 @@ from functools import partial
 
 from ridgemodels.cli import _keywords, _pictures, _uncertainty
 from ridgemodels.cli._code import call
-from ridgemodels.cli._model import effects_of
+from ridgemodels.cli._model import effects_of, lag_ranges
 from ridgemodels.cli._report import page, reading
 from ridgemodels.cli._report.analysis import MOST_ROWS, Analysis, attempt, printed, shortened
 from ridgemodels.cli._summaries import bootstrap_summary
@@ -81,6 +81,9 @@ def _resample(analysis: Analysis, reps: int) -> list[str]:
         drawing = dict(intervals)
         if analysis.rows:
             drawing["terms"] = list(shown)
+        elif lag_ranges(analysis.model) and "Intercept" in shown:
+            # A large intercept would give each row its own unit, and lags must share one.
+            drawing["terms"] = [term for term in analysis.model.terms if term != "Intercept"]
         height = _pictures.intervals_height(len(shown))
         picture = _pictures.draw(partial(boot.plot, **drawing), "png", height)
         blocks.append(page.figure(picture, "Bootstrap intervals", "In the data's units."))
