@@ -26,7 +26,7 @@ from ridgemodels.formula import functions
 from ridgemodels.formula.evaluation import evaluate, run
 from ridgemodels.formula.expression import Expression, Variable, columns_of
 from ridgemodels.formula.row_wise import stateful_calls
-from ridgemodels.formula.table import Snapshot, parquet_reads, schema_of
+from ridgemodels.formula.table import Snapshot, lazy_columns, parquet_reads, schema_of
 from ridgemodels.formula.terms import Formula, Term
 from ridgemodels.formula.values import Factor
 
@@ -67,7 +67,7 @@ class Partitions:
             survey = partial(_survey, levels=self.levels, **reading)
             seen, counts = self._tree(survey, _merge_surveys)
             counts.check(missing)
-            _name_categories(template.table, seen)
+            template.table = _with_categories(template.table, seen)
         self.recipe = Recipe(formula, groups, template, seen)
 
     @property
@@ -138,8 +138,7 @@ class Partitions:
         )
 
     def _projected(self, extra: Sequence[str] = ()) -> Any:
-        wanted = {*self._columns, *extra, self._weights}
-        return self.frame[[label for label in self.frame.columns if str(label) in wanted]]
+        return lazy_columns(self.frame, {*self._columns, *extra, self._weights})
 
     def _tree(
         self,
@@ -202,13 +201,15 @@ def _mark_factors(template: Sample, stand_in: Snapshot) -> None:
                 template.values[variable] = Observed.of(empty, str(variable))
 
 
-def _name_categories(template: Snapshot, seen: dict[Variable, Seen]) -> None:
+def _with_categories(template: Snapshot, seen: dict[Variable, Seen]) -> Snapshot:
     """Dask holds categories that it does not know as text; give the template the real ones."""
+    frame = template.frame.set_axis(template.labels)
     for variable, found in seen.items():
         for name in columns_of(variable) if found.declared else []:
             if isinstance(template.raw(name).dtype, pd.CategoricalDtype):
                 empty = pd.Categorical([], categories=found.levels)
-                template.frame.isetitem(template.position(name), empty)
+                frame.isetitem(template.position(name), empty)
+    return Snapshot(frame)
 
 
 class _Task:

@@ -1,7 +1,7 @@
 """A private snapshot of the user's table, with its types made regular."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from decimal import Decimal
 from functools import cached_property
 from itertools import compress, groupby
@@ -181,7 +181,7 @@ def _narrowed(digits: pd.Series) -> pd.Series:
 
 def _whole(values: pd.Series) -> pd.Series:
     """Return decimals that are long identifiers as integers, and any other column as it is."""
-    if values.dtype.kind != "O" or isinstance(values.dtype, pd.CategoricalDtype):
+    if values.dtype != object and not str(values.dtype).startswith("decimal"):
         return values
     first = values.iloc[:100].dropna()
     if not len(first) or not isinstance(first.iloc[0], Decimal) or kind_of(values) != "numbers":
@@ -271,6 +271,16 @@ class Snapshot:
 
     def raw(self, name: str) -> pd.Series:
         """Return a column as stored, unless pandas cannot compute with it in that form."""
+        if name not in self._read:
+            self._read[name] = self._stored(name)
+        return self._read[name]
+
+    @cached_property
+    def _read(self) -> dict[str, pd.Series]:
+        """The columns already asked for: pandas takes long over each, beside a small fit."""
+        return {}
+
+    def _stored(self, name: str) -> pd.Series:
         if name in self._positions or name not in self.levels:
             values = self.frame.iloc[:, self.position(name)]
         elif self.levels.count(name) > 1:
@@ -338,6 +348,14 @@ def schema_of(lazy: Any) -> Snapshot:
     return Snapshot(lazy._meta)
 
 
+def lazy_columns(lazy: Any, wanted: Collection[Any]) -> Any:
+    """Select columns of a Dask table, so that what they give lines up with its other columns."""
+    labels = [label for label in lazy.columns if str(label) in wanted]
+    # Dask optimizes away a selection in the files' order. It then reads `lazy.y` separately, and
+    # joins small files into other partitions for it.
+    return lazy[labels[1:] + labels[:1]]
+
+
 def parquet_reads(lazy: Any) -> list[Any]:
     """Return the steps of a Dask table's graph that read Parquet files."""
     steps = lazy.expr.walk() if hasattr(lazy, "expr") else []
@@ -348,6 +366,18 @@ def _one_array(frame: pd.DataFrame) -> bool:
     """Whether `to_numpy` would return a view."""
     corner = frame.iloc[:1]
     return bool(np.shares_memory(corner.to_numpy(), corner.iloc[:, 0].to_numpy()))
+
+
+def _exact_column(given: Any) -> Any:
+    """Convert a list, or a Polars or Arrow column, whose long integers NumPy would round."""
+    library = type(given).__module__.partition(".")[0]
+    if library == "polars" and hasattr(given, "to_frame"):
+        return _whole(to_frame(given.to_frame()).iloc[:, 0]).array
+    if library == "pyarrow" and hasattr(given, "null_count"):
+        import pyarrow as pa
+
+        return _whole(to_frame(pa.table({"values": given}))["values"]).array
+    return _keep_digits(given)
 
 
 def align(given: Any, what: str, *choices: pd.Index) -> pd.Series:
@@ -376,8 +406,7 @@ def align(given: Any, what: str, *choices: pd.Index) -> pd.Series:
             f"{what} is an index of {given.nlevels} levels, not one value for each row. "
             "Give a level's name instead."
         )
-    if type(given).__module__.startswith("polars") and hasattr(given, "to_frame"):
-        given = _whole(to_frame(given.to_frame()).iloc[:, 0]).array
+    given = _exact_column(given)
     wanted = f"Give {what} one value for each of the {len(choices[0]):,} rows"
     try:
         shape = np.shape(given)

@@ -18,7 +18,8 @@ from ridgemodels.design.effects import Effects
 from ridgemodels.design.recipe import Recipe
 from ridgemodels.design.rows import Rows
 from ridgemodels.fitting.prepared import Prepared
-from ridgemodels.formula.table import Snapshot, as_floats, is_dask, kind_of, schema_of
+from ridgemodels.formula.expression import columns_of
+from ridgemodels.formula.table import Snapshot, as_floats, is_dask, kind_of, lazy_columns, schema_of
 from ridgemodels.formula.terms import INTERCEPT
 from ridgemodels.inference.fit import Fit
 from ridgemodels.inference.prediction_errors import mean_variances
@@ -97,7 +98,8 @@ def predict_with(prepared: Prepared, params: Array, newdata: Any, discard: Any =
         return work(as_table(prepared, newdata))
     recipe.check_partitioned(schema_of(newdata))
     meta = (None, "f8") if params.ndim == 1 else pd.DataFrame(np.zeros((0, params.shape[1])))
-    return newdata.map_partitions(work, meta=meta)
+    read = {name for variable in recipe.formula.variables for name in columns_of(variable)}
+    return lazy_columns(newdata, read).map_partitions(work, meta=meta)
 
 
 def _discarded(design: Design, discard: Any) -> set[str]:

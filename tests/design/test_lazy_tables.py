@@ -64,3 +64,14 @@ def test_a_folder_key_of_numbers_warns(data, tmp_path):
     data.to_parquet(tmp_path, partition_cols=["i"])
     with pytest.warns(rm.RidgeWarning, match="names of the Parquet folders"):
         rm.ridge("y ~ x + i", dd.read_parquet(tmp_path))
+
+
+def test_values_line_up_with_a_folder_of_few_columns(data, tmp_path):
+    """Dask joins more files into a partition, the smaller the share of columns that it reads."""
+    table = data[["y", "x", "z", "w", "i", "g"]]
+    for at in range(0, 48, 6):
+        table[at : at + 6].to_parquet(tmp_path / f"{at:02}.parquet", index=False)
+    lazy = dd.read_parquet(tmp_path)
+    fit = rm.ridge("y ~ x + z + w", lazy).fit(k=0.1)
+    for values in (fit.fittedvalues, fit.predict(lazy)):
+        assert_allclose(((lazy.y - values) ** 2).sum().compute(), fit.ssr)
