@@ -101,9 +101,7 @@ def from_formula(
     design = _build(formula, source, weights, missing, singletons, panel)
     # A formula without a call has no lag, and a wide one is slow to search.
     variables = formula.variables if "(" in f"{text}{formula.subset}" else []
-    shifting = (v for v in variables if isinstance(v, Expression) and v.shifts)
-    if (first := next(shifting, None)) is not None:
-        check_order(table, panel, str(first))
+    check_order(table, panel, [v for v in variables if isinstance(v, Expression)])
     cautions.warn_of_logicals(formula, table)
     return design
 

@@ -13,7 +13,9 @@ from formulaic.transforms.contrasts import Contrasts, CustomContrasts, Treatment
 from ridgemodels import _limits
 from ridgemodels._errors import RidgeError, listing, warn
 from ridgemodels.core.blocks import Array
-from ridgemodels.formula.marks import check_numbers, warn_of_look_alikes
+from ridgemodels.formula import dates
+from ridgemodels.formula.marks import check_categories, check_numbers, warn_of_look_alikes
+from ridgemodels.formula.table import kind_of
 from ridgemodels.formula.values import Factor, find_level, spell_level
 
 
@@ -98,6 +100,8 @@ class Coding:
         levels = seen.levels.tolist()
         if bare and seen.declared is None and len(levels) > 1:
             check_numbers(name, levels)
+        elif bare:
+            check_categories(name, levels)
         _limits.check_columns(len(levels) - 1, f"The {len(levels):,} levels of {name!r}")
         if whole and all(isinstance(level, float) and level.is_integer() for level in levels):
             levels = [int(level) for level in levels]
@@ -204,6 +208,9 @@ class Coding:
         """Map `observed.distinct` to our levels; every value in these rows must be one."""
         found = np.array([self._rank.get(v, -1) for v in observed.distinct.tolist()], dtype=int)
         used = observed.used(rows)
+        if (found[used] < 0).any() and kind_of(observed.distinct) == "dates":
+            labels, levels = dates.as_levels(observed.distinct, pd.Index(self.levels))
+            found = levels.get_indexer(labels)
         if len(unseen := observed.distinct[used[found[used] < 0]]):
             raise RidgeError(
                 f"{self.name!r} has the level {listing(unseen)}, which the fit never saw. "

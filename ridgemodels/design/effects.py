@@ -10,7 +10,8 @@ import pandas as pd
 from ridgemodels._errors import RidgeError, listing
 from ridgemodels.core.absorb import Absorption, not_singletons, renumber
 from ridgemodels.core.blocks import Array
-from ridgemodels.formula.table import Snapshot
+from ridgemodels.formula import dates
+from ridgemodels.formula.table import Snapshot, kind_of
 from ridgemodels.formula.terms import Term
 
 
@@ -38,6 +39,8 @@ class Levels:
         codes = []
         for term, labels in zip(self.terms, self.labels, strict=True):
             own, distinct = _number(frame, term)
+            if any(kind_of(frame[str(name)]) == "dates" for name in term):
+                distinct, labels = dates.as_levels(distinct, labels)
             codes.append(labels.get_indexer(distinct)[own])
         return codes
 

@@ -175,7 +175,8 @@ class Recipe:
             twice = [name for name, count in Counter(names).items() if count > 1]
             raise RidgeError(
                 f"Two columns or terms of the design would both be named {listing(twice)}. "
-                "Rename the column, or the level, in the data."
+                "Rename the column, or the level, in the data; or, if it is in a range of lags, "
+                "name it once."
             )
 
     @cached_property

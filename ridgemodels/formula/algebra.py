@@ -9,6 +9,7 @@ from ridgemodels._errors import RidgeError, warn
 from ridgemodels.formula.expression import Variable, as_typed, columns_of, read_variable, unreadable
 from ridgemodels.formula.lexer import Token
 from ridgemodels.formula.scope import Scope
+from ridgemodels.formula.shifts import SHIFTS
 from ridgemodels.formula.table import Snapshot
 
 Term = tuple[Variable, ...]
@@ -84,8 +85,8 @@ class Algebra:
                 for key, term in found.items():
                     if plus:
                         terms.setdefault(key, term)
-                    else:
-                        terms.pop(key, None)
+                    elif terms.pop(key, None) is None:
+                        _warn_if_in_range(term, terms)
             _limits.check_columns(len(terms), "The formula")
             if self._next() not in ("+", "-"):
                 return terms
@@ -124,6 +125,23 @@ class Algebra:
         variable = read_variable(piece, self.table, self.scope)
         variable = self.named.setdefault(variable, variable)
         return {variable: (variable,)}
+
+
+def _warn_if_in_range(absent: Term, terms: _Terms) -> None:
+    """``lag(d, -4:4) - lag(d, -1)`` looks as if it left out an event study's base period."""
+    shifted = _shifted(absent)
+    if shifted and any(_shifted(term) == shifted for term in terms.values()):
+        warn(
+            f"{str(absent[0])!r} is no term of the formula, so subtracting it changes nothing. "
+            "A range is one term: list the periods to keep, as in lag(x, c(-4:-2, 0:4))."
+        )
+
+
+def _shifted(term: Term) -> list[str]:
+    """Return the columns that a term reads, if it is one lag, lead or difference."""
+    first = term[0]
+    shifts = len(term) == 1 and not isinstance(first, str) and first.outermost in SHIFTS
+    return columns_of(first) if shifts else []
 
 
 def _cross(left: _Terms, symbol: str, right: _Terms) -> _Terms:

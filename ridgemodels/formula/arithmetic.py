@@ -1,7 +1,7 @@
 """Arithmetic and comparisons as R has them, exact on long integers and alike on all dates."""
 
 import operator
-from functools import reduce
+from functools import partial, reduce
 from numbers import Integral, Real
 from typing import Any, cast
 
@@ -117,6 +117,31 @@ def compare(name: str, left: Any, right: Any) -> Any:
         left, right = _beside(left, right), _beside(right, left)
         result, unknown = function(left, right), pd.isna(left) | pd.isna(right)
     return truth(result).mask(unknown) if np.ndim(result) == 1 else result
+
+
+def comparing_method(owner: Any, name: str) -> Any:
+    """Return a method such as `isin` or `between`, which reads dates as `compare` does."""
+    if owner is np and name == "isin":
+        return _isin
+    if name == "isin" and getattr(owner, "dtype", None) == np.float32:
+        return partial(_among, owner)
+    if not isinstance(owner, pd.Series) or not dates.holds_dates(owner):
+        return getattr(owner, name)
+
+    def call(*args: Any, **options: Any) -> Any:
+        count = 2 if name == "between" else 1
+        given = [list(arg) if isinstance(arg, set) else arg for arg in args[:count]]
+        pairs = [dates.comparable(owner, value) for value in given]
+        method = getattr(pairs[0][0] if pairs else owner, name)
+        return method(*(value for _, value in pairs), *args[count:], **options)
+
+    return call
+
+
+def _isin(values: Any, choices: Any, **options: Any) -> Any:
+    if dates.holds_dates(values):
+        values, choices = dates.comparable(values, choices)
+    return np.isin(values, choices, **options)
 
 
 def _as_numbers(value: Any) -> Any:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ridgemodels._errors import RidgeError
 from ridgemodels.core.blocks import Array
 from ridgemodels.formula.table import kind_of
 
@@ -57,6 +58,13 @@ def as_days(values: pd.Series) -> Array:
     return span / np.timedelta64(1, "D")
 
 
+def as_numbers_hint(values: pd.Series) -> str:
+    """Say how a formula can take these dates, or durations, as numbers."""
+    if regular(values).dtype.kind == "m":
+        return "I((a - b).dt.days) counts the days between dates, and center(date) is a trend"
+    return "center(x) is a trend in days, and x.dt.year the year"
+
+
 def holds_dates(value: Any) -> bool:
     """Whether a value is a date or a duration, or a column of them."""
     if isinstance(value, np.ndarray) and value.ndim == 1:
@@ -98,6 +106,11 @@ def as_type(values: pd.Series, dtype: Any) -> pd.Series:
     values = regular(values)
     if values.dtype == dtype or dtype == np.dtype(object):
         return values
+    if (values.dtype.kind == "m") != (dtype.kind == "m"):
+        raise RidgeError(
+            f"Column {values.name!r} holds {dtype} in the model, but {values.dtype} in the new "
+            "rows. Dates and durations cannot stand for each other: convert it to match."
+        )
     if isinstance(dtype, pd.PeriodDtype):
         return on_the_clock(values).dt.to_period(dtype.freq)
     if isinstance(values.dtype, pd.PeriodDtype):
@@ -107,9 +120,21 @@ def as_type(values: pd.Series, dtype: Any) -> pd.Series:
     return converted if (converted == values).sum() == values.count() else values
 
 
+def as_levels(labels: pd.Index, fitted: pd.Index) -> tuple[pd.Index, pd.Index]:
+    """Return new rows' levels and the fitted ones, with any dates among them in one type."""
+    if isinstance(labels, pd.MultiIndex):
+        levels = range(labels.nlevels)
+        pairs = [as_levels(*(i.get_level_values(at) for i in (labels, fitted))) for at in levels]
+        new, old = (pd.MultiIndex.from_arrays(side) for side in zip(*pairs, strict=True))
+        return new, old
+    if kind_of(labels) != "dates" or kind_of(fitted) != "dates":
+        return labels, fitted
+    known = regular(pd.Series(fitted))
+    return pd.Index(as_type(pd.Series(labels), known.dtype)), pd.Index(known)
+
+
 def read_like(values: pd.Series, dates: pd.Series) -> pd.Series:
     """Read text, or dates of any kind, as the clock of `dates` would show them."""
-
     if kind_of(values) == "dates" and (values := regular(values)).dtype != object:
         zoned = zone_of(values) and zone_of(dates)
         return on_the_clock(in_zone(values, zone_of(dates)) if zoned else values)

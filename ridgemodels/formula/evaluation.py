@@ -19,7 +19,7 @@ from ridgemodels.formula.marks import advice_on_text
 from ridgemodels.formula.panel import Grid
 from ridgemodels.formula.rewriting import helpers, rewrite
 from ridgemodels.formula.shifts import SHIFTS
-from ridgemodels.formula.table import Snapshot, as_floats, is_long, is_missing, kind_of
+from ridgemodels.formula.table import EXACT, Snapshot, as_floats, is_long, is_missing, kind_of
 from ridgemodels.formula.values import Basis, Factor, as_basis
 
 Value = Array | Basis | Factor
@@ -28,7 +28,6 @@ Value = Array | Basis | Factor
 _FILLS = {"is.na", "isna", "isnull", "notna", "notnull", "isnan", "isfinite", "nan_to_num"}
 _FILLS |= {"fillna", "ffill", "bfill", "interpolate", "combine_first"}
 _SHIFTS = {*SHIFTS, "shift"}
-_FOR_DATES = ": center(x) is a trend in days, and x.dt.year the year. Or wrap it in C()."
 
 
 def evaluate(
@@ -115,11 +114,15 @@ def _input(expression: Expression, name: str, table: Snapshot) -> pd.Series:
     if fitted is None and kind_of(raw) == "dates":
         return dates.as_type(raw, expression.dates.get(name, np.dtype(object))).copy()
     if is_long(raw):
-        return raw.astype(f"{'UInt' if raw.dtype.kind == 'u' else 'Int'}64")
+        # astype would take Arrow's integers through floats, if any is missing.
+        digits = raw.to_numpy(f"{raw.dtype.kind}8", copy=True, na_value=0)
+        return pd.Series(pd.arrays.IntegerArray(digits, is_missing(raw), copy=True))
     if fitted is None and raw.dtype.kind == "f" and raw.dtype.itemsize < 8:
         # Left narrow for comparisons; all else widens it.
         return pd.Series(as_floats(raw).astype(f"f{raw.dtype.itemsize}"))
     values = table.column(name)
+    if raw.dtype.kind == "O" and values.dtype.kind == "f" and _merges_identifiers(raw, values):
+        return pd.Series([np.nan if pd.isna(one) else int(one) for one in raw], dtype=object)
     if fitted is None or values.dtype is fitted:
         return values.copy()
     # New rows must order and number the categories as the fitted rows did.
@@ -130,6 +133,11 @@ def _input(expression: Expression, name: str, table: Snapshot) -> pd.Series:
             f"Its levels are {listing(fitted.categories)}; recode or remove those rows."
         )
     return pd.Series(pd.Categorical.from_codes(codes, dtype=fitted))
+
+
+def _merges_identifiers(decimals: pd.Series, floats: pd.Series) -> bool:
+    """Whether decimals, too long even for 64-bit integers, differ where their floats do not."""
+    return floats.abs().min() > EXACT and floats.nunique() < len(set(decimals.dropna()))
 
 
 def _column_uses(expression: Expression, node: ast.AST) -> tuple[set[str], set[str]]:
@@ -181,7 +189,7 @@ def _one_column(result: Any, name: str) -> Array | Factor:
         return Factor(values)
     if kind in ("numbers", "nothing") or (len(values) and values.isna().all()):
         return as_floats(values)
+    how = f": {dates.as_numbers_hint(values)}. Or wrap it in C()" if kind == "dates" else ""
     raise RidgeError(
-        f"{name!r} holds {kind}, which cannot be fitted. Convert it to real numbers"
-        + (_FOR_DATES if kind == "dates" else ".")
+        f"{name!r} holds {kind}, which cannot be fitted. Convert it to real numbers{how}."
     )

@@ -20,6 +20,7 @@ from ridgemodels.formula.table import Snapshot, align, kind_of
 _OPERATORS = {"^": "**", "%%": "%", "%/%": "//", "%in%": "in", "!": "not", "&&": "&", "||": "|"}
 # R's & and | bind more loosely than comparisons, as Python's `and` and `or` do.
 _LOGICAL = {"&": "and", "|": "or"}
+_CONNECTIVES = ("and", "or", "not")
 _TIGHT = ("%%", "%/%", "%in%")
 # Python has no ``0:4`` outside a slice, so it is held as ``0 @ _to_ @ 4``.
 TO = "_to_"
@@ -59,7 +60,8 @@ class Expression:
         solid = [token for token in words if token[0] != "space"]
         if solid[0][1] == "{" and solid[-1][1] == "}":
             solid = solid[1:-1]
-        if len(solid) > 1 and all(kind in ("name", "number") for kind, _ in solid):
+        words_alone = all(kind in ("name", "number") for kind, _ in solid)
+        if len(solid) > 1 and words_alone and not any(w in _CONNECTIVES for _, w in solid):
             raise unreadable(self.typed, table, "Put an operator between each two names")
         code = self._translate(_bracketed(_with_ranges(solid)), table, scope)
         self._code = " ".join(_LOGICAL.get(word, word) for word in code)
@@ -310,7 +312,8 @@ def read_variable(words: list[Token], table: Snapshot, scope: Scope) -> Variable
         solid = solid[1:-1]
     if len(solid) == 1 and solid[0][0] in ("name", "quoted"):
         kind, word = solid[0]
-        if kind == "quoted" or word in table or word not in scope.context:
+        part_of_date = word.partition(".dt.")[0] in table and word not in table
+        if kind == "quoted" or word in table or not (word in scope.context or part_of_date):
             name = word if kind == "name" else unquote(word)
             if name not in table:
                 raise scope.unknown(name, table)

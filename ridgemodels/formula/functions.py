@@ -93,7 +93,7 @@ def _as_numeric(x: Any) -> pd.Series:
     if isinstance(x, Factor) or isinstance(values.dtype, pd.CategoricalDtype):
         raise ValueError("R would give a factor's level numbers; convert the column in the table")
     if kind_of(values) == "dates":
-        raise ValueError("dates have no one unit; center(x) is a trend in days, x.dt.year in years")
+        raise ValueError(f"dates have no one unit; {dates.as_numbers_hint(values)}")
     if kind_of(values) == "text":
         values = values.astype(object).mask(values.map(is_mark).astype(bool))
     return pd.Series(as_floats(pd.to_numeric(values)))
@@ -231,6 +231,9 @@ _OTHER_SPELLINGS = {
     "ln": "Write log(x).",
     "dlog": "Write diff(log(x)).",
     "F": "Write lead(x).",
+    "shift": "Write lag(x) or lead(x).",
+    "year": "Write x.dt.year.",
+    "month": "Write C(x.dt.month) for a dummy for each month.",
     "s": "Use ns(x, df=4) for a spline.",
     "cumsum": "Write x.cumsum(), which runs down all the rows as they stand.",
     "rank": "Write x.rank().",

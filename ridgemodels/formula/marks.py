@@ -63,6 +63,17 @@ def check_numbers(name: str, levels: Sequence[Any]) -> None:
         )
 
 
+def check_categories(name: str, levels: Sequence[Any]) -> None:
+    """Warn of categories that are numbers beside missing marks. A few codes are a usual factor."""
+    words = _words(levels)
+    if len(levels) - len(words) >= 10 and words and all(map(is_mark, words)):
+        warn(
+            f"{name!r} holds numbers as categories, with {listing(words, 3)} for missing values, "
+            f"so each gets a dummy. For one slope, {_conversion(levels)}; to keep the levels, "
+            "wrap it in C()."
+        )
+
+
 def warn_of_look_alikes(name: str, levels: Iterable[Any]) -> None:
     """Warn of levels that differ only in case, spacing or Unicode form."""
     seen: dict[str, Any] = {}

@@ -202,11 +202,14 @@ def _unit_codes(columns: list[pd.Series], name: str) -> list[Array]:
 
 def _count(columns: list[pd.Series], name: str, step: Step | None) -> tuple[list[Array], Step]:
     """Return each row's steps from the earliest period, reading each distinct time once."""
+    if step == Step(steps.RANK) and _has_ordered_labels(columns[0]):
+        columns = [_places(values, columns[0].cat.categories, name) for values in columns]
     found = [_distinct(values, name) for values in columns]
     parts = [distinct for _, distinct in found]
     if all(kind_of(part) == "text" for part in parts):
         # Together, so that the fitted rows settle how new ones are read.
-        read = read_times(pd.concat(parts, ignore_index=True), name)
+        by_month = step is not None and step.frequency in ("Q", "M")
+        read = read_times(pd.concat(parts, ignore_index=True), name, by_month=by_month)
         parts = [read[: len(parts[0])], read[len(parts[0]) :]][: len(parts)]
     parts = [read_times(part, name) for part in parts]
     _check_alike(name, parts)
@@ -216,6 +219,27 @@ def _count(columns: list[pd.Series], name: str, step: Step | None) -> tuple[list
     step = step or steps.own_step(found[0][1], name) or steps.find_step(times, name)
     counts = np.split(step.count(times, name), [len(parts[0])])
     return [each[codes] for each, (codes, _) in zip(counts, found, strict=False)], step
+
+
+def _has_ordered_labels(values: pd.Series) -> bool:
+    """Whether times are ordered categories, such as waves, whose text spells no time."""
+    if not isinstance(values.dtype, pd.CategoricalDtype) or not values.cat.ordered:
+        return False
+    try:
+        read_times(pd.Series(values.cat.categories), "")
+    except RidgeError:
+        return True
+    return False
+
+
+def _places(values: pd.Series, categories: pd.Index, name: str) -> pd.Series:
+    places = categories.get_indexer(values.astype(object))
+    if (places < 0).any():
+        raise RidgeError(
+            f"The time key {name!r} has {values.iloc[places.argmin()]!r}, which is none of the "
+            "fitted table's categories. Add it to them, and refit."
+        )
+    return pd.Series(places)
 
 
 def _repeated(table: Snapshot, grid: Grid, unit: str | None, time: str | None) -> RidgeError:

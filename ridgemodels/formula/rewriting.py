@@ -21,7 +21,7 @@ from ridgemodels.formula.values import number, truth
 # Our functions that take their arguments as they are; the others take 64-bit floats.
 _AS_THEY_ARE = {*functions.FACTOR_MAKERS, *functions.SUMMARIES, *SHIFTS, "I", "ifelse", "c", "cut"}
 # Methods that compare in a column's own precision, and methods in which integers may overflow.
-_COMPARING = {"between", "eq", "ne", "lt", "le", "gt", "ge"}
+_COMPARING = {"between", "isin", "eq", "ne", "lt", "le", "gt", "ge"}
 _GROWING = {"pow", "mul", "multiply", "rmul", "prod", "cumprod", "sum", "cumsum", "dot"}
 _UNLABELLING = {"values", "array", "to_numpy", "tolist", "to_list"}
 _RELABELLING = ("droplevel", "reset_index", "sort_index")
@@ -74,6 +74,14 @@ def helpers(
         right = right if name == "In" else labels.checked(right)
         return labels.put(arithmetic.compare(name, labels.checked(left), right))
 
+    def narrowed(value: Any, *names: str) -> Any:
+        """What comes from float32 columns alone is compared in their precision, as in pandas."""
+        if isinstance(value, pd.Series) and value.dtype == np.float64:
+            types = (table.raw(name).dtype for name in names)
+            if all(dtype.kind == "f" and dtype.itemsize == 4 for dtype in types):
+                return value.astype(np.float32)
+        return value
+
     def selector(values: pd.Series, name: str) -> Any:
         """In ``x[b]``, a logical column chooses rows, where its 0 and 1 would be labels."""
         return truth(values) if is_logical(table.raw(name)) else values
@@ -97,6 +105,8 @@ def helpers(
         "_calculate": calculate,
         "_span": arithmetic.span,
         "_compare": compare,
+        "_comparing": arithmetic.comparing_method,
+        "_narrowed": narrowed,
         "_all": partial(joined, operator.and_),
         "_any": partial(joined, operator.or_),
         "_not": lambda test: ~joined(operator.and_, test),
@@ -146,7 +156,7 @@ class _AsInR(ast.NodeTransformer):
         return _call("_calculate", name, self.visit(node.left), self.visit(node.right))
 
     def visit_Compare(self, node: ast.Compare) -> ast.AST:
-        sides = [self.visit(side) for side in (node.left, *node.comparators)]
+        sides = [self._compared(side) for side in (node.left, *node.comparators)]
         tests = []
         for left, op, right in zip(sides, node.ops, sides[1:], strict=False):
             if isinstance(op, ast.Is | ast.IsNot):
@@ -156,8 +166,16 @@ class _AsInR(ast.NodeTransformer):
             tests.append(_call("_not", test) if isinstance(op, ast.NotIn) else test)
         return _call("_all", *tests)
 
+    def _compared(self, node: ast.expr) -> ast.expr:
+        names = [ast.Constant(name) for part in ast.walk(node) if (name := self._column(part))]
+        computed = names and not isinstance(node, ast.Name)
+        return _call("_narrowed", self.visit(node), *names) if computed else self.visit(node)
+
     def visit_Attribute(self, node: ast.Attribute) -> ast.AST:
-        owner = _call("_settled", self.visit(node.value), ast.Constant(node.attr not in _COMPARING))
+        if node.attr in _COMPARING:
+            owner = _call("_settled", self._compared(node.value), ast.Constant(False))
+            return _call("_comparing", owner, ast.Constant(node.attr))
+        owner = _call("_settled", self.visit(node.value))
         if node.attr in _GROWING:
             owner = _call("_number", owner)
         if node.attr in _UNLABELLING:
@@ -231,7 +249,7 @@ class _AsInR(ast.NodeTransformer):
         self.expression.states.setdefault(node.col_offset, {})
         return ast.Subscript(_name("_states"), ast.Constant(node.col_offset), ast.Load())
 
-    def _column(self, node: ast.expr) -> str | None:
+    def _column(self, node: ast.AST) -> str | None:
         return self.expression.columns.get(node.id) if isinstance(node, ast.Name) else None
 
     def _foreign(self, node: ast.expr) -> Any:

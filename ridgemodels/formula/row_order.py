@@ -8,6 +8,7 @@ import pandas as pd
 
 from ridgemodels._errors import RidgeError, warn
 from ridgemodels.core.blocks import Array
+from ridgemodels.formula.expression import Expression
 from ridgemodels.formula.panel import Panel
 from ridgemodels.formula.table import Snapshot, as_floats, is_missing, kind_of
 from ridgemodels.formula.times import read_times
@@ -18,19 +19,39 @@ _CYCLES = re.compile(r"(.*[_. ])?(quarter|qtr|month|mon|week|day|hour|season)")
 _UNITS = re.compile(
     r"(.*[_. ])?(id|unit|firm|company|country|state|county|person|worker|household|ticker|entity)"
 )
+_METHODS = re.compile(r"\.(shift|diff|pct_change)\(")
 _MOST_COLUMNS = 200
 
 
-def check_order(table: Snapshot, panel: Panel | None, term: str) -> None:
-    """Warn if `term`, which takes values from other rows, seems to take the wrong ones."""
-    if len(table) < 3 or (panel is not None and panel.time is not None):
-        return
+def check_order(table: Snapshot, panel: Panel | None, expressions: list[Expression]) -> None:
+    """Warn if a term that takes values from other rows seems to take the wrong ones."""
+    lags = [str(each) for each in expressions if each.shifts]
+    if lags and (panel is None or panel.time is None) and (fault := _fault(table, panel)):
+        warn(f"{lags[0]!r} moves by row, but {fault}.")
+    methods = [str(each) for each in expressions if _moves_whole_column(each)]
+    if methods and (fault := _fault(table, None)):
+        warn(
+            f"{methods[0]!r} moves by row, but {fault}. Only lag(x), lead(x) and diff(x) follow "
+            "the keys, so write it with those."
+        )
+
+
+def _moves_whole_column(expression: Expression) -> bool:
+    """Whether it uses pandas' `shift` or the like, with no groups or other column to guide it."""
+    alone = len(set(expression.columns.values())) == 1 and ".groupby(" not in expression.name
+    return alone and bool(_METHODS.search(expression.name))
+
+
+def _fault(table: Snapshot, panel: Panel | None) -> str | None:
+    """Say why the rows are not in order of time, within any units, if they seem not to be."""
+    if len(table) < 3:
+        return None
     columns = _columns(table)
     times = {name: t for name, values in columns.items() if (t := _ranks(name, values)) is not None}
     within = np.zeros(len(table), dtype=int) if panel is None else panel.grid.units
     moves = {name: _moves(ranks, within) for name, ranks in times.items()}
     if any((each > 0).all() for each in moves.values()):
-        return
+        return None
     fault = None if panel else _as_a_panel(table, columns, times)
     for time, each in moves.items():
         cyclic = _CYCLES.fullmatch(time.lower()) and kind_of(columns[time]) == "numbers"
@@ -40,8 +61,7 @@ def check_order(table: Snapshot, panel: Panel | None, term: str) -> None:
             key = f"time={time!r}" if time in table else "it a name, and that name as time="
             how = "runs backward" if backward else "is out of order"
             fault = f"the table {how} in time, by {time!r}. Give {key}, or sort the table"
-    if fault is not None:
-        warn(f"{term!r} moves by row, but {fault}.")
+    return fault
 
 
 def _as_a_panel(

@@ -38,7 +38,7 @@ def _lead(x: Any, k: Any = 1, *, _site: Site) -> Any:
     return _each(k, lambda steps: _moved(x, -steps, _site), _site)
 
 
-def _diff(x: Any, k: Any = None, *, lag: Any = 1, differences: Any = 1, _site: Site) -> Any:
+def _diff(x: Any, k: Any = None, differences: Any = 1, *, lag: Any = 1, _site: Site) -> Any:
     if isinstance(x, Factor):
         raise ValueError("a difference needs numbers, not levels")
     if differences not in range(1, 101):

@@ -128,6 +128,10 @@ def _decoded(numbers: Array, frequency: str) -> pd.Series | None:
     if whole.min() >= 10**7:
         found = pd.to_datetime(pd.Series(whole).astype(str), format="%Y%m%d", errors="coerce")
         return None if found.hasnans else found
+    if frequency == "Q" and whole.min() >= 10**5:
+        # 202004 is a fourth quarter, unless others such as 202012 show that these are months.
+        base = 100
+        most = 4 if (whole % base).max() <= 4 else 12
     year, part = (whole, np.ones_like(whole)) if frequency == "Y" else np.divmod(whole, base)
     if year.min() < 1000 or year.max() > 2999 or part.min() < 1 or part.max() > most:
         return None
@@ -204,6 +208,11 @@ def _refuse_codes(numbers: Array, name: str) -> None:
                 f"step={code!r} if one period is {Step(frequency, size).words}; step=1 if these "
                 "are plain numbers",
             )
+    # Two-digit years, as in 9512 and 9601.
+    if (turns := gaps == 89).any() and np.isin(numbers % 100, range(1, 13)).all():
+        at = int(turns.argmax())
+        why = f"it goes from {numbers[at]} to {numbers[at + 1]}, as a year and a month do"
+        raise unclear(name, why, "step=1 if these are plain numbers")
 
 
 def _step_of_dates(times: pd.Series, name: str) -> Step:

@@ -2,6 +2,7 @@
 
 import re
 from datetime import date
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -17,11 +18,14 @@ _MONTH = re.compile(rf"({'|'.join(_MONTHS)})[a-z]*", re.IGNORECASE)
 _DAY_MONTH_YEAR = re.compile(rf"(\d\d?)[-/ ]?{_MONTH.pattern}[-/ ]?(\d{{4}})", re.IGNORECASE)
 
 
-def read_times(values: pd.Series, name: str) -> pd.Series:
-    """Return times, of which none is missing, as numbers or as dates."""
+def read_times(values: pd.Series, name: str, *, by_month: bool = False) -> pd.Series:
+    """Return times, of which none is missing, as numbers or as dates.
+
+    `by_month` says that they are whole months apart, so that 2/1/2020 is a first of the month.
+    """
     values = values.infer_objects()
     if kind_of(values) == "text":
-        values = _from_text(values.astype(str).str.strip(), name)
+        values = _from_text(values.astype(str).str.strip(), name, by_month)
     if kind_of(values) == "dates":
         values = dates.regular(values)
         if isinstance(values.dtype, pd.PeriodDtype):
@@ -38,10 +42,11 @@ def read_times(values: pd.Series, name: str) -> pd.Series:
     raise RidgeError(f"The time column {name!r} must hold finite numbers or dates. Convert it.")
 
 
-def _from_text(text: pd.Series, name: str) -> pd.Series:
+def _from_text(text: pd.Series, name: str, by_month: bool) -> pd.Series:
     """Read only what has one meaning: 01/02/2020 has two."""
-    words = [_month_as_number(word) for word in text.tolist()]
-    for read in (_numbers, _iso_dates, _years_and_parts, _spelled_dates, _slashed_dates):
+    words = [_year_first(word) for word in text.tolist()]
+    slashed = partial(_slashed_dates, by_month=by_month)
+    for read in (_numbers, _iso_dates, _years_and_parts, _spelled_dates, slashed):
         try:
             if (times := read(words)) is not None:
                 return times
@@ -50,12 +55,15 @@ def _from_text(text: pd.Series, name: str) -> pd.Series:
     raise RidgeError(
         f"The time column {name!r} holds text, such as {listing(text[:3])}, whose order in time "
         "is unclear. Convert it with pd.to_datetime and its format, or write all of it as 2020, "
-        "2020Q1, 2020-01 or 2020-01-31."
+        "2020Q1, 2020-01 or 2020-01-31. Give step='M' or 'Q' for first days of months, or "
+        "step='rank' for ordered categories."
     )
 
 
-def _month_as_number(word: str) -> str:
-    """Rewrite '1990 JAN' or 'January 1990' as '1990M1'."""
+def _year_first(word: str) -> str:
+    """Rewrite '1990 JAN' or 'January 1990' as '1990M1', and 'Q1 1990' as '1990Q1'."""
+    if quarter := re.fullmatch(r"(Q[1-4])[-/ ]?(\d{4})", word, re.IGNORECASE):
+        return quarter[2] + quarter[1]
     month = _MONTH.search(word)
     year = _MONTH.sub("", word, count=1).strip(" -/")
     if not month or not re.fullmatch(r"\d{4}", year):
@@ -106,11 +114,13 @@ def _spelled_dates(words: list[str]) -> pd.Series | None:
     return pd.Series(np.array(days, "M8[s]"))
 
 
-def _slashed_dates(words: list[str]) -> pd.Series | None:
+def _slashed_dates(words: list[str], by_month: bool) -> pd.Series | None:
     """Read 31/1/2020 or 1/31/2020, if one order alone gives dates, or several years' firsts."""
     text = pd.Series([re.sub(r"[-.]", "/", word) for word in words])
     both = [pd.to_datetime(text, format=form, errors="coerce") for form in ("%m/%d/%Y", "%d/%m/%Y")]
     valid = [times for times in both if not times.hasnans]
     if len(valid) == 2 and not both[0].equals(both[1]):
-        valid = [t for t in valid if (t.dt.day == 1).all() and t.dt.year.nunique() > 1]
+        valid = [
+            t for t in valid if (t.dt.day == 1).all() and (by_month or t.dt.year.nunique() > 1)
+        ]
     return valid[0] if valid else None

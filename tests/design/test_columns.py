@@ -4,10 +4,12 @@ import datetime
 import pickle
 import re
 from decimal import Decimal
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import polars as pl
+import pyarrow as pa
 import pytest
 from numpy.testing import assert_allclose
 
@@ -213,3 +215,68 @@ def test_what_a_file_declared_is_used(data, check):
     check(rm.ridge("h ~ g", table), data.h == "u", *(data.g.map(one) for one in sums.values()))
     with pytest.warns(rm.RidgeWarning, match="contrasts saved with 'g'"):
         assert rm.ridge("y ~ g", table, subset="g != 'p'").exog_names[1:] == ["g[T.r]"]
+
+
+@pytest.mark.parametrize("kind", DATES)
+def test_methods_compare_dates_as_operators_do(kind, data):
+    table, march = data.assign(t=DATES[kind]), MONTHS == "2016-03"
+    for test in ("t.isin(['2016-03-01'])", "np.isin(t, ['2016-03-01'])", "t.eq('2016-03-01')"):
+        assert_allclose(column(test, table), march)
+    assert_allclose(column("t.between('2016-02-01', '2016-04-01', 'neither')", table), march)
+    assert_allclose(column("t.dt.year", table), MONTHS.dt.year)
+
+
+@pytest.mark.parametrize("kind", DATES)
+def test_a_date_is_the_same_level_in_any_type(kind, data):
+    table = data.assign(t=DATES[kind].iloc[data.i].array)
+    for formula in ("y ~ x + C(t)", "y ~ x | t", "y ~ x | t^h"):
+        fit = rm.ridge(formula, table).fit(k=0.1)
+        for other in ("seconds", "periods"):
+            new = data.assign(t=DATES[other].iloc[data.i].array)
+            assert_allclose(fit.predict(new), fit.fittedvalues)
+
+
+def test_durations_cannot_stand_for_dates(data):
+    fit = rm.ridge("y ~ center(t)", data.assign(t=MONTHS)).fit(k=0)
+    with pytest.raises(rm.RidgeError, match="Dates and durations"):
+        fit.predict({"t": MONTHS.diff()})
+
+
+@pytest.mark.skipif(pd.__version__ < "3", reason="written with pandas 3")
+def test_a_first_release_pickle_keeps_its_trend_in_dates():
+    # 6f090f3's rm.ridge("y ~ poly(t, 2)", table).fit(k=0), with these y and MONTHS in seconds.
+    fit = pickle.loads(Path(__file__).with_name("poly_of_dates.pickle").read_bytes())
+    expected = np.polyval(np.polyfit(DAYS[:8], [3, 1, 4, 1, 5, 9, 2, 6], 2), DAYS)
+    for kind in ("seconds", "nanoseconds"):
+        assert_allclose(fit.predict({"t": DATES[kind]}), expected)
+    assert_allclose(pickle.loads(pickle.dumps(fit)).predict({"t": MONTHS}), expected)
+
+
+def test_what_comes_from_float32_compares_as_in_pandas(data):
+    r = pd.Series(np.resize(np.float32([0.1, -0.3, 0.3, 0.7]), 48))
+    for test in ("abs(r) <= 0.3", "-r >= -0.3", "r * 2 <= 0.6", "r.abs().le(0.3)"):
+        assert_allclose(column(f"I({test})", data.assign(r=r)), eval(test))
+
+
+@pytest.mark.parametrize("kind", ["Arrow", "decimal"])
+def test_identifiers_stay_apart_beside_a_missing_one(kind, data):
+    first = 2**60 if kind == "Arrow" else 10**20
+    ids = [None, *(first + i for i in data.i[1:].tolist())]
+    held = pd.array(ids, "int64[pyarrow]") if kind == "Arrow" else [i and Decimal(i) for i in ids]
+    table = data.assign(id=held)
+    assert_allclose(column(f"I(id == {first + 1})", table), data.i[1:] == 1)
+    means = data.x[1:].groupby(data.i).transform("mean")
+    assert_allclose(column("x.groupby(id).transform('mean')", table), means)
+
+
+def test_cluster_labels_stay_apart_beside_a_missing_one(data):
+    ids = [None, *(2**60 + i for i in data.i[1:].tolist())]
+    model = rm.ridge("y ~ x", data, subset=data.index > 0)
+    for labels in (ids, pa.array(ids), pa.chunked_array([ids])):
+        assert_allclose(model.fit(k=0, cluster=labels).bse, model.fit(k=0, cluster="i").bse)
+
+
+def test_categories_that_are_numbers_with_missing_marks_warn(data):
+    values = pd.Categorical([".", *map(str, np.arange(47) % 12)])
+    with pytest.warns(rm.RidgeWarning, match="numbers as categories, with '.'"):
+        rm.ridge("y ~ v", data.assign(v=values))

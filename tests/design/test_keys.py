@@ -277,3 +277,47 @@ def test_index_levels_serve_as_columns(panel):
 
 def test_dot_leaves_out_the_keys(panel):
     assert rm.ridge("y ~ .", panel, **KEYS).exog_names == ["Intercept", "x"]
+
+
+@pytest.mark.parametrize(
+    ("times", "step"),
+    [
+        (QUARTERS.year * 100 + QUARTERS.quarter, "Q"),
+        (QUARTERS.year * 100 + QUARTERS.month, "Q"),
+        (MONTHS.strftime("%y%m").astype(int), "rank"),
+        (MONTHS[:8].strftime("%m/%d/%Y"), "M"),
+        (pd.Categorical.from_codes(range(12), [f"w{n}" for n in range(12)], ordered=True), "rank"),
+    ],
+)
+def test_the_step_that_a_refusal_names_gives_the_right_lags(times, step, data):
+    table = data[: len(times)].assign(t=times)
+    with pytest.raises(rm.RidgeError, match=rf"step=('M' or )?'{step}'"):
+        rm.ridge("y ~ lag(x)", table, time="t")
+    model = rm.ridge("y ~ lag(x)", table[::-1], time="t", step=step)
+    assert_array_equal(model.exog[::-1, 1], table.x[:-1])
+    fit = model.fit(k=0)
+    assert_allclose(fit.predict(table[-1:]), fit.fittedvalues[:1])
+
+
+def test_a_quarter_may_come_before_its_year(data):
+    table = data[:30].assign(t=QUARTERS.strftime("Q%q %Y"))
+    model = rm.ridge("y ~ diff(x, 1, 2)", table[::-1], time="t")
+    assert_allclose(model.exog[::-1, 1], np.diff(table.x, 2))
+
+
+def test_subtracting_one_lag_of_a_range_warns(panel):
+    with pytest.warns(rm.RidgeWarning, match="subtracting it changes nothing"):
+        rm.ridge("y ~ lag(x, -1:1) - lag(x, -1)", panel, **KEYS)
+
+
+@pytest.mark.parametrize("keys", [{}, KEYS])
+def test_pandas_methods_that_cross_units_warn(keys, panel):
+    table = panel.sort_values(["firm", "year"])
+    with pytest.warns(rm.RidgeWarning, match="'x.diff..' moves by row.*looks like a panel"):
+        rm.ridge("y ~ x.diff()", table, **keys)
+    rm.ridge("y ~ x.groupby(firm).diff()", table, **keys)
+
+
+def test_a_subset_may_be_written_in_words(data):
+    table = data.assign(a=data.z > 0, b=data.x > 5)
+    assert rm.ridge("y ~ w", table, subset="a and not b").nobs == (table.a & ~table.b).sum()
