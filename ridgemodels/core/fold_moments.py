@@ -67,12 +67,13 @@ def _cross_products(source: Source, shift: Array, cells: Array, count: int) -> A
 
     def work(span: range) -> Array:
         total = np.zeros((count, source.width + 1, source.width + 1))
-        height = max(block_rows(source), min(512 * count, 8192))
+        # Not a multiple of 512, at which a block's columns would compete for the same cache lines.
+        height = max(block_rows(source), min(1000 * count, 10_000))
         columns: Array = np.empty(0)  # reused, since fresh memory costs more than the sort
         for rows, block in blocks(source, shift, span=span, height=height):
             if columns.shape != block.T.shape:
                 columns = np.empty(block.T.shape)
-            block.T.take(sorted_by(cells[rows]), axis=1, out=columns, mode="clip")
+            block.T.take(sorted_by(cells[rows]), axis=1, out=columns, mode="wrap")
             stops = np.cumsum(np.bincount(cells[rows])).tolist()
             for at, (start, stop) in enumerate(zip([0, *stops], stops, strict=False)):
                 part = columns[:, start:stop]

@@ -97,18 +97,20 @@ class GroupsLeftOut:
         f, g = ridge_factors(spectrum.eigenvalues[:, None], np.maximum(ks, 1e-20 * self.span[1]))
         signal = self._problem.coordinates[spectrum.unpenalized :, None]
         for stack in self._stacks:
-            rows = stack.rows.transpose(1, 0, 2)
-            shrunk, diagonal = rows[..., spectrum.unpenalized : -1], np.arange(len(rows))
-            pairs = shrunk[:, None] * shrunk
-            gaps = _times(pairs, g)
-            gaps[diagonal, diagonal] += stack.gaps.T[..., None]
+            rows = np.ascontiguousarray(stack.rows.transpose(1, 0, 2))
+            shrunk = np.ascontiguousarray(rows[..., spectrum.unpenalized : -1])
+            gaps = np.empty((len(rows), *rows.shape[:2], len(ks)))
+            for at, row in enumerate(shrunk):  # the upper triangle is all that is read
+                gaps[at, at:] = _times(row * shrunk[at:], g)
+                gaps[at, at] += stack.gaps[:, at, None]
             upper = _eliminated(gaps)
             errors = _solved(upper, rows[..., -1:] + _times(shrunk, signal * g))
             if not with_slope:
                 yield stack, errors, None
                 continue
-            pull = np.einsum("ijgk,jgk->igk", _times(pairs, f * g), errors)
-            yield stack, errors, _solved(upper, _times(shrunk, signal * f * g) - pull)
+            left = signal - shrunk.transpose(1, 2, 0) @ errors.transpose(1, 0, 2)
+            pull = shrunk.transpose(1, 0, 2) @ (left * (f * g))
+            yield stack, errors, _solved(upper, np.ascontiguousarray(pull.transpose(1, 0, 2)))
 
 
 def _times(stack: Array, matrix: Array) -> Array:

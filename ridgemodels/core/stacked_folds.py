@@ -28,8 +28,8 @@ def stacked_errors(
     `whole` is the problem of all rows, and `bounds` are as in `splits.Runs`.
     """
     size = len(whole.origin) + 1
-    regular = not (whole.deficient or whole.free_deficient or whole.penalty.blocks)
-    if not regular or len(bounds) < _FEWEST or len(by_cell) * size**2 > _MOST_NUMBERS:
+    singular = whole.deficient or whole.free_deficient
+    if singular or len(bounds) < _FEWEST or len(by_cell) * size**2 > _MOST_NUMBERS:
         return
     factors = {cell: moments.about(whole.origin) for cell, moments in by_cell.items()}
     grams = MergedRuns({cell: factor.T @ factor for cell, factor in factors.items()}, add_up)
@@ -50,29 +50,63 @@ def stacked_errors(
 
 def _decompose(whole: Problem, grams: Array, nobs: Array) -> tuple[Array, Array, Array]:
     """Return the sound sets, their eigenvalues, and maps from ``[1, X, y]`` to gains and level."""
-    penalty, columns = whole.penalty, whole.penalized_columns
-    free = np.r_[0, whole.free_columns] if penalty.centred else whole.free_columns
+    penalty = whole.penalty
     sizes = np.sqrt(np.einsum("bii->bi", grams))
     squares = sizes**2 - (grams[:, 0] ** 2 / grams[:, :1, 0] if penalty.centred else 0.0)
     lengths = np.sqrt(np.maximum(squares[:, penalty.first : -1], 0.0))
     # A column that all but vanishes here may be rounding error, which only `Problem` can tell.
     sound = np.flatnonzero((lengths > 1e-5 * whole.lengths[penalty.first :]).all(axis=1))
-    if len(free):
-        unit = grams[np.ix_(sound, free, free)] / sizes[sound][:, free, None]
-        sound = sound[np.linalg.eigvalsh(unit / sizes[sound][:, None, free])[:, 0] > 10 * _RATIO]
-    grams, sizes = grams[sound], sizes[sound]
-    scales = penalty.scales(lengths[sound], nobs[sound, None])[:, columns - penalty.first]
+    scales = np.ones((len(sound), grams.shape[1]))
+    scales[:, penalty.first : -1] = penalty.scales(lengths[sound], nobs[sound, None])
 
-    # Each column of a map makes a working column: scaled X, then y less the prior, both partialled.
-    maps = np.zeros((len(grams), grams.shape[1], len(columns) + 1))
-    maps[:, columns, np.arange(len(columns))] = 1 / scales
-    maps[:, columns, -1], maps[:, -1, -1] = -penalty.prior[columns], 1.0
-    maps[:, free] = -np.linalg.solve(grams[:, free][:, :, free], grams[:, free] @ maps)
+    # Each column of a map makes a working column: a scaled mix of X, or y less the prior.
+    free_mixes, penalized_mixes = _mixes(whole)
+    free, maps = free_mixes / scales[..., None], penalized_mixes / scales[..., None]
+    maps[:, whole.penalized_columns, -1] = -penalty.prior[whole.penalized_columns]
+    if free.shape[2]:
+        free /= sizes[sound, None] @ np.abs(free)
+        crossed = free.transpose(0, 2, 1) @ grams[sound]
+        apart = np.linalg.eigvalsh(crossed @ free)[:, 0] > 10 * _RATIO
+        sound, free, crossed, maps = sound[apart], free[apart], crossed[apart], maps[apart]
+        maps -= free @ np.linalg.solve(crossed @ free, crossed @ maps)
+    grams, sizes = grams[sound], sizes[sound]
     working = maps.transpose(0, 2, 1) @ grams @ maps
-    values, vectors = np.linalg.eigh(working[:, :-1, :-1])
-    inputs = np.einsum("bi,bij->bj", sizes, np.abs(maps[..., :-1])).max(axis=1) ** 2
-    kept = values[:, 0] > _RATIO * np.maximum(values[:, -1], inputs)
-    values, vectors, maps = values[kept], vectors[kept], maps[kept]
+    inputs = np.einsum("bi,bij->bj", sizes, np.abs(maps[..., :-1]))
+    largest, least = whole.spectrum.eigenvalues[[0, -1]]
+    solver = _by_eigh if least > 10 * _RATIO * largest else _by_svd
+    kept, values, vectors = solver(working[:, :-1, :-1], inputs)
+    maps = maps[kept]
     coef = working[kept, -1:, :-1] @ vectors / values[:, None]
     gains = maps[..., :-1] @ (vectors * coef)
     return sound[kept], values, np.concatenate([gains, -maps[..., -1:]], axis=2)
+
+
+def _by_eigh(grams: Array, inputs: Array) -> tuple[Array, Array, Array]:
+    """Return the sets that keep their digits, with their eigenvalues and eigenvectors.
+
+    `inputs` are the lengths of what went into each column, before any of it cancelled.
+    """
+    values, vectors = np.linalg.eigh(grams)
+    kept = values[:, 0] > _RATIO * np.maximum(values[:, -1], inputs.max(axis=1) ** 2)
+    return np.flatnonzero(kept), values[kept], vectors[kept]
+
+
+def _by_svd(grams: Array, inputs: Array) -> tuple[Array, Array, Array]:
+    """As `_by_eigh`, slower, for columns as unequal in length as a smoothing penalty makes them."""
+    unit = grams / inputs[:, None] / inputs[..., None]
+    apart = np.flatnonzero(np.linalg.eigvalsh(unit)[:, 0] > _RATIO)
+    vectors, singular, _ = np.linalg.svd(np.linalg.cholesky(grams[apart]))
+    kept = singular[:, -1] > _RATIO * singular[:, 0]
+    return apart[kept], singular[kept] ** 2, vectors[kept]
+
+
+def _mixes(whole: Problem) -> tuple[Array, Array]:
+    """Return the unpenalized mixes of the scaled ``[1, X, y]``, and the penalized ones with y.
+
+    Without a penalty matrix each is one column. With one, they are the same in any training set.
+    """
+    size = len(whole.origin)
+    mixes = np.eye(size + 1)
+    mixes[:-1, :-1] = np.linalg.inv(whole.to_mixes(np.diag(1 / whole.scales)))
+    free = np.r_[0, whole.free] if whole.penalty.centred else whole.free
+    return mixes[:, free], mixes[:, np.r_[whole.penalized, size]]
