@@ -323,3 +323,42 @@ def test_on_dask():
     assert_allclose(cv.table.T, curve(dense_folds(data.dropna(), by_label(labels)), "w")[:2])
     with pytest.raises(rm.RidgeError, match="blocks is not supported on Dask"):
         model.cross_validate(rm.folds.blocks())
+
+
+def test_a_splitter_gets_the_rows_in_the_tables_order():
+    splitter = model_selection.KFold(4, shuffle=True, random_state=0)
+    keyed, plain = rm.ridge(FORMULA, DATA, **KEYS), rm.ridge(FORMULA, DATA)
+    assert_allclose(
+        keyed.cross_validate(splitter, KS).table, plain.cross_validate(splitter, KS).table
+    )
+
+
+def test_positions_refer_to_the_whole_table():
+    data = DATA.assign(a=DATA["a"].where(np.arange(len(DATA)) % 11 > 0))
+    labels = (data["year"] % 3).to_numpy()
+    expected = curve(refits(FORMULA, data.dropna(), by_label(labels[data["a"].notna()])))
+    splitter, model = model_selection.PredefinedSplit(labels), rm.ridge(FORMULA, data)
+    for folds in (splitter, splitter.split(), list(splitter.split()), by_label(labels)):
+        assert_equals(model.cross_validate(folds, KS), expected)
+    with pytest.raises(rm.RidgeError, match="of positions among"):
+        model.cross_validate([([0, 1, 2], [len(data)])])
+
+
+def test_a_seed_is_harmless_where_nothing_else_is_drawn():
+    model = rm.ridge(FORMULA, DATA)
+    for folds in ("firm", rm.folds.blocks(3), rm.folds.kfold(3, seed=1), model_selection.KFold(3)):
+        assert model.cross_validate(folds, seed=1).k_min == model.cross_validate(folds).k_min
+
+
+@pytest.mark.parametrize(("order", "scaling"), [(1, "correlation"), (3, "sd"), (3, "none")])
+def test_smooth_lags_by_rolling_origin(order, scaling, monkeypatch):
+    rng = np.random.default_rng(order)
+    x = np.convolve(rng.standard_normal(130), 0.8 ** np.arange(9))[:130]
+    data = pd.DataFrame({"x": x, "t": np.arange(130), "y": np.roll(x, 2) + rng.normal(size=130)})
+    options = {"time": "t", "smooth": {"lag(x, 0:24)": order}, "scaling": scaling}
+    model = rm.ridge("y ~ lag(x, 0:24) + t", data, **options)
+    with monkeypatch.context() as patch:  # no training set is decomposed on its own
+        patch.delattr("ridgemodels.fitting.training.Problem")
+        cv = model.cross_validate(rm.folds.rolling(100), KS)
+    pairs = [(data["t"] < t, data["t"] == t) for t in range(124, 130)]
+    assert_equals(cv, curve(refits("y ~ lag(x, 0:24) + t", data, pairs, **options)))

@@ -145,7 +145,7 @@ def test_other_bad_input(model):
     for call, message in [
         (lambda: absorbed.cross_validate(rm.folds.rolling(8)), "time effect 'year'"),
         (lambda: correlations.cross_validate(), "needs the rows"),
-        (lambda: model.cross_validate("firm", seed=1), "seed applies only to a count"),
+        (lambda: model.cross_validate(rm.folds.kfold(3), seed=1), "seed applies only to a count"),
         (lambda: model.cross_validate(k=[-1]), "negative"),
         (lambda: model.fit(k=model_selection.KFold()), "k_min"),
         (lambda: rm.folds.rolling("2005"), "number of periods in the first training set"),

@@ -46,8 +46,8 @@ def predictions(validation: Validation, ks: Array) -> Any:
         for fold in trainer.from_rows(rows, plan.splits):
             if seen[fold.rows].any():
                 raise RidgeError(
-                    f"{plan.scheme} holds some rows out more than once, so they have no one "
-                    "prediction. Use folds that hold each row out at most once."
+                    f"The folds ({plan.scheme}) hold some rows out more than once, so they have "
+                    "no one prediction. Use folds that hold each row out at most once."
                 )
             out[fold.rows], seen[fold.rows] = fold.forecasts.at(ks)[0], True
     return pd.DataFrame((out.T + rows.baseline).T, rows.labels)

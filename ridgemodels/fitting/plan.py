@@ -15,7 +15,13 @@ from ridgemodels.core.splits import Runs, Splits
 from ridgemodels.design.rows import Rows
 from ridgemodels.fitting.fold_labels import Dealer, key_order, read_labels
 from ridgemodels.fitting.prepared import Prepared
-from ridgemodels.fitting.splitters import is_splitter, run_splitter
+from ridgemodels.fitting.splitters import (
+    goes_by_time,
+    is_pairs,
+    is_splitter,
+    read_pairs,
+    run_splitter,
+)
 from ridgemodels.folds import Blocks, KFold, Rolling
 
 _ON_DASK = "Use a count of folds, a column of fold labels, or rm.folds.kfold."
@@ -49,9 +55,10 @@ def read_folds(prepared: Prepared, given: Any, seed: Any = 0) -> Plan:
     prepared.rows.require("Cross-validation")
     if isinstance(given, numbers.Number):
         given = schemes.kfold(given, seed=seed)  # type: ignore[arg-type]
-    elif not (isinstance(seed, numbers.Integral) and seed == 0):
+    elif _has_another_seed(given, seed):
         raise RidgeError(
-            "seed applies only to a count of folds. Leave it out, or give it to rm.folds.kfold."
+            "seed applies only to a count of folds. Leave it out, and give it to rm.folds.kfold "
+            "or to the splitter."
         )
     check_called(given)
     if isinstance(given, KFold):
@@ -62,12 +69,23 @@ def read_folds(prepared: Prepared, given: Any, seed: Any = 0) -> Plan:
         return _rolling(prepared, given)
     if is_splitter(given):
         return _from_splitter(prepared.design.rows.in_memory("A splitter", _ON_DASK), given)
+    if is_pairs(given):
+        return _from_pairs(prepared.design.rows.in_memory("A list of folds", _ON_DASK), given)
     if not isinstance(given, str) and not hasattr(given, "__len__"):
         raise RidgeError(
             "folds must be a count, a column's name, a label for each row, a scikit-learn "
             f"splitter, or one of rm.folds.kfold, blocks and rolling; got {given!r}."
         )
     return _labelled(prepared, given)
+
+
+def _has_another_seed(given: Any, seed: Any) -> bool:
+    """Say whether `seed` was set in vain for folds that are random."""
+    if isinstance(seed, numbers.Integral) and seed == 0:
+        return False
+    if isinstance(given, KFold):
+        return bool(given.seed != seed)
+    return is_splitter(given) and getattr(given, "shuffle", hasattr(given, "random_state"))
 
 
 def check_called(given: Any) -> None:
@@ -199,4 +217,9 @@ def _from_splitter(rows: Rows, splitter: Any) -> Plan:
     if reordered:
         words += ", having been given them in order of time"
     names = pd.RangeIndex(1, len(made) + 1)
-    return Plan(made, name, words, "fold", names, forecasts=name == "TimeSeriesSplit")
+    return Plan(made, name, words, "fold", names, forecasts=goes_by_time(splitter))
+
+
+def _from_pairs(rows: Rows, pairs: Any) -> Plan:
+    made = read_pairs(rows, pairs, "the list")
+    return Plan(made, "as listed", "the rows listed", "fold", pd.RangeIndex(1, len(made) + 1))

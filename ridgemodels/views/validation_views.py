@@ -5,14 +5,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from ridgemodels._errors import RidgeError, listing
+from ridgemodels._errors import RidgeError
 from ridgemodels.core.shrinkage import Shrinkage
 from ridgemodels.fitting.validation import Validation
-from ridgemodels.formula.expression import Expression
-from ridgemodels.formula.functions import FUNCTIONS, ROW_WISE
-from ridgemodels.formula.shifts import SHIFTS
-from ridgemodels.formula.terms import Formula
 from ridgemodels.report.summary import Summary
+from ridgemodels.views.look_ahead import look_ahead_notes
 from ridgemodels.views.model_notes import design_notes
 from ridgemodels.views.summaries import Facts
 from ridgemodels.views.trace_plots import is_geometric
@@ -21,8 +18,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _CHOICES = ("k_min", "k_1se")
-# A raw `poly` goes by row, and any other shows in the state that it keeps.
-_WHOLE_COLUMN = FUNCTIONS.keys() - {*ROW_WISE, *SHIFTS, "poly"}
 
 
 def validation_summary(validation: Validation, decimals: int | None) -> Summary:
@@ -77,29 +72,8 @@ def _method_notes(validation: Validation) -> list[str]:
         notes.append("Each training set has its own robust weights; held-out errors have none.")
     if forecasts:
         notes.append("se takes the folds' errors to be independent, which forecasts' may not be.")
-        if ahead := _looking_ahead(prepared.recipe_for("Cross-validation").formula):
-            notes.append(
-                f"The formula is evaluated once, so later rows went into {listing(ahead, 6)}. "
-                "The forecasts may look too good."
-            )
+        notes += look_ahead_notes(prepared)
     return notes
-
-
-def _looking_ahead(formula: Formula) -> list[str]:
-    """Return the regressors that take a lead, or learn something from their whole column."""
-    variables = dict.fromkeys(variable for term in formula.terms for variable in term)
-    return [
-        str(variable)
-        for variable in variables
-        if isinstance(variable, Expression) and _sees_later(variable)
-    ]
-
-
-def _sees_later(expression: Expression) -> bool:
-    if not _WHOLE_COLUMN.isdisjoint(expression.library.values()):
-        return True
-    states = expression.states.values()
-    return any(min(state["lags"]) < 0 if "lags" in state else state for state in states)
 
 
 def plot_validation(validation: Validation, ax: "Axes | None") -> "Axes":
