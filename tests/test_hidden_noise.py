@@ -127,3 +127,22 @@ def test_the_bootstrap_refuses_too_many_dummies(monkeypatch):
     with pytest.raises(rm.RidgeError, match=r"8 columns of 'onehot\(firm\)'"):
         rm.ridge("y ~ x + onehot(firm)", data).fit(k=1).bootstrap(20)
     assert rm.ridge("y ~ x + z", data).fit(k=1).bootstrap(20, seed=1).reps == 20
+
+
+def test_errors_alone_take_no_second_pass(monkeypatch):
+    monkeypatch.setattr(visibility, "_visible", None)
+    data = panel(4, 10)
+    res = rm.ridge("y ~ treated + x", data).fit(k=0, cluster="firm")
+    peer = smf.ols("y ~ treated + x", data).fit(cov_type="cluster", cov_kwds={"groups": data.firm})
+    assert_allclose(res.bse, peer.bse, rtol=1e-9)
+    assert_allclose(res.cov_params(), peer.cov_params(), rtol=1e-9)
+
+
+def test_hac_joins_its_pieces_across_gaps():
+    data = panel(1, 9000).query("year < 5000 or year % 3 > 0")
+    res = rm.ridge("y ~ x", data, time="year").fit(k=0, cov_type="HAC", cov_kwds={"maxlags": 3})
+    ols = smf.ols("y ~ x", data).fit()
+    scores = np.zeros((9000, 2))
+    scores[data.year] = np.linalg.pinv(ols.model.exog).T * ols.resid.to_numpy()[:, None]
+    half = sum((1 - lag / 4) * scores[lag:].T @ scores[:-lag] for lag in (1, 2, 3))
+    assert_allclose(res.cov_params(), scores.T @ scores + half + half.T, rtol=1e-9)

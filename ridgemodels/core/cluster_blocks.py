@@ -11,12 +11,14 @@ import numpy as np
 from ridgemodels.core.blocks import Array
 
 _PENDING_CELLS = 1 << 21
+# Shortening takes an eigendecomposition, which pays only for this many rows to a column.
+_TALL = 4
 # An eigenvalue of a cluster's block this near 1 is a direction that is fitted exactly.
 _EXACT = 1e-8
 
 
 def condense(pieces: Iterable[tuple[Array, Array]]) -> tuple[Array, Array]:
-    """Stack pieces of cluster codes and rows, and shorten each cluster that is taller than wide."""
+    """Stack pieces of cluster codes and rows, and shorten each cluster far taller than wide."""
     held: list[tuple[Array, Array]] = []
     cells, room = 0, _PENDING_CELLS
     for piece in pieces:
@@ -31,14 +33,21 @@ def condense(pieces: Iterable[tuple[Array, Array]]) -> tuple[Array, Array]:
 
 def _shortened(pieces: list[tuple[Array, Array]]) -> tuple[Array, Array]:
     codes, rows = (np.concatenate(part) for part in zip(*pieces, strict=True))
+    if np.bincount(codes).max(initial=0) <= _TALL * rows.shape[1]:
+        return codes, rows
     kept_codes, kept = [codes[:0]], [rows[:0]]
     for clusters, stack in _by_size(codes, rows):
-        if stack.shape[1] > stack.shape[2]:
-            values, vectors = np.linalg.eigh(_turned(stack) @ stack)
-            stack = _turned(vectors) * np.sqrt(np.maximum(values, 0.0))[:, :, None]
+        if stack.shape[1] > _TALL * stack.shape[2]:
+            stack = _square(stack)
         kept_codes.append(np.repeat(clusters, stack.shape[1]))
         kept.append(stack.reshape(-1, rows.shape[1]))
     return np.concatenate(kept_codes), np.concatenate(kept)
+
+
+def _square(stack: Array) -> Array:
+    """Return square matrices with the same cross-products."""
+    values, vectors = np.linalg.eigh(_turned(stack) @ stack)
+    return _turned(vectors) * np.sqrt(np.maximum(values, 0.0))[:, :, None]
 
 
 def _by_size(codes: Array, rows: Array) -> Iterator[tuple[Array, Array]]:
@@ -65,7 +74,11 @@ def hidden_share(codes: Array, root: Array, size: int) -> Array:
     hidden = np.zeros((size, size))
     for _, stack in _by_size(codes, root):
         own = stack[:, :, :size]
-        hidden += np.tensordot(own, stack @ _turned(stack) @ own, axes=([0, 1], [0, 1]))
+        if 3 * stack.shape[1] > stack.shape[2]:  # the order of the products that costs least
+            inner = (_turned(stack) @ own).reshape(-1, size)
+            hidden += inner.T @ inner
+        else:
+            hidden += own.reshape(-1, size).T @ (stack @ _turned(stack) @ own).reshape(-1, size)
     return hidden
 
 
@@ -76,6 +89,8 @@ def jackknife_meat(codes: Array, rows: Array, size: int) -> tuple[Array, Array]:
     """
     meat, hidden = np.zeros((size, size)), np.zeros((size, size))
     for _, stack in _by_size(codes, rows):
+        if stack.shape[1] > stack.shape[2]:
+            stack = _square(stack)
         root = stack[:, :, :-1]
         values, vectors = np.linalg.eigh(root @ _turned(root))
         turned, exact = _turned(vectors) @ stack, 1 - values < _EXACT

@@ -1,5 +1,6 @@
 """The covariance of a fit's coefficients, kept as factors so that it need not be p × p."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
@@ -47,9 +48,8 @@ class Noise:
         The number of rows that took the pilot's residual.
     counts : tuple of int
         The number of clusters in each clustering, or of periods.
-    visible : tuple of ndarray
-        For each clustering, or window of lags, that hides noise, the meat's expectation under a
-        variance of 1.
+    find_visible : callable
+        Returns `visible`. It may take a pass over the rows, which the errors alone do not need.
     """
 
     meat: Array
@@ -57,12 +57,17 @@ class Noise:
     lost: Array
     piloted: int = 0
     counts: tuple[int, ...] = ()
-    visible: tuple[Array, ...] = ()
+    find_visible: Callable[[], tuple[Array, ...]] = tuple
 
     @classmethod
     def of(cls, meat: Array) -> "Noise":
         """Return the noise of a plain sum of squares."""
         return cls(meat, np.sqrt(np.diag(meat)), np.zeros((0, len(meat))))
+
+    @cached_property
+    def visible(self) -> tuple[Array, ...]:
+        """The meat's expectation under a variance of 1, for each clustering that hides noise."""
+        return self.find_visible()
 
     def visible_share(self, weights: Array) -> Array:
         """Return the variance's expected share of the truth, for rows of weights on y."""
@@ -72,6 +77,13 @@ class Noise:
             expected = np.einsum("ij,ij->i", weights @ visible, weights)
             shares = np.fmin(shares, ratio(expected, squares))
         return shares
+
+    def with_hidden(self, flaws: Array, weights: Array) -> Array:
+        """Mark those of these estimates, otherwise sound, whose noise the clusters hide."""
+        if not self.counts or not self.visible:
+            return flaws
+        hidden = self.visible_share(weights) < LEAST_VISIBLE
+        return np.where(hidden & (flaws == Flaw.NONE), Flaw.HIDDEN, flaws)
 
 
 @dataclass(frozen=True)
@@ -144,6 +156,17 @@ class Covariance:
 
     def assess(self, contrasts: Array | None = None) -> tuple[Array, Array]:
         """Return the variances, with 0 for rounding error and NaN for none, and each `Flaw`."""
+        variances, flaws = self.measure(contrasts)
+        return variances, self.with_hidden(flaws, contrasts)
+
+    def with_hidden(self, flaws: Array, contrasts: Array | None = None) -> Array:
+        """Add `Flaw.HIDDEN` to the flaws of `measure`."""
+        if self.noise is None or not self.noise.visible:
+            return flaws
+        return self.noise.with_hidden(flaws, self._root(contrasts))
+
+    def measure(self, contrasts: Array | None = None) -> tuple[Array, Array]:
+        """As `assess`, with only the flaws that change a variance."""
         variances = self.variances(contrasts)
         flaws = np.where(variances == 0, Flaw.FIXED, Flaw.NONE)
         noise_free = self.solution.problem.spectrum.noise_free
@@ -163,6 +186,8 @@ class Covariance:
         variances = np.einsum("ij,ij->i", self._times_meat(weights), weights)
         flaws = self._noise_flaws(weights, variances)
         flaws[~weights.any(axis=1)] = Flaw.FIXED
+        if self.noise is not None:
+            flaws = self.noise.with_hidden(flaws, weights)
         return _cleared(variances, flaws), flaws
 
     def assess_beside(self, on_dummies: Array, contrasts: Array) -> tuple[Array, Array]:
@@ -182,8 +207,6 @@ class Covariance:
             return np.where(variances == 0, Flaw.SILENT, Flaw.NONE)
         squares = np.einsum("ij,ij->i", root, root)
         flaws = np.where(variances < 0, Flaw.NEGATIVE, Flaw.NONE)
-        if noise.counts:
-            flaws[noise.visible_share(root) < LEAST_VISIBLE] = Flaw.HIDDEN
         # Rounding error in the meat's own sums, and in the residuals that went into them.
         floor = 1e-14 * (np.abs(root) @ noise.sizes) ** 2 + self._residual_rounding * squares
         flaws[np.abs(variances) <= floor] = Flaw.SILENT
@@ -209,7 +232,7 @@ class Covariance:
             rows = problem.about_origin(np.eye(len(out))) if contrasts is None else contrasts
             unseen = problem.unseen(rows)
             out += self._unseen * unseen @ unseen.T
-        flaws = self.assess(contrasts)[1]
+        flaws = self.measure(contrasts)[1]
         kept = np.where(np.isin(flaws, (Flaw.FIXED, Flaw.SILENT)), 0.0, 1.0)
         kept[np.isin(flaws, (Flaw.LOST, Flaw.UNIDENTIFIED))] = np.nan
         return (out + out.T) * np.outer(kept, kept) / 2 + 0.0

@@ -58,7 +58,7 @@ class Targets:
     @cached_property
     def penalized(self) -> Array:
         """Which targets the model shrinks, so that they must be freed."""
-        return ~self.free.any(axis=1)
+        return np.asarray(~self.free.any(axis=1))
 
     @cached_property
     def shares(self) -> tuple[Array, Array]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ridgemodels.core.blocks import Array, Source, effect_leverage
 from ridgemodels.core.parallel import add_up, sum_over_spans
@@ -12,6 +13,7 @@ from ridgemodels.core.residuals import Chunk, Residuals
 
 # The power of 1 − h that divides each squared residual.
 LEVERAGE_POWER = {"HC0": 0, "HC1": 0, "HC2": 1, "HC3": 2}
+_PAIRS_AT_ONCE = 1 << 20
 
 
 @dataclass
@@ -130,8 +132,7 @@ def _in_time_order(
         if not rows.start:
             ordered = np.empty((len(times), values.shape[1]))
         ordered[place[rows]] = values
-    parts = 1 + len(times) // 8192
-    return zip(np.array_split(times[order], parts), np.array_split(ordered, parts), strict=True)
+    return [(times[order], ordered)]
 
 
 def autocorrelated_meat(
@@ -142,23 +143,29 @@ def autocorrelated_meat(
     `pieces` has rising whole times t and their scores; `lag_weights` has w(1), w(2), …
     `by_product` also weighs each pair by ``s_i's_j``.
     """
-    lags, weights = len(lag_weights), np.r_[1.0, lag_weights, 0.0]
+    lags, weights = len(lag_weights), np.r_[0.5, lag_weights, 0.0]
     half, squares = np.zeros(()), np.zeros(())
-    times, window = np.zeros(0, dtype=np.int64), None
-    for new_times, scores in pieces:
-        kept = min(lags, len(times))
-        window = scores if window is None else np.vstack([window[len(times) - kept :], scores])
-        times = np.r_[times[len(times) - kept :], new_times]
-        smoothed = scores / 2
+    times, window = np.zeros(0, dtype=np.int64), np.zeros(0)
+    for new_times, scores in _shorter(pieces, min(4096, 1 + _PAIRS_AT_ONCE // (lags + 1))):
+        if not len(times):  # scores of 0 stand before the first
+            times, window = new_times[0] + np.arange(-lags, 0), np.zeros((scores.shape[1], lags))
+        times = np.r_[times[len(times) - lags :], new_times]
+        window = np.hstack([window[:, window.shape[1] - lags :], scores.T])
+        # Axis 0 of `weight` and axis 1 of `earlier` run from `lags` rows back to the row itself.
+        earlier = sliding_window_view(window, len(scores), axis=1)
+        if np.ptp(times) < len(times):  # with no gaps all rows share their weights, which is faster
+            weight = weights[lags::-1, None]
+        else:
+            distance = new_times - sliding_window_view(times, len(scores))
+            weight = weights[np.minimum(distance, lags + 1)]
         if by_product:
-            smoothed *= np.einsum("ij,ij->i", scores, scores)[:, None]
-        for back in range(1, min(lags, len(times) - 1) + 1):
-            first = max(back, kept)
-            earlier = window[first - back : -back]
-            weight = weights[np.minimum(times[first:] - times[first - back : -back], lags + 1)]
-            if by_product:
-                weight *= np.einsum("ij,ij->i", window[first:], earlier)
-            smoothed[first - kept :] += weight[:, None] * earlier
-        half = half + scores.T @ smoothed
+            weight = weight * np.einsum("jli,ij->li", earlier, scores)
+        half = half + np.einsum("jli,li->ji", earlier, weight) @ scores
         squares = squares + np.einsum("ij,ij->j", scores, scores)
     return half + half.T, squares
+
+
+def _shorter(pieces: Iterable[tuple[Array, Array]], most: int) -> Iterator[tuple[Array, Array]]:
+    for times, scores in pieces:
+        for at in range(0, len(times), most):
+            yield times[at : at + most], scores[at : at + most]

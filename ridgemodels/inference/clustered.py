@@ -54,9 +54,8 @@ def cluster_noise(prepared: Prepared, cov_type: CovType, residuals: Residuals) -
     by_part = [min(counts)] * len(parts) if prepared.problem.spectrum.absorbed else counts
     factors = [rest * _by_count(count, cov_type, residuals) for count in by_part]
     meats = [factor * part.meat for factor, part in zip(factors, parts, strict=True)]
-    visible: tuple[Array, ...] = ()
-    for way, part, factor in zip(cov_type.groups, parts, factors, strict=False):
-        visible += visible_noise(prepared, residuals, way, part.heavy, factor, seen.top_leverage)
+    heavy = [(way, part.heavy) for way, part in zip(cov_type.groups, parts, strict=False)]
+    visible = partial(visible_noise, prepared, residuals, seen.top_leverage, heavy, factors)
     meat = add_up(meats[:2]) - sum(meats[2:])
     sizes = np.sqrt(sum(np.diag(part) for part in meats))
     return Noise(meat, sizes, seen.lost, seen.piloted, tuple(counts[:2]), visible)
@@ -92,7 +91,9 @@ def period_noise(prepared: Prepared, cov_type: CovType, residuals: Residuals) ->
     meat, squares = sandwich.autocorrelated_meat([(times, sums[:, :-1])], cov_type.lag_weights)
     factor = rest * _by_count(len(times), cov_type, residuals)
     heavy = pd.Index(np.flatnonzero(sums[:, -1] > HEAVY))
-    visible = visible_noise(prepared, residuals, codes, heavy, factor, seen.top_leverage)
+    visible = partial(
+        visible_noise, prepared, residuals, seen.top_leverage, [(codes, heavy)], [factor]
+    )
     sizes = np.sqrt(factor * squares)
     return Noise(factor * meat, sizes, seen.lost, seen.piloted, (len(times),), visible)
 
@@ -116,7 +117,7 @@ def jackknife_noise(prepared: Prepared, cov_type: CovType, residuals: Residuals)
     meat, hidden = prepared.rows.reduce(work, merge_condensed, finish, named(cov_type.groups))
     jackknife = Noise.of(meat * unit**2)
     visible = (np.eye(size) - hidden,) if hidden.any() else ()
-    return replace(plain, meat=jackknife.meat, sizes=jackknife.sizes, visible=visible)
+    return replace(plain, meat=jackknife.meat, sizes=jackknife.sizes, find_visible=lambda: visible)
 
 
 def _corrected(

@@ -64,19 +64,19 @@ class Fit:
         return [] if self.noise is None else list(self.noise.counts)
 
     @cached_property
-    def _assessed(self) -> tuple[Array, Array]:
-        return self.covariance.assess()
+    def _measured(self) -> tuple[Array, Array]:
+        return self.covariance.measure()
 
-    @property
+    @cached_property
     def flaws(self) -> Array:
         """Why each of ``[1, X]`` has no test, if it has none."""
-        return self._assessed[1]
+        return self.covariance.with_hidden(self._measured[1])
 
     @cached_property
     def errors(self) -> Array:
         """The standard errors, over ``[1, X]``."""
-        self._warn_of(Flaw.SILENT, Flaw.NEGATIVE, Flaw.LOST)
-        return np.sqrt(self._assessed[0])
+        self._warn_of(self._measured[1], Flaw.SILENT, Flaw.NEGATIVE, Flaw.LOST)
+        return np.sqrt(self._measured[0])
 
     @cached_property
     def test_errors(self) -> Array:
@@ -85,13 +85,13 @@ class Fit:
         errors = np.where(untested, np.nan, self.errors)
         if self.covariance.posterior:  # of a column that the data say nothing of, it is the prior
             errors[self.prepared.problem.inert] = np.nan
-        self._warn_of(Flaw.HIDDEN)
+        self._warn_of(self.flaws, Flaw.HIDDEN)
         return errors
 
-    def _warn_of(self, *kinds: Flaw) -> None:
+    def _warn_of(self, flaws: Array, *kinds: Flaw) -> None:
         # An interpolating fit has been warned of already.
-        if self.flaws.any() and self.stats.noise_df:
-            flaws = self.flaws[self.prepared.first :]
+        if flaws.any() and self.stats.noise_df:
+            flaws = flaws[self.prepared.first :]
             warn_of_flaws(flaws * np.isin(flaws, kinds), self.prepared.names, self.cov_type.name)
 
     @property

@@ -70,12 +70,16 @@ def _row_noise(prepared: Prepared, cov_type: CovType, residuals: Residuals) -> N
 def _lagged_noise(rows: Rows, lag_weights: Array, residuals: Residuals) -> Noise:
     times = _times_apart(rows, len(lag_weights))
     meat, squares, seen = sandwich.row_meat(rows, residuals, times, lag_weights)
-    noise = Noise(meat, np.sqrt(squares), seen.lost, seen.piloted)
-    # The fit hides no more than a window's leverage, which is small in all but short series.
-    if not len(lag_weights) or seen.top_leverage * (1 + 2 * lag_weights.sum()) < 1 - LITTLE_VISIBLE:
-        return noise
-    hidden = sandwich.hidden_by_lags(rows, residuals, times, lag_weights)
-    return replace(noise, visible=(residuals.factor * (np.eye(len(meat)) - hidden),))
+
+    def visible() -> tuple[Array, ...]:
+        # The fit hides no more than a window's leverage, which is small in all but short series.
+        most = seen.top_leverage * (1 + 2 * lag_weights.sum())
+        if not len(lag_weights) or most < 1 - LITTLE_VISIBLE:
+            return ()
+        hidden = sandwich.hidden_by_lags(rows, residuals, times, lag_weights)
+        return (residuals.factor * (np.eye(len(meat)) - hidden),)
+
+    return Noise(meat, np.sqrt(squares), seen.lost, seen.piloted, find_visible=visible)
 
 
 def _times_apart(rows: Rows, lags: int) -> Array:

@@ -20,7 +20,7 @@ def significant_only_shrunken(fit: Fit, alpha: float = 0.05) -> list[str]:
     if not problem.spectrum.sigma2 > 0 or not fit.shrinks:
         return []
     plain = replace(fit.choice, k=0.0, estimator=None).solve(problem)
-    errors = np.sqrt(Covariance(plain, fit.noise).assess()[0])
+    errors = np.sqrt(Covariance(plain, fit.noise).measure()[0])
     unshrunk = inference.two_sided(ratio(plain.reported, errors), fit.df)
     shrunk = inference.two_sided(ratio(fit.solution.reported, fit.test_errors), fit.df)
     only = (shrunk < alpha) & (unshrunk >= alpha)

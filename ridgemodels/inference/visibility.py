@@ -30,18 +30,26 @@ _PLAINLY_VISIBLE = 0.75
 def visible_noise(
     prepared: Prepared,
     residuals: Residuals,
-    way: Any,
-    heavy: pd.Index,
-    factor: float,
     top_leverage: float,
+    clusterings: list[tuple[Any, pd.Index]],
+    factors: list[float],
 ) -> tuple[Array, ...]:
-    """Return the expectation of ``factor · Σ s s'``, or nothing if `heavy` clusters hide little.
+    """Return the expectation of ``factor · Σ s s'`` for each clustering that may hide much.
 
-    `top_leverage` is the largest of any row. Where it is small, a sample of the rows can show
-    that little is hidden, and spare a pass over them all.
+    Each comes with the labels of its heavy clusters. `top_leverage` is the largest of any row.
     """
-    if not len(heavy):
-        return ()
+    found = (
+        _visible(prepared, residuals, way, heavy, factor, top_leverage / _MOST_PER_ROW)
+        for (way, heavy), factor in zip(clusterings, factors, strict=False)
+        if len(heavy)
+    )
+    return tuple(visible for visible in found if visible is not None)
+
+
+def _visible(
+    prepared: Prepared, residuals: Residuals, way: Any, heavy: pd.Index, factor: float, share: float
+) -> Array | None:
+    """A small `share` of the rows can show that little is hidden, and spare a whole pass."""
     size = residuals.unshrunk
 
     def expected(work: Any) -> Array:
@@ -50,14 +58,13 @@ def visible_noise(
         shown = np.eye(residuals.size) - np.pad(hidden, (0, residuals.size - size))
         return factor * residuals.factor * shown
 
-    share = top_leverage / _MOST_PER_ROW
     if share < 0.25 and residuals.dummies is None:
         rough = expected(partial(_sampled_rows, residuals=residuals, way=way, share=share))
         if np.linalg.eigvalsh(rough)[0] > _PLAINLY_VISIBLE:
-            return ()
+            return None
     crossed = few_crossed_effects(prepared, [way]) if residuals.dummies is None else None
     work = partial(_heavy_rows, residuals=residuals, way=way, heavy=heavy, crossed=crossed)
-    return (expected(work),)
+    return expected(work)
 
 
 def _sampled_rows(rows: Rows, residuals: Residuals, way: Any, share: float) -> pd.DataFrame:
