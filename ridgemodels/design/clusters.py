@@ -84,7 +84,7 @@ def split_ways(groups: Any, nobs: int) -> list[Any]:
         ways = [column if by_label else column.array for _, column in table.items()]
     elif isinstance(groups, list | tuple) and len(groups) < min(nobs, 5):
         ways = list(groups)
-    elif not isinstance(groups, str) and not is_dask(groups) and np.ndim(groups) == 2:
+    elif not isinstance(groups, str) and not is_dask(groups) and len(np.shape(groups)) == 2:
         # As objects, so that a float in one column cannot round a long identifier in the other.
         ways = list(np.asarray(groups, object if isinstance(groups, list | tuple) else None).T)
     else:
