@@ -1,7 +1,7 @@
 """The replicates of a bootstrap, and the intervals that they give."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import pandas as pd
 
@@ -122,7 +122,13 @@ class BootstrapResults(Saveable, Generic[ResultsT]):
         return pd.Series(replicates.significant(alpha, method) == 1, replicates.fit.prepared.names)
 
     def summary(
-        self, alpha: float = 0.05, method: str = "percentile", *, decimals: int | None = None
+        self,
+        alpha: float = 0.05,
+        method: str = "percentile",
+        *,
+        keep: Any = None,
+        drop: Any = None,
+        decimals: int | None = None,
     ) -> Summary:
         """Return the estimates, errors and intervals, with a count of failed replicates.
 
@@ -130,6 +136,8 @@ class BootstrapResults(Saveable, Generic[ResultsT]):
         ----------
         alpha, method
             As in `conf_int`.
+        keep, drop : str or list of str, optional
+            The terms or coefficients to show, in that order, or to leave out.
         decimals : int, optional
             Print this many decimals, and never a power of ten.
 
@@ -137,7 +145,7 @@ class BootstrapResults(Saveable, Generic[ResultsT]):
         -------
         Summary
         """
-        return bootstrap_summary(self._replicates, alpha, method, decimals)
+        return bootstrap_summary(self._replicates, alpha, method, keep, drop, decimals)
 
     def plot(
         self,

@@ -1,5 +1,7 @@
 """What the summary of a bootstrap says."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -8,14 +10,20 @@ from ridgemodels.core.blocks import Array
 from ridgemodels.core.intervals import means
 from ridgemodels.report.summary import Summary
 from ridgemodels.resampling.replicates import Replicates
-from ridgemodels.views.summaries import Facts, fit_notes, interval_columns, penalty_facts
+from ridgemodels.views.summaries import (
+    Facts,
+    fit_notes,
+    interval_columns,
+    penalty_facts,
+    shown_terms,
+)
 
 _MOST_COLUMNS = 20
 _FEW_ROWS_PER_EFFECT = 10
 
 
 def bootstrap_summary(
-    replicates: Replicates, alpha: float, method: str, decimals: int | None
+    replicates: Replicates, alpha: float, method: str, keep: Any, drop: Any, decimals: int | None
 ) -> Summary:
     fit, values = replicates.fit, replicates.values
     columns = {
@@ -35,6 +43,11 @@ def bootstrap_summary(
     ]
     table = pd.DataFrame(columns, replicates.quantities)
     notes = _notes(replicates) + fit_notes(fit)
+    if keep is not None or drop is not None:
+        shown, names = shown_terms(fit, keep, drop), fit.prepared.names
+        table = pd.concat([table.iloc[: len(names)].loc[shown], table.iloc[len(names) :]])
+        if left_out := len(names) - len(shown):
+            notes.append(f"Not shown: {counted(left_out, 'coefficient')}.")
     return Summary("Ridge Regression Bootstrap", facts, table, notes, decimals=decimals)
 
 

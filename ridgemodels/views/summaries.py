@@ -8,6 +8,7 @@ import pandas as pd
 from ridgemodels._errors import RidgeError, counted, listing
 from ridgemodels.core.covariance import LITTLE_VISIBLE, Flaw
 from ridgemodels.design.constraints import describe
+from ridgemodels.folds import Rolling
 from ridgemodels.inference import lags
 from ridgemodels.inference.fit import Fit
 from ridgemodels.inference.flaws import flaw_notes
@@ -17,6 +18,7 @@ from ridgemodels.inference.shrunken import significant_only_shrunken
 from ridgemodels.report.cells import Precision, check_decimals
 from ridgemodels.report.summary import Summary
 from ridgemodels.report.terms import Terms
+from ridgemodels.views.look_ahead import look_ahead_notes
 from ridgemodels.views.model_notes import design_notes, rank_notes
 
 Facts = list[tuple[str, str | int | float]]
@@ -38,7 +40,7 @@ def fit_summary(
     values = np.column_stack([np.asarray(column) for column in columns.values()])
     table = pd.DataFrame(values, fit.prepared.names.view(), list(columns))
     if keep is not None or drop is not None:
-        table = table.loc[_shown(fit, keep, drop)]
+        table = table.loc[shown_terms(fit, keep, drop)]
     notes = _lag_notes(fit, table.index, decimals) + _bias_notes(fit, alpha, bound, table.index)
     notes += _flaw_notes(fit, table.index) + covariance_notes(fit) + fit_notes(fit)
     notes += _fold_notes(fit) + _legend(fit)
@@ -49,7 +51,7 @@ def fit_summary(
     )
 
 
-def _shown(fit: Fit, keep: Any, drop: Any) -> Any:
+def shown_terms(fit: Fit, keep: Any, drop: Any) -> Any:
     """Return the coefficients that `keep` and `drop` leave; either may name a whole term."""
     names = fit.prepared.design.names
 
@@ -140,6 +142,8 @@ def _flaw_notes(fit: Fit, shown: pd.Index) -> list[str]:
 
 
 def _fold_notes(fit: Fit) -> list[str]:
+    if isinstance(fit.request.scheme, Rolling):
+        return look_ahead_notes(fit.prepared)
     rule, cov = fit.request.rule, fit.cov_type
     dependent = cov.clustered or cov.name == "DK" or len(cov.lag_weights)
     if rule not in ("gcv", "loocv") or not dependent:
