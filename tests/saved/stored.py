@@ -10,7 +10,7 @@ import pytest
 from packaging.version import Version
 
 FOLDER = Path(__file__).parent
-FORMATS = sorted(path.name for path in FOLDER.glob("format*"))
+FORMATS = sorted(path.name for path in FOLDER.glob("format*[0-9]"))
 
 
 @cache
