@@ -238,4 +238,6 @@ class Shrinkage:
 
 def goodness(ssr: Any, total: Any) -> Any:
     """Return ``1 − ssr/total`` (SGH eq. 16)."""
-    return 1 - ratio(ssr, total)
+    share = 1 - ratio(ssr, total)
+    # At k = ∞ the two are one sum, taken in two ways.
+    return np.where(np.abs(share) < 1e-14, 0.0, share)[()]
