@@ -90,3 +90,12 @@ def test_a_prediction_that_rests_on_a_row_with_no_residual():
         errors = res.get_prediction(data[:3]).se_mean
     others = smf.ols("y ~ x", data.drop(1)).fit(cov_type="HC3").get_prediction(data[:3]).se_mean
     assert_allclose(errors, [others[0], np.nan, others[2]])
+
+
+@pytest.mark.filterwarnings("ignore:.*the data say nothing")
+def test_an_absorbed_column_has_no_interval():
+    rng = np.random.default_rng(0)
+    data = pd.DataFrame(rng.normal(size=(12, 2)), columns=["x", "y"]).assign(g=np.arange(12) % 3)
+    res = rm.ridge("y ~ x + I(g**2) | g", data, prior={"I(g**2)": 2}).fit(k=0.1)
+    assert res.bse.iloc[1] == 0
+    assert res.conf_int().isna().all(axis=1).tolist() == [False, True]

@@ -83,8 +83,9 @@ class Fit:
         """`errors`, with NaN for those that can bear no test or interval."""
         untested = (self.flaws == Flaw.SILENT) | (self.flaws == Flaw.HIDDEN)
         errors = np.where(untested, np.nan, self.errors)
-        if self.covariance.posterior:  # of a column that the data say nothing of, it is the prior
-            errors[self.prepared.problem.inert] = np.nan
+        # The data say nothing of these, unless a restriction ties them to other columns.
+        inert = self.prepared.problem.inert
+        errors[inert[(errors[inert] == 0) | self.covariance.posterior]] = np.nan
         self._warn_of(self.flaws, Flaw.HIDDEN)
         return errors
 
