@@ -183,3 +183,14 @@ def test_reselect_repeats_rolling_origins_on_a_redrawn_response(rng):
         y = ols.fittedvalues + signs * ols.resid * np.sqrt(N / ols.df_resid)
         again = fit("matrix", scheme, DATA.assign(y=y), **keys)
         assert_allclose([*boot.params.iloc[at], boot.k[at]], [*again.params, again.k], rtol=1e-6)
+
+
+def test_reselected_robust_weights_draw_the_fits_clusters_with_their_rejected_rows():
+    rng = np.random.default_rng(0)
+    data = pd.DataFrame(rng.normal(size=(48, 2)), columns=["x", "y"]).assign(g=np.arange(48) % 8)
+    data.loc[0, "y"] = 100
+    res = rm.ridge("y ~ x", data, robust="bisquare").fit(k=0.1, cluster="g")
+    assert res.nobs == 47
+    own, named = (res.bootstrap(4, groups=g, reselect=True, seed=1) for g in (None, "g"))
+    assert own.params.equals(named.params)
+    assert "too small" not in own.summary().as_text()

@@ -146,3 +146,12 @@ def test_hac_joins_its_pieces_across_gaps():
     scores[data.year] = np.linalg.pinv(ols.model.exog).T * ols.resid.to_numpy()[:, None]
     half = sum((1 - lag / 4) * scores[lag:].T @ scores[:-lag] for lag in (1, 2, 3))
     assert_allclose(res.cov_params(), scores.T @ scores + half + half.T, rtol=1e-9)
+
+
+def test_pairs_on_wide_data_says_that_its_errors_are_small():
+    values = np.random.default_rng(0).normal(size=(15, 41))
+    res = rm.RidgeModel.from_arrays(values[:, 0], values[:, 1:]).fit(k=0.1)
+    pairs, wild = (res.bootstrap(30, method=method, seed=1) for method in ("pairs", "wild"))
+    assert pairs.bse[1:].mean() < 0.8 * wild.bse[1:].mean()
+    assert "too small" in flat(pairs.summary())
+    assert "too small" not in flat(wild.summary())

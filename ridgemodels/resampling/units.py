@@ -26,14 +26,22 @@ def clusters(fit: Fit, rows: Any, method: str, groups: Any) -> tuple[Any, str | 
         return rows.clustering(groups), None if name is None else str(name)
     if not kind.clustered:
         return None, None
-    at = -1 if _holds(kind.groups[-1], kind.groups[0]) else 0
-    name = kind.group_names[at] if kind.group_names else None
-    if not rows.lazy and rows.nobs != len(kind.groups[at]):
+    ways = _ways(fit, rows)
+    at = -1 if _holds(ways[-1], ways[0]) else 0
+    if not rows.lazy and rows.nobs != len(ways[at]):
         raise RidgeError(
             "reselect=True also draws the rows that the robust weights rejected, and the fit kept "
             "no clusters for those. Give the bootstrap its groups."
         )
-    return kind.groups[at], name
+    return ways[at], kind.group_names[at] if kind.group_names else None
+
+
+def _ways(fit: Fit, rows: Any) -> list[Any]:
+    """Return the fit's clusterings; by name, they reach the rows that robust weights rejected."""
+    kind = fit.cov_type
+    if rows is fit.prepared.rows or not kind.group_names or None in kind.group_names:
+        return kind.groups
+    return [rows.clustering(name) for name in kind.group_names]
 
 
 def periods(rows: Rows) -> Array | None:
@@ -53,7 +61,7 @@ def ignored_dependence(fit: Fit, rows: Any, drawn: Any, length: int, chosen: boo
     """
     kind, tail = fit.cov_type, "so its errors may be too small."
     if kind.clustered:
-        if all(_holds(drawn, way) for way in kind.groups):
+        if all(_holds(drawn, way) for way in _ways(fit, rows)):
             return []
         if len(kind.groups) == 2:
             return [
