@@ -27,12 +27,14 @@ _SHRINK = (
     r"\sbox0{\resizebox{\linewidth}{!}{\usebox2}}\fi\fi"
 )
 _FACT_WIDTH = 18  # ems
+_INDENT = 1.5  # ems, for a bare tabular that starts a paragraph
 
 
 def render(layout: Layout, width: float, longtable: bool, tabular_only: bool) -> str:
     """Return ``table`` floats, a ``longtable`` that breaks across pages, or a bare ``tabular``."""
     if tabular_only:
         layout = replace(layout, title="", label="", facts=(), notes=())
+        width -= _INDENT
     style, parts = fit_width(layout, width, paged=not tabular_only)
     if not (longtable or tabular_only):
         parts = [page for part in parts for page in by_pages(part, style)]
@@ -67,8 +69,12 @@ def _tabular(layout: Layout, style: Style, stretch: bool = False) -> list[str]:
 
 
 def _bare(layout: Layout, style: Style) -> list[str]:
-    lines = _tabular(layout, style)
-    return [f"{{{style.source}%", *lines[:-1], lines[-1] + "}"] if style.source else lines
+    """Return a ``tabular`` with nothing around it, so that each cell sets its own size."""
+    if not style.size:
+        return _tabular(layout, style)
+    spec, head, rows = _grid(layout, style, stretch=False, before=style.size + " ")
+    spec = "@{}" + rf"@{{\hspace{{{2 * style.padding}pt}}}}".join(spec) + "@{}"
+    return [rf"\begin{{tabular}}{{{spec}}}", *head, *rows, r"\bottomrule", r"\end{tabular}"]
 
 
 def _floating(layout: Layout, style: Style, heading: str, stretch_to: float | None) -> list[str]:
@@ -103,13 +109,16 @@ def _long(layout: Layout, style: Style, caption: str, width: float) -> list[str]
     ]
 
 
-def _grid(layout: Layout, style: Style, stretch: bool) -> tuple[str, list[str], list[str]]:
+def _grid(
+    layout: Layout, style: Style, stretch: bool, before: str = ""
+) -> tuple[str, list[str], list[str]]:
+    """Return the columns' letters, the head and the rows. `before` starts each cell."""
     spec = "".join(column.align[0] for column in layout.columns)
     if stretch:
         spec = r"@{\hspace{\tabcolsep}\extracolsep{\fill}}" + spec
-    header = _row([_header(column) for column in layout.columns])
+    header = _row([_header(column) for column in layout.columns], before)
     columns = [column_cells(column, style.on_point)[0] for column in layout.columns]
-    rows = [_row(list(cells)) for cells in zip(*columns, strict=True)]
+    rows = [_row(list(cells), before) for cells in zip(*columns, strict=True)]
     if any(
         text.endswith(",") for column in layout.columns[layout.stubs :] for text in column.texts
     ):
@@ -162,6 +171,7 @@ def _notes(layout: Layout, length: str, ems: float) -> list[str]:
     ]
 
 
-def _row(cells: list[str]) -> str:
+def _row(cells: list[str], before: str = "") -> str:
+    cells = [cell and before + cell for cell in cells]
     # The \\ of the row above would take the start of raw markup for its own options.
     return re.sub(r"^(?=\s*[\[*])", "{}", " & ".join(cells)) + r" \\"

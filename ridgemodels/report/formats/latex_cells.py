@@ -11,7 +11,7 @@ from ridgemodels.report.cells import Value
 from ridgemodels.report.formats.latex_text import escape, text_width
 from ridgemodels.report.layout import Column
 
-_WHOLE_PART = re.compile(r"[(\[]?[-<]?\d+")
+_WHOLE_PART = re.compile(r"[(\[]?[-<]?(?P<digits>\d+)")
 _EXPONENT = re.compile(r"e\+?(-?)0*(\d+)")
 _SYMBOL = re.compile(r"\{\\times\}|\^\{[^}]*\}|\{.\}|\\[a-z]+(?:\{\w+\})?|\\;|.")
 # In ems, in Computer Modern. A digit, and what is not listed, has a half.
@@ -68,11 +68,15 @@ def _padding(own: Counter[str], widest: Counter[str]) -> str:
     )
 
 
-def column_cells(column: Column, on_point: bool) -> tuple[list[str], float]:
-    """Return the source of each cell, and about how wide the widest is, in ems."""
+def column_cells(column: Column, on_point: float) -> tuple[list[str], float]:
+    """Return the source of each cell, and about how wide the widest is, in ems.
+
+    Numbers with more than `on_point` digits before the point do not line up.
+    """
     sides = {}
     for row, (text, value) in enumerate(zip(column.texts, column.values, strict=True)):
-        if on_point and _lines_up(column, text, value) and (whole := _WHOLE_PART.match(text)):
+        whole = _WHOLE_PART.match(text)
+        if whole and len(whole["digits"]) <= on_point and _lines_up(column, text, value):
             sides[row] = [_symbols(_math(part)) for part in (whole.group(), text[whole.end() :])]
     before, after = (
         max((pair[side] for pair in sides.values()), key=_width, default=Counter())

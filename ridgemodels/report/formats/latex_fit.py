@@ -4,6 +4,7 @@ Widths are estimates, in ems, that err on the wide side. The page is the article
 its three type sizes.
 """
 
+import math
 import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -23,16 +24,21 @@ _RUNS_ON = Raw([("  ", {"latex": r"\quad "})])  # before the later lines of a ro
 class Style:
     """A size of type: how many of its ems make one of the document's, and its lines on a page."""
 
-    source: str
+    size: str
+    padding: int  # on each side of a cell, in points
     stretch: float
     gap: float  # between columns
     lines: int
-    on_point: bool = True
+    on_point: float = math.inf  # the most digits before the point of a number that lines up
+
+    @property
+    def source(self) -> str:
+        return self.size and rf"{self.size}\setlength{{\tabcolsep}}{{{self.padding}pt}}"
 
 
-_NORMAL = Style("", 1.0, 1.2, 36)
-_SMALL = Style(r"\footnotesize\setlength{\tabcolsep}{3pt}", 1.18, 0.7, 42)
-_SMALLEST = Style(r"\scriptsize\setlength{\tabcolsep}{2pt}", 1.28, 0.5, 51)
+_NORMAL = Style("", 6, 1.0, 1.2, 36)
+_SMALL = Style(r"\footnotesize", 3, 1.18, 0.7, 42)
+_SMALLEST = Style(r"\scriptsize", 2, 1.28, 0.5, 51)
 # In order of preference: the style, the characters in a row's label and in other text, and whether
 # an interval takes two lines.
 _TRIES = [
@@ -42,10 +48,12 @@ _TRIES = [
     (_SMALLEST, 28, 14, True),
     (_SMALLEST, 18, 11, True),
     # Numbers of very different sizes take far more room on their points.
-    (replace(_SMALL, on_point=False), 28, 14, True),
-    (replace(_SMALL, on_point=False), 18, 11, True),
-    (replace(_SMALLEST, on_point=False), 18, 11, True),
-    (replace(_SMALLEST, on_point=False), 12, 9, True),
+    (replace(_SMALL, on_point=3), 28, 14, True),
+    (replace(_SMALLEST, on_point=3), 18, 11, True),
+    (replace(_SMALL, on_point=0), 28, 14, True),
+    (replace(_SMALL, on_point=0), 18, 11, True),
+    (replace(_SMALLEST, on_point=0), 18, 11, True),
+    (replace(_SMALLEST, on_point=0), 12, 9, True),
 ]
 
 
