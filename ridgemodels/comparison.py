@@ -154,7 +154,8 @@ def compare(
             "out; model.effect takes its own."
         )
     rename = {} if rename is None else rename
-    names = Terms({fit.label: fit.terms for fit in fits}, rename, factor_names(columns))
+    wholes = [column.wholes for column in columns]
+    names = Terms({fit.label: fit.terms for fit in fits}, rename, factor_names(columns), wholes)
     for fit in fits:
         fit.terms = names.by_model[fit.label]
     terms = _index(names.choose(order, keep, drop))

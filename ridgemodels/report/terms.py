@@ -29,6 +29,8 @@ class Terms:
         New names for some of them.
     others : collection of str
         Names that `rename` may hold although they are no terms.
+    wholes : sequence of mappings of str to list of str
+        For each formula, its terms' columns: one name then stands for, say, a range of lags.
 
     Attributes
     ----------
@@ -41,9 +43,11 @@ class Terms:
         models: Mapping[str, Sequence[str]],
         rename: Mapping[str, str],
         others: Collection[str] = (),
+        wholes: Sequence[Mapping[str, Sequence[str]]] = (),
     ) -> None:
         if not isinstance(rename, Mapping):
             raise RidgeError(f"rename must be a dict, such as {{'gnp': 'GNP'}}; got {rename!r}.")
+        self._wholes, self._several = wholes, len(models) > 1
         spellings: dict[str, str] = {}
         shared = {label: _shared_names(terms, spellings) for label, terms in models.items()}
         # From every name that a user might type to the name in the table.
@@ -68,7 +72,7 @@ class Terms:
                     "Give each of its terms a name of its own."
                 )
 
-    def choose(self, order: Names, keep: Names | None, drop: Names) -> list[str]:
+    def choose(self, order: Names | None, keep: Names | None, drop: Names | None) -> list[str]:
         """Return the terms to show: by default the intercept, then the rest as they appear."""
         terms = dict.fromkeys(term for names in self.by_model.values() for term in names)
         kept = sorted(terms, key=lambda term: term != self._intercept)
@@ -78,7 +82,9 @@ class Terms:
         ordered = dict.fromkeys([*self._resolve(order, "order"), *kept])
         return [term for term in ordered if term in shown]
 
-    def _resolve(self, names: Names, option: str) -> list[str]:
+    def _resolve(self, names: Names | None, option: str) -> list[str]:
+        if names is None:
+            return []
         lone = isinstance(names, str) or not isinstance(names, Iterable)
         found = []
         for name in [names] if lone else names:
@@ -86,12 +92,23 @@ class Terms:
         return found
 
     def _levels(self, name: str) -> list[str]:
-        """Return the columns of a factor or a basis, such as ``g[T.b]`` and ``g[T.c]`` for g."""
+        """Return the columns of a whole term, such as ``g[T.b]`` and ``g[T.c]`` for g."""
         if name in self._known:
             return []
         stem = re.escape(_spelling(name))
         level = re.compile(rf"(?:{stem}|C\({stem}\))\[(?:(?!\]:).)*\]")
-        return [term for typed, term in self._known.items() if level.fullmatch(_spelling(typed))]
+        columns = {
+            column
+            for formula in self._wholes
+            for whole, own in formula.items()
+            if _spelling(whole) == _spelling(name)
+            for column in own
+        }
+        return [
+            term
+            for typed, term in self._known.items()
+            if typed in columns or level.fullmatch(_spelling(typed))
+        ]
 
     def _find(self, name: object, option: str) -> str:
         if str(name) in self._known:
@@ -99,8 +116,9 @@ class Terms:
         for typed, term in self._known.items():
             if _spelling(typed) == _spelling(str(name)):
                 return term
+        whose = "a term of none of the fits" if self._several else "not a term of the fit"
         raise RidgeError(
-            f"{option} names {name!r}, which is a term of none of the fits."
+            f"{option} names {name!r}, which is {whose}."
             f"{suggestion(name, self._known)} "
             f"The terms are {listing(dict.fromkeys(self._known.values()))}."
         )

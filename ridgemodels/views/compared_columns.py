@@ -40,6 +40,11 @@ class Column:
         effects = None if self._fit is None else self._fit.prepared.design.effects
         return [] if effects is None else effects.names
 
+    @property
+    def wholes(self) -> Mapping[str, Sequence[str]]:
+        """The columns of each term of its formula."""
+        return {} if self._fit is None else self._fit.prepared.design.names.terms
+
     def has_dummies(self, factor: str) -> bool:
         starts = (
             f"{factor}[",

@@ -32,6 +32,8 @@ _LABELS = {
     "aic": "AIC",
     "bic": "BIC",
     "llf": "Log-likelihood",
+    "fvalue": "F-statistic",
+    "f_pvalue": "Prob (F-statistic)",
     "cov_type": "Covariance",
 }
 _DEFAULT = "nobs cluster clusters estimator rule k edf rsquared rsquared_within gof mse"
@@ -80,7 +82,7 @@ def statistic_rows(columns: list[Column], stats: Any, rename: Mapping[str, str])
         return _default_rows(columns, rename)
     listed = list(stats) if pd.api.types.is_list_like(stats) else [stats]
     rows: list[Row] = []
-    for item in [stats] if isinstance(stats, Mapping) else listed:
+    for item in [stats] if isinstance(stats, Mapping) else map(_as_item, listed):
         if isinstance(item, str):
             if item not in [row.name for row in rows]:
                 rows.append(Row(item, _LABELS.get(item, item), item, _cells(columns, item, rename)))
@@ -98,6 +100,14 @@ def statistic_rows(columns: list[Column], stats: Any, rename: Mapping[str, str])
                 f"labels to names, functions or lists of cells; got {stats!r}."
             )
     return rows
+
+
+def _as_item(item: Any) -> Any:
+    """Read ``(label, source)`` and ``[label, cell, cell, …]`` as dicts."""
+    if not isinstance(item, list | tuple) or len(item) < 2 or not isinstance(item[0], str):
+        return item
+    label, *rest = item
+    return {label: rest[0] if len(rest) == 1 else rest}
 
 
 def check_distinct(rows: list[Row]) -> None:

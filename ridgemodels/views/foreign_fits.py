@@ -30,7 +30,7 @@ def foreign_entry(label: str, result: Any) -> Entry:
     homes = [base.__module__.partition(".")[0] for base in kind.__mro__]
     readers = {"statsmodels": _statsmodels, "linearmodels": _linearmodels, "pyfixest": _pyfixest}
     package = next((home for home in homes if home in readers), None)
-    refusal = f"Cannot compare {label!r}: a {kind.__name__} (from {homes[0]})"
+    refusal = f"Cannot compare {label!r}: this {kind.__name__} (from {homes[0]})"
     if package is None and homes[0] != "ridgemodels":
         raise RidgeError(f"{refusal} is not a result that can be read reliably. {_TAKEN}")
     try:

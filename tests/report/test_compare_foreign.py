@@ -98,7 +98,7 @@ def test_an_interval_that_cannot_be_repeated_is_left_out_with_the_reason():
 def test_anything_else_is_refused_by_name():
     fit = ols(FORMULA, DATA).fit()
     duck = SimpleNamespace(params=fit.params, bse=fit.bse, conf_int=fit.conf_int)
-    with pytest.raises(rm.RidgeError, match=r"'Mine': a SimpleNamespace \(from types\)"):
+    with pytest.raises(rm.RidgeError, match=r"'Mine': this SimpleNamespace \(from types\)"):
         rm.compare({"Mine": duck})
     changed = like_pyfixest(fit)
     del changed._N

@@ -115,7 +115,8 @@ def test_saved_tables_keep_their_markup_decimals_and_bound(model):
 
 def test_tabular_only(model):
     table = rm.compare([model.fit()], title="Mine", label="tab:a", notes="A note.")
-    for shown in (table, model.fit().summary(decimals=2, title="Mine")):
+    wide = rm.compare([model.fit(k=k / 10) for k in range(5)], below="ci")
+    for shown in (table, wide, model.fit().summary(decimals=2, title="Mine")):
         source = shown.as_latex(tabular_only=True).strip()
         assert source.startswith(r"\begin{tabular}")
         assert source.endswith(r"\end{tabular}")
@@ -162,7 +163,7 @@ def test_wide_and_long_tables_stay_on_the_page(tmp_path, model, longley):
         tables.append(rm.compare(fits, below="ci", stars=True, title="Five columns"))
         assert tables[-1].as_latex().count(r"\begin{tabular}") == 1
     sources = [table.as_latex(longtable=long) for long in (False, True) for table in tables]
-    sources.append(r"\noindent" + tables[2].as_latex(tabular_only=True))
+    sources.append("\n" + tables[2].as_latex(tabular_only=True))
     log, _ = compiled(tmp_path, "\n".join(sources), 12)  # the size with the least room
     assert not re.findall(".*(?:Overfull|too large).*", log)
 
@@ -184,3 +185,22 @@ def test_points_line_up_and_notes_take_the_tables_width(tmp_path, cement):
     notes, rest = ([w for w in words if (w[0] == "word") == note] for note in (True, False))
     assert min(w[1] for w in notes) == pytest.approx(min(w[1] for w in rest) - 6, abs=0.5)
     assert -25 < max(w[2] for w in notes) - max(w[2] for w in rest) < 7
+
+
+def test_literal_rows_in_each_spelling(model):
+    fits = [model.fit(k=0), model.fit(k=0.1)]
+    expected = str(rm.compare(fits, stats={"N": "nobs", "Shrunk": ["No", "Yes"]}))
+    for row in (("Shrunk", ["No", "Yes"]), ["Shrunk", "No", "Yes"]):
+        assert str(rm.compare(fits, stats=[("N", "nobs"), row], drop=None)) == expected
+
+
+def test_a_range_of_lags_is_kept_or_dropped_whole(cement):
+    fits = [rm.ridge("y ~ x2 + lag(x1, 0:2)", cement).fit(k=1)]
+    assert list(rm.compare(fits, drop="lag(x1,0:2)").params.index) == ["Intercept", "x2"]
+    assert len(rm.compare(fits, keep="lag(x1, 0:2)").params) == 3
+
+
+def test_one_long_statistic_leaves_the_coefficients_on_their_points(model):
+    fits = [model.fit(k=k / 10) for k in range(5)]
+    source = rm.compare(fits, stars=True, stats={"Size": [1e7 / 3] * 5}).as_latex()
+    assert "$3333333.3$" in source and r"\phantom" in source
