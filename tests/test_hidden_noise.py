@@ -155,3 +155,20 @@ def test_pairs_on_wide_data_says_that_its_errors_are_small():
     assert pairs.bse[1:].mean() < 0.8 * wild.bse[1:].mean()
     assert "too small" in flat(pairs.summary())
     assert "too small" not in flat(wild.summary())
+
+
+def test_cr3_takes_the_pilot_residual_of_a_row_that_is_fitted_exactly():
+    data = panel(8, 5).assign(one=np.eye(40)[0])
+    model = rm.ridge("y ~ x + one", data, scaling="none")
+    x, y, firm = np.column_stack([np.ones(40), data.x, data.one]), data.y, data.firm.to_numpy()
+
+    def weights(k):
+        return np.linalg.solve(x.T @ x + np.diag([0, k, k]), x.T)
+
+    left, same = np.eye(40) - x @ weights(model.fit(k="reml").k), firm[:, None] == firm
+    hat = x @ weights(0)
+    errors = np.linalg.pinv(np.eye(40) - hat * same, rcond=1e-9) @ (y - hat @ y)
+    errors[0] = left[0] @ y / np.linalg.norm(left[0])
+    scores, res = weights(0.1) * errors, model.fit(k=0.1, cov_type="CR3", cluster="firm")
+    assert_allclose(res.cov_params(), scores @ same @ scores.T, rtol=1e-7)
+    assert res.pvalues.notna().all()

@@ -94,7 +94,8 @@ def jackknife_meat(codes: Array, rows: Array, size: int) -> tuple[Array, Array]:
         root = stack[:, :, :-1]
         values, vectors = np.linalg.eigh(root @ _turned(root))
         turned, exact = _turned(vectors) @ stack, 1 - values < _EXACT
-        errors = np.where(exact, 0.0, turned[:, :, -1] / np.maximum(1 - values, _EXACT))
+        # Along what is fitted exactly there is only a pilot's residual, which has its full size.
+        errors = turned[:, :, -1] / np.where(exact, 1.0, 1 - values)
         scores = np.einsum("gi,gij->gj", errors, turned[:, :, :size])
         lost = turned[exact][:, :size]
         meat += scores.T @ scores

@@ -115,6 +115,8 @@ def jackknife_noise(prepared: Prepared, cov_type: CovType, residuals: Residuals)
     work = partial(_jackknife_rows, residuals=residuals, way=way, crossed=crossed, unit=unit)
     finish = partial(_jackknife, size=size)
     meat, hidden = prepared.rows.reduce(work, merge_condensed, finish, named(cov_type.groups))
+    if plain.piloted:
+        hidden = hidden - prepared.rows.reduce(partial(_piloted_share, residuals=residuals))
     jackknife = Noise.of(meat * unit**2)
     visible = (np.eye(size) - hidden,) if hidden.any() else ()
     return replace(plain, meat=jackknife.meat, sizes=jackknife.sizes, find_visible=lambda: visible)
@@ -174,6 +176,13 @@ def _jackknife_rows(
             yield clusters.codes[chunk.rows], np.hstack(columns)
 
     return condensed_by_label(clusters, pieces())
+
+
+def _piloted_share(rows: Rows, residuals: Residuals) -> Array:
+    """Return ``Σ q q'`` over the rows whose noise a pilot's residual shows."""
+    chunks = residuals.chunks(rows)
+    columns = np.hstack([c.coordinates[:, np.setdiff1d(c.exact, c.lost)] for c in chunks])
+    return columns @ columns.T
 
 
 def _jackknife(table: pd.DataFrame, size: int) -> tuple[Array, Array]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from ridgemodels._errors import RidgeError, warn
+from ridgemodels._errors import RidgeError, counted, warn
 from ridgemodels.core.blocks import Array
 from ridgemodels.core.covariance import Flaw
 from ridgemodels.core.shrinkage import ratio
@@ -90,7 +90,7 @@ def wald_test(fit: Fit, given: Any, use_f: bool) -> Any:
     if rank < count:
         warn(
             f"The covariance of the {count} restrictions has rank {rank}, so the test has "
-            f"{rank} degrees of freedom and sees only those directions."
+            f"{counted(rank, 'degree')} of freedom and sees only those directions."
         )
     if _piloted(fit) and rank > max(1, fit.prepared.nobs / 10) and not np.isnan(statistic):
         warn(
