@@ -94,9 +94,9 @@ def compare(
         The rows under the coefficients: names of the results' attributes (``"gcv"``, ``"aic"``,
         ``"press"``, ...), ``"response"``, ``"cluster"`` or ``"clusters"``. A dict, alone or in the
         list, maps each row's label to such a name, to a function of a fit, or to the cells
-        themselves, as a list or a dict by heading. By default, those of nobs, cluster, clusters,
-        estimator, rule, k, edf, rsquared, rsquared_within, gof and mse that some fit has, and the
-        response if it differs between them.
+        themselves, as a list or a dict by heading; so does ``(label, value)`` in the list. By
+        default, those of nobs, cluster, clusters, estimator, rule, k, edf, rsquared,
+        rsquared_within, gof and mse that some fit has, and the response if it differs between them.
     effects : bool, default True
         Give each absorbed effect a row that says which fits have it.
     rename : dict, optional
@@ -104,7 +104,7 @@ def compare(
         name share a row.
     order, keep, drop : list of str, optional
         Terms to put first, the only terms to show, and terms to hide, by old or new name. A
-        factor's name stands for all its levels.
+        term's name, such as a factor's, stands for all its columns.
     digits : int, default 4
         Decimals shown; small numbers get more, to keep this many significant digits.
     decimals : int, optional

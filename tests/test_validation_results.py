@@ -109,7 +109,8 @@ def test_a_formula_that_learns_from_later_rows_is_named():
     formula = "y ~ diff(c) + lag(d) + log(b + 10) + poly(a, 2) + lead(a) + I(c > mean(c))"
     cv = rm.ridge(formula, DATA, **KEYS).cross_validate(rm.folds.rolling(9))
     named = "later rows went into 'poly(a, 2)', 'lead(a)', 'I(c > mean(c))'."
-    assert any(named in note for note in cv.summary().notes)
+    for shown in (cv, cv.model.fit(k=rm.folds.rolling(9))):
+        assert any(named in note for note in shown.summary().notes)
 
 
 @pytest.mark.parametrize(

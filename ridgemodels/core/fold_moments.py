@@ -68,7 +68,7 @@ def _cross_products(source: Source, shift: Array, cells: Array, count: int) -> A
     def work(span: range) -> Array:
         total = np.zeros((count, source.width + 1, source.width + 1))
         # Not a multiple of 512, at which a block's columns would compete for the same cache lines.
-        height = max(block_rows(source), min(1000 * count, 10_000))
+        height = max(block_rows(source), min(500 * count, 8000))
         columns: Array = np.empty(0)  # reused, since fresh memory costs more than the sort
         for rows, block in blocks(source, shift, span=span, height=height):
             if columns.shape != block.T.shape:

@@ -202,5 +202,12 @@ def test_a_range_of_lags_is_kept_or_dropped_whole(cement):
 
 def test_one_long_statistic_leaves_the_coefficients_on_their_points(model):
     fits = [model.fit(k=k / 10) for k in range(5)]
-    source = rm.compare(fits, stars=True, stats={"Size": [1e7 / 3] * 5}).as_latex()
+    source = rm.compare(fits, stars=True, stats={"Size": [1e7 / 3] * 5}).as_latex(width=30)
     assert "$3333333.3$" in source and r"\phantom" in source
+
+
+def test_a_bootstraps_summary_takes_keep_and_drop(model):
+    boot = model.fit(k=0.1).bootstrap(20, seed=1)
+    shown = boot.summary(keep=["x3", "x1", "x2"], drop="x2")
+    assert shown.table.equals(boot.summary().table.loc[["x3", "x1", "GoF"]])
+    assert "Not shown: 3 coefficients." in shown.notes
