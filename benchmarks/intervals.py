@@ -155,10 +155,12 @@ def effect_row(controls: int, length: float, noise: str, samples: int) -> dict[s
 
 def effect_study(samples: int = 400) -> None:
     """Count coverage of one true coefficient beside confounded controls."""
-    cells = [(controls, 0.3, "normal") for controls in (20, 100, 160, 300)]
+    # Near least squares, coverage has no slack, so the first row needs more samples to judge.
+    rows = [effect_row(20, 0.3, "normal", 10 * samples)]
+    cells = [(controls, 0.3, "normal") for controls in (100, 160, 300)]
     cells += [(controls, 1.0, "normal") for controls in (160, 300)]
     cells += [(controls, 0.3, "heteroskedastic") for controls in (160, 300)]
-    show("Confounded controls", [effect_row(*cell, samples) for cell in cells])
+    show("Confounded controls", rows + [effect_row(*cell, samples) for cell in cells])
 
 
 def intervals(
