@@ -1,6 +1,7 @@
 """The summary of one fit: a title, facts, a coefficient table and notes."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import pandas as pd
 
@@ -34,7 +35,6 @@ class Summary(Table):
     """
 
     __module__ = "ridgemodels"  # the documented path, which a pickle then names
-    decimals: int | None = None  # for pickles that hold none
 
     def __init__(
         self,
@@ -50,6 +50,9 @@ class Summary(Table):
         self.table = table.copy()
         self.notes = note_lines(notes)
         self.decimals = check_decimals(decimals)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"decimals": None} | state)  # format 1 holds no decimals
 
     def _layout(self) -> Layout:
         precision = Precision(decimals=check_decimals(self.decimals))
