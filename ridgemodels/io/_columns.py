@@ -309,11 +309,7 @@ def _are_codes(column: RawColumn, digits: pa.Array, reading: Reading) -> bool:
     long = "^-?[0-9]{17,}$|^-?9[0-9]{15}$"  # About 2**53, where floats begin to round.
     hits = matches(digits, long)
     padded = matches(digits, "^0[0-9]")
-    sizes = pc.min_max(pc.binary_length(digits)).as_py()
-    # Codes are padded throughout, and one zero among numbers of any length is a slip.
-    short = matches(digits, "^-?[0-9]{1,3}$").any()
-    slip = padded.sum() == 1 and sizes["min"] < sizes["max"] and len(digits) >= 20
-    if not short and (not slip or _mixed.is_named_as_codes(column)):
+    if not matches(digits, "^-?[0-9]{1,3}$").any():  # Codes are padded throughout.
         hits = hits | padded
     if hits.any():
         reading.note(_mixed.CODES, column.name, _mixed.such_as(column.cells[int(hits.argmax())]))

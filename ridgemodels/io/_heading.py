@@ -85,11 +85,13 @@ def label_names(margins: Margins, names: list[str], header: int, row: int) -> li
     ``Country`` under ``Year`` with years across. Stacked names may leave the corner empty instead.
     """
     cells = margins.grid.row(row)[: margins.grid.extents[row]]
-    if not all(cells) or any(j in margins.numeric for j in range(1, len(cells))):
+    first = next(j for j, cell in enumerate(cells) if cell)  # The table may not start at the edge.
+    over_numbers = any(j != first and j < len(cells) for j in margins.numeric)
+    if not all(cells[first:]) or over_numbers or first >= len(names) or any(names[:first]):
         return []
     across = [name for name in names[len(cells) :] if name]
-    by_time = TIME_NAME.fullmatch(names[0]) and across and all(map(is_period, across))
+    by_time = TIME_NAME.fullmatch(names[first]) and across and all(map(is_period, across))
     upper = np.flatnonzero(margins.grid.extents[:header])[-1:]
     stacked = any(margins.is_heading(margins.grid.row(row)) for row in upper)
-    empty_corner = stacked and not any(names[: len(cells)])
+    empty_corner = stacked and not first and not any(names[: len(cells)])
     return cells if by_time or empty_corner or any(map(TIME_NAME.fullmatch, cells)) else []

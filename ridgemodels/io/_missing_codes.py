@@ -14,7 +14,8 @@ from ridgemodels.io.options import spell
 _SUSPECT = re.compile(r"-9{2,}(\.9+)?|9{3,}(\.9+)?|-(7{3,}|8{3,})")
 
 _ABSENT = (
-    r"\b(?:missing|not available|unavailable|no ?data|n/a|fill value|fehlend\w*|manquant\w*)\b"
+    r"\b(?:missing|not available|unavailable|no ?data|n/a|(?:na|fill) (?:code|value)s?"
+    r"|fehlend\w*|manquant\w*)\b"
 )
 _CODE = r"(?<![\w.-])[-−]\d+(?:[.,]\d+)?|(?<![\w.,-])9{2,}(?:[.,]9+)?"
 _BEFORE = r"(?:\b(?:by|as|is|are|code[ds]?|values?|or|and|to|with|missing)|[=:,(])"
@@ -32,7 +33,7 @@ _DECLARED = re.compile(
 def declare_missing(grid: Grid, rows: Rows, reading: Reading) -> None:
     """Take as missing the codes that these rows, a table's titles and footnotes, say are so."""
     for row in rows:
-        text = re.sub(r"[\"'“”‘’]", "", grid.text(row))
+        text = re.sub(r"[\"'“”‘’]", "", grid.text(row)).replace("_", " ")
         for sentence in re.split(r"(?<=\w)[.;] ", text):
             if not re.search(_ABSENT, sentence, re.IGNORECASE):
                 continue

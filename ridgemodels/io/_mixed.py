@@ -130,8 +130,10 @@ def _layout_cure(column: RawColumn, rows: Rows, table: RawTable) -> str:
 
     if any(map(is_number, cells(rows[0]))):
         return ""
-    # A word that recurs through the column is a missing mark, unless it repeats the name.
     word = column.cells[int(rows[0])].as_py()
+    if is_period(cells(rows[0])[0]) and not is_period(word):  # a day on which a market was closed
+        return ""
+    # A word that recurs through the column is a missing mark, unless it repeats the name.
     if word != column.name and sum(column.cells[int(row)].as_py() == word for row in rows[:9]) > 2:
         return ""
     last = int(rows[0])

@@ -22,7 +22,7 @@ SPREADSHEET_ERRORS = (
 # Missing among numbers only. A dash is not here, as accountants write it for zero.
 NUMERIC_MISSING = (
     *("na", "n.a.", "N.A.", "NAN", "-nan", "#NA", "NULL", "null", "None", "\\N", "..", "...", "…"),
-    *(":", "ND", "._", *(f".{letter}" for letter in string.ascii_letters)),
+    *(":", "ND", "nd", "#n/a", "._", *(f".{letter}" for letter in string.ascii_letters)),
 )
 MISSING = frozenset(USUAL_MISSING + SPREADSHEET_ERRORS + NUMERIC_MISSING)
 

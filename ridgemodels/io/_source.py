@@ -50,7 +50,10 @@ _FOREIGN = {
 }
 # How the libraries word what they cannot do.
 _ENCODING_FAULT = r"(?i)requested encoding|unsupported character set"
-_LIMIT = r"(?i)unsupported|not supported|zoneinfo|time ?zone|2[45]\d is not a valid RObjectType"
+_LIMIT = (
+    r"(?i)unsupported|not supported|zoneinfo|time ?zone|2[45]\d is not a valid RObjectType"
+    r"|to float: '-?0x"  # R's text format, with hexadecimal numbers
+)
 
 
 @dataclass

@@ -36,12 +36,13 @@ def judge(label: str, columns: Sequence[tuple[float, Values]]) -> bool | None:
     """
     if not any(re.fullmatch(f"({names})[.:]?", label, re.IGNORECASE) for names in _STATISTICS):
         return None
-    hits, misses = [], 0
+    hits, misses, has_dummy = [], 0, False
     for value, others in columns:
         others = others[np.isfinite(others)]
         if len(others) < 2 or not np.isfinite(value):
             continue
         if value in others and np.isin(others, (others.min(), others.max())).all():
+            has_dummy = has_dummy or others.min() < others.max()
             continue
         if (chance := _chance_of_match(label, value, others)) is None:
             misses += 1
@@ -52,9 +53,13 @@ def judge(label: str, columns: Sequence[tuple[float, Values]]) -> bool | None:
     if misses > (allowed if label else 0):
         return False
     enough = len(hits) > 1 or bool(label) or _BEYOND in hits
-    # A total that is no sum can only be a rate, and needs more proof.
-    rate = re.match(_SUM, label, re.IGNORECASE) and _BEYOND not in hits
-    return True if enough and np.prod(hits) < (_BEYOND / 2 if rate else _CHANCE) else None
+    # More proof is needed of a total that is no sum, which can only be a rate, and of a mean or a
+    # spread that has an observation's value in a dummy.
+    if re.match(_SUM, label, re.IGNORECASE):
+        doubtful = _BEYOND not in hits
+    else:
+        doubtful = has_dummy and bool(label)
+    return True if enough and np.prod(hits) < (_BEYOND / 2 if doubtful else _CHANCE) else None
 
 
 @np.errstate(over="ignore", invalid="ignore")

@@ -364,3 +364,31 @@ def test_lists_in_the_same_rows_as_other_lists(read):
 
 def test_one_column_from_write_table(read):
     assert read('"y"\n' + lines(range(1, 7), '"{}" {}')).to_dict("list") == {"y": A}
+
+
+def test_a_word_in_a_dated_row_is_a_missing_mark_not_a_header(read):
+    text = "date,a,b\n" + lines(DAYS) + "2020-01-07,closed,closed\n2020-01-08,1.5,2.5\n"
+    with pytest.raises(rm.RidgeError, match='na="closed"'):
+        read(text)
+    assert read(text, na="closed").a.isna().tolist() == [*[False] * 6, True, False]
+
+
+def test_stacked_names_need_not_start_at_the_edge(read):
+    data = read(",Price,Close,High\n,Ticker,XYZ,XYZ\n,Date,,\n" + lines(DAYS, ",{},{},{}"))
+    assert data.to_dict("list") == {"Date": DAYS, "Close": A, "High": B}
+
+
+def test_one_padded_code_keeps_its_column_text(read):
+    codes = ["01001", *map(str, range(99990, 100010))]
+    assert read("plant,a\n" + "".join(f"{code},1.5\n" for code in codes)).plant.tolist() == codes
+
+
+@pytest.mark.parametrize("title", ["# missing_value: -9.99", "NA code: -9.99"])
+def test_a_code_may_be_declared_as_an_attribute(title, read):
+    assert read(f"{title}\nyear,a,b\n" + lines(YEARS) + "1996,-9.99,1\n").a.isna().sum() == 1
+
+
+def test_a_dummy_shows_that_a_chance_match_is_an_observation(read):
+    # The standard deviation of 3, 5 and 7 is 2.
+    assert len(read("state,a,coastal\nND,3,0\nOR,5,1\nPA,7,1\nSD,2,0\n")) == 4
+    assert len(read("state,a,coastal\nND,3,0\nOR,5,1\nPA,7,1\nSD,2,0.577\n")) == 3
