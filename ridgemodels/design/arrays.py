@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from ridgemodels._errors import RidgeError
-from ridgemodels.formula.table import Snapshot, align, as_floats, is_dask, is_number, to_frame
+from ridgemodels.formula.frames import is_dask, to_frame
+from ridgemodels.formula.table import Snapshot, align, as_floats, is_number
 from ridgemodels.formula.terms import Formula, Term
 
 

@@ -20,10 +20,11 @@ from ridgemodels.design.row_set import NoRows, RowSet
 from ridgemodels.design.rows import Rows
 from ridgemodels.design.sample import Counts, Sample, group_terms
 from ridgemodels.formula.expression import Expression
+from ridgemodels.formula.frames import is_dask
 from ridgemodels.formula.panel import Panel, read_panel
 from ridgemodels.formula.row_order import check_order
 from ridgemodels.formula.scope import Scope
-from ridgemodels.formula.table import Snapshot, is_dask, schema_of
+from ridgemodels.formula.table import Snapshot, schema_of
 from ridgemodels.formula.terms import INTERCEPT, Formula, parse, read_subset
 
 

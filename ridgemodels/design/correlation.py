@@ -10,7 +10,8 @@ from ridgemodels.core.blocks import Array
 from ridgemodels.core.moments import from_correlation
 from ridgemodels.design.build import Design
 from ridgemodels.design.sample import Counts
-from ridgemodels.formula.table import is_number, to_frame
+from ridgemodels.formula.frames import to_frame
+from ridgemodels.formula.table import is_number
 
 _ROUNDING = 1e-8
 

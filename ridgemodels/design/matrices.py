@@ -10,7 +10,7 @@ from ridgemodels._errors import RidgeError
 from ridgemodels.core.blocks import Array, Source, blocks
 from ridgemodels.design.build import Design
 from ridgemodels.design.rows import Rows
-from ridgemodels.formula.table import is_dask
+from ridgemodels.formula.frames import is_dask
 
 _REMEDY = "Build the model from the rows that fit in memory."
 

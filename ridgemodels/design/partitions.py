@@ -25,8 +25,9 @@ from ridgemodels.design.sample import Counts, Run, Sample, group_terms
 from ridgemodels.formula import functions
 from ridgemodels.formula.evaluation import evaluate, run
 from ridgemodels.formula.expression import Expression, Variable, columns_of
+from ridgemodels.formula.frames import lazy_columns, parquet_reads
 from ridgemodels.formula.row_wise import stateful_calls
-from ridgemodels.formula.table import Snapshot, lazy_columns, parquet_reads, schema_of
+from ridgemodels.formula.table import Snapshot, schema_of
 from ridgemodels.formula.terms import Formula, Term
 from ridgemodels.formula.values import Factor
 

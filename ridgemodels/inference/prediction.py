@@ -19,7 +19,8 @@ from ridgemodels.design.recipe import Recipe
 from ridgemodels.design.rows import Rows
 from ridgemodels.fitting.prepared import Prepared
 from ridgemodels.formula.expression import columns_of
-from ridgemodels.formula.table import Snapshot, as_floats, is_dask, kind_of, lazy_columns, schema_of
+from ridgemodels.formula.frames import is_dask, lazy_columns
+from ridgemodels.formula.table import Snapshot, as_floats, kind_of, schema_of
 from ridgemodels.formula.terms import INTERCEPT
 from ridgemodels.inference.fit import Fit
 from ridgemodels.inference.prediction_errors import mean_variances
