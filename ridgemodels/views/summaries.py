@@ -54,14 +54,8 @@ def fit_summary(
 def shown_terms(fit: Fit, keep: Any, drop: Any) -> Any:
     """Return the coefficients that `keep` and `drop` leave; either may name a whole term."""
     names = fit.prepared.design.names
-
-    def by_column(given: Any) -> list[Any]:
-        listed = [given] if isinstance(given, str) or not np.iterable(given) else given
-        return [column for name in listed for column in names.terms.get(str(name), [name])]
-
-    kept = None if keep is None else by_column(keep)
-    terms = Terms({"": names.columns}, {})
-    shown = terms.choose((), kept, [] if drop is None else by_column(drop))
+    terms = Terms({"": names.columns}, {}, wholes=[names.terms])
+    shown = terms.choose(None, keep, drop)
     if not shown:
         raise RidgeError("keep and drop leave no coefficient to show. Keep at least one.")
     # `Terms` calls a column named "const" the intercept, where the model has no other.
