@@ -22,7 +22,7 @@ from ridgemodels.fitting.path import Path
 from ridgemodels.fitting.prepared import Prepared, prepare
 from ridgemodels.fitting.request import read_request
 from ridgemodels.fitting.restrictions import read_restrictions
-from ridgemodels.fitting.validation import validate
+from ridgemodels.fitting.validating.validation import validate
 from ridgemodels.folds import Scheme
 from ridgemodels.inference.effect import make_effect
 from ridgemodels.inference.fit import make_fit
@@ -465,7 +465,8 @@ class RidgeModel(Saveable):
         ----------
         folds : int, str, array_like, splitter or Scheme
             A count of random folds; a column or array of fold labels, so that ``"firm"`` leaves
-            out one firm at a time; a scikit-learn splitter; or a scheme from `ridgemodels.folds`.
+            out one firm at a time; a scikit-learn splitter, or a list of (train, test) positions;
+            or a scheme from `ridgemodels.folds`.
         k : array_like, optional
             The grid of the table and the plot. `k_min` and `k_1se` do not depend on it.
         seed : int

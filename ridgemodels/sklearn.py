@@ -16,8 +16,8 @@ except ImportError as error:
     ) from error
 
 from ridgemodels._errors import RidgeError
+from ridgemodels.formula.frames import to_frame
 from ridgemodels.formula.lexer import quote
-from ridgemodels.formula.table import to_frame
 from ridgemodels.formula.terms import INTERCEPT
 from ridgemodels.model import RidgeModel, prepared_of, ridge
 from ridgemodels.results import RidgeResults

@@ -9,9 +9,9 @@ from ridgemodels._saved.model import prepared_of
 from ridgemodels._saved.plain import State
 from ridgemodels._saved.saveable import Saveable
 from ridgemodels._saved.validation import restore_validation, validation_state
-from ridgemodels.fitting.held_out import predictions
 from ridgemodels.fitting.path import read_grid
-from ridgemodels.fitting.validation import Validation
+from ridgemodels.fitting.validating.held_out import predictions
+from ridgemodels.fitting.validating.validation import Validation
 from ridgemodels.report.summary import Summary
 from ridgemodels.views.validation_views import plot_validation, validation_summary
 

@@ -358,7 +358,7 @@ def test_smooth_lags_by_rolling_origin(order, scaling, monkeypatch):
     options = {"time": "t", "smooth": {"lag(x, 0:24)": order}, "scaling": scaling}
     model = rm.ridge("y ~ lag(x, 0:24) + t", data, **options)
     with monkeypatch.context() as patch:  # no training set is decomposed on its own
-        patch.delattr("ridgemodels.fitting.training.Problem")
+        patch.delattr("ridgemodels.fitting.validating.training.Problem")
         cv = model.cross_validate(rm.folds.rolling(100), KS)
     pairs = [(data["t"] < t, data["t"] == t) for t in range(124, 130)]
     assert_equals(cv, curve(refits("y ~ lag(x, 0:24) + t", data, pairs, **options)))

@@ -2,10 +2,10 @@
 
 from ridgemodels._saved.plain import State, pick
 from ridgemodels.core.splits import Listed, Runs
-from ridgemodels.fitting.fold_labels import Dealer
-from ridgemodels.fitting.plan import Plan
 from ridgemodels.fitting.prepared import Prepared
-from ridgemodels.fitting.validation import Validation
+from ridgemodels.fitting.validating.fold_labels import Dealer
+from ridgemodels.fitting.validating.plan import Plan
+from ridgemodels.fitting.validating.validation import Validation
 
 
 def validation_state(validation: Validation) -> State:

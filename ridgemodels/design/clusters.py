@@ -9,7 +9,7 @@ import pandas as pd
 from ridgemodels._errors import RidgeError
 from ridgemodels.core.blocks import Array
 from ridgemodels.core.cluster_blocks import condense
-from ridgemodels.formula.table import is_dask, to_frame
+from ridgemodels.formula.frames import is_dask, to_frame
 
 
 class Clusters(NamedTuple):

@@ -12,7 +12,7 @@ import pandas as pd
 from ridgemodels._errors import RidgeError, listing, suggestion
 from ridgemodels.core.blocks import Array
 from ridgemodels.design.names import Names, name_key
-from ridgemodels.formula.table import to_frame
+from ridgemodels.formula.frames import to_frame
 
 _NUMBER = re.compile(r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?(?![\w.])")
 _WORD = re.compile(r"(?:[^-+*/=,()\[\]]+|\[[^\]]*\]|(?<=\w)\([^)]*\))+|.")

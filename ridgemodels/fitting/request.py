@@ -13,10 +13,10 @@ from ridgemodels.core.restricted import Restrictions
 from ridgemodels.core.rules import RULES, OverRows
 from ridgemodels.estimators import Estimator
 from ridgemodels.fitting.choice import Choice, choose_k
-from ridgemodels.fitting.plan import check_called
 from ridgemodels.fitting.prepared import Prepared
-from ridgemodels.fitting.splitters import is_splitter
-from ridgemodels.fitting.validation import validated_k
+from ridgemodels.fitting.validating.plan import check_called
+from ridgemodels.fitting.validating.splitters import is_splitter
+from ridgemodels.fitting.validating.validation import validated_k
 from ridgemodels.folds import Scheme
 
 

@@ -9,7 +9,8 @@ import pandas as pd
 from ridgemodels._errors import RidgeError, listing
 from ridgemodels.core.blocks import Array
 from ridgemodels.fitting.prepared import Prepared
-from ridgemodels.formula.table import as_floats, is_dask, is_number, to_frame
+from ridgemodels.formula.frames import is_dask, to_frame
+from ridgemodels.formula.table import as_floats, is_number
 
 _FURTHEST = 10  # standard deviations; a larger value is surely in the data's own units
 

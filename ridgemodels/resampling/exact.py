@@ -15,7 +15,7 @@ from ridgemodels.core.problem import Penalty, Problem
 from ridgemodels.core.solution import Solution
 from ridgemodels.fitting.choice import Choice
 from ridgemodels.fitting.robust import robust_weights
-from ridgemodels.fitting.validation import Revalidation
+from ridgemodels.fitting.validating.validation import Revalidation
 from ridgemodels.inference.fit import Fit
 from ridgemodels.resampling.ownership import CountsOf, Ownership
 

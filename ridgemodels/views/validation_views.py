@@ -7,7 +7,7 @@ import pandas as pd
 
 from ridgemodels._errors import RidgeError
 from ridgemodels.core.shrinkage import Shrinkage
-from ridgemodels.fitting.validation import Validation
+from ridgemodels.fitting.validating.validation import Validation
 from ridgemodels.report.summary import Summary
 from ridgemodels.views.look_ahead import look_ahead_notes
 from ridgemodels.views.model_notes import design_notes

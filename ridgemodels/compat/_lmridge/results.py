@@ -18,7 +18,7 @@ from ridgemodels.compat._lmridge.fit import SCALINGS, LmridgeFit
 from ridgemodels.compat._lmridge.plots import plot_lmridge
 from ridgemodels.core.blocks import Array
 from ridgemodels.design.rows import Rows
-from ridgemodels.formula.table import is_dask
+from ridgemodels.formula.frames import is_dask
 from ridgemodels.inference import prediction
 from ridgemodels.views.compared import Entry
 from ridgemodels.views.package_fit import PackageFit, design_facts

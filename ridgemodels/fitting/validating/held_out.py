@@ -15,10 +15,10 @@ from ridgemodels.core.moments import merge
 from ridgemodels.core.problem import Problem
 from ridgemodels.core.splits import Runs
 from ridgemodels.design.rows import Rows
-from ridgemodels.fitting.fold_labels import Dealer
-from ridgemodels.fitting.scoring import by_partition, threads, unwatched
-from ridgemodels.fitting.training import Trainer, held_out
-from ridgemodels.fitting.validation import Validation
+from ridgemodels.fitting.validating.fold_labels import Dealer
+from ridgemodels.fitting.validating.scoring import by_partition, threads, unwatched
+from ridgemodels.fitting.validating.training import Trainer, held_out
+from ridgemodels.fitting.validating.validation import Validation
 
 
 def predictions(validation: Validation, ks: Array) -> Any:

@@ -15,10 +15,10 @@ from ridgemodels.core.parallel import one_thread
 from ridgemodels.core.problem import Problem
 from ridgemodels.core.splits import Runs, Splits
 from ridgemodels.design.rows import Rows
-from ridgemodels.fitting.fold_labels import Dealer
-from ridgemodels.fitting.plan import Plan
 from ridgemodels.fitting.prepared import Prepared
-from ridgemodels.fitting.training import Advance, Remarks, Trainer
+from ridgemodels.fitting.validating.fold_labels import Dealer
+from ridgemodels.fitting.validating.plan import Plan
+from ridgemodels.fitting.validating.training import Advance, Remarks, Trainer
 from ridgemodels.report.progress import progress_bar
 
 # More folds than this, averaging at most this many rows, are left out by the closed form.

@@ -11,10 +11,10 @@ from ridgemodels.core.absorb import absorb
 from ridgemodels.core.blocks import Array, DenseSource
 from ridgemodels.core.leave_groups_out import GroupsLeftOut
 from ridgemodels.fitting.path import read_grid
-from ridgemodels.fitting.plan import Plan, read_folds
 from ridgemodels.fitting.prepared import Prepared
-from ridgemodels.fitting.scoring import score, scored, unwatched
-from ridgemodels.fitting.training import Remarks, Trainer
+from ridgemodels.fitting.validating.plan import Plan, read_folds
+from ridgemodels.fitting.validating.scoring import score, scored, unwatched
+from ridgemodels.fitting.validating.training import Remarks, Trainer
 from ridgemodels.folds import Scheme
 
 _GRID = 100

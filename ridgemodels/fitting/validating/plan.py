@@ -13,9 +13,9 @@ from ridgemodels.core import splits
 from ridgemodels.core.blocks import Array
 from ridgemodels.core.splits import Runs, Splits
 from ridgemodels.design.rows import Rows
-from ridgemodels.fitting.fold_labels import Dealer, key_order, read_labels
 from ridgemodels.fitting.prepared import Prepared
-from ridgemodels.fitting.splitters import (
+from ridgemodels.fitting.validating.fold_labels import Dealer, key_order, read_labels
+from ridgemodels.fitting.validating.splitters import (
     goes_by_time,
     is_pairs,
     is_splitter,

@@ -15,9 +15,9 @@ from ridgemodels.core.moments import Moments, after_absorbing, merge, reduce_row
 from ridgemodels.core.problem import Problem
 from ridgemodels.core.splits import Splits
 from ridgemodels.core.stacked_folds import stacked_errors
-from ridgemodels.fitting.plan import Plan
 from ridgemodels.fitting.prepared import Prepared
 from ridgemodels.fitting.robust import robust_weights
+from ridgemodels.fitting.validating.plan import Plan
 
 Advance = Callable[[int], object]
 

@@ -10,7 +10,7 @@ from ridgemodels._errors import RidgeError
 from ridgemodels.core.blocks import Array, gather
 from ridgemodels.core.splits import Listed, Splits
 from ridgemodels.design.rows import Rows
-from ridgemodels.fitting.fold_labels import coded, key_order
+from ridgemodels.fitting.validating.fold_labels import coded, key_order
 
 _Pairs = list[tuple[Array, Array]]
 
