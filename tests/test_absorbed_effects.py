@@ -100,6 +100,22 @@ def test_conjugate_gradients_agree(effects, steps, monkeypatch):
     assert fit.df_resid == dense.df
 
 
+@pytest.mark.parametrize("weights", [None, "w"])
+@pytest.mark.parametrize("between", [1, 100, 1e6])
+def test_many_rows_keep_their_digits_however_little_varies_within(between, weights):
+    rng = np.random.default_rng(0)
+    data = pd.DataFrame({"firm": rng.integers(40, size=9000), "year": rng.integers(5, size=9000)})
+    data["w"], (x, z, noise) = rng.uniform(0.2, 3, 9000), rng.normal(size=(3, 9000))
+    effect = between * (rng.normal(size=40)[data.firm] + data.year)
+    data = data.assign(x=x + effect, z=z - effect, y=x + z + noise + effect)
+    fit = rm.ridge("y ~ x + z | firm + year", data, weights=weights).fit(k=0)
+    root = np.sqrt(data.w.to_numpy()) if weights else np.ones(9000)
+    columns = np.c_[x, z, dummies(data, "firm + year")] * root[:, None]
+    expected = np.linalg.lstsq(columns, (x + z + noise) * root, rcond=1e-10)[0]
+    assert_allclose(fit.params, expected[:2], 1e-9)
+    assert_allclose(fit.ssr, np.sum(((x + z + noise) * root - columns @ expected) ** 2), 1e-9)
+
+
 def chain(firms):
     """Each worker links two neighbouring firms, and nothing else links them."""
     rng = np.random.default_rng(0)

@@ -5,42 +5,57 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
+from scipy import linalg, sparse
 
 from ridgemodels.core.blocks import Array, DenseSource, Selection, Source, block_rows, blocks
-from ridgemodels.core.moments import SPANNED, Absorbed, typical_row
+from ridgemodels.core.moments import (
+    ALWAYS_QR,
+    CROSS_PRODUCT_CONDITION,
+    SPANNED,
+    Absorbed,
+    typical_row,
+)
 from ridgemodels.core.projection import Projection
 
 _MOST_CELLS = 1 << 21
+_CACHED_CELLS = 1 << 15
+_WIDEST_PRODUCTS = 256
 
 
 @dataclass(frozen=True)
 class LevelSums:
-    """The weighted sums of ``[1, X − shift, y − shift]`` by level, and of its squares overall."""
+    """The weighted sums of ``[1, X − shift, y − shift]`` by level, and of its squares overall.
+
+    `products` is its whole cross-product, where that was asked for.
+    """
 
     shift: Array
     by_level: list[Array]
     squares: Array
+    products: Array | None = None
 
     @classmethod
-    def of(cls, source: Source, codes: Sequence[Array], counts: Sequence[int]) -> "LevelSums":
+    def of(
+        cls, source: Source, codes: Sequence[Array], counts: Sequence[int], products: bool = False
+    ) -> "LevelSums":
         shift = typical_row(source)
         sums = [np.zeros((count, source.width + 1)) for count in counts]
-        squares = np.zeros(source.width + 1)
+        total = np.zeros((source.width + 1,) * (2 if products else 1))
         # Each block adds a table of the levels that it spans, so unsorted rows call for tall ones.
         height = block_rows(source)
         spread = max(int(np.ptp(factor[:height])) for factor in codes)
         height = max(height, min(spread, _MOST_CELLS // source.width))
         for rows, block in blocks(source, shift, weighted=False, height=height):
             weights = np.ones(len(block)) if source.weights is None else source.weights[rows]
-            squares += weights @ block**2
+            rooted = block if source.weights is None else block * np.sqrt(weights)[:, None]
+            total += rooted.T @ rooted if products else np.einsum("ij,ij->j", rooted, rooted)
             values, starts = np.ascontiguousarray(block), np.arange(len(block) + 1)
             for table, factor in zip(sums, codes, strict=True):
                 low = factor[rows].min()
                 spanned = table[low : factor[rows].max() + 1]
                 shape = (len(spanned), len(block))
                 spanned += sparse.csc_array((weights, factor[rows] - low, starts), shape) @ values
-        return cls(shift, sums, squares)
+        return cls(shift, sums, np.diag(total), total) if products else cls(shift, sums, total)
 
     def about(self, shift: Array) -> "LevelSums":
         """Return the sums of the same rows less another shift."""
@@ -114,13 +129,46 @@ class RowEffects:
         """Write the chosen rows of ``[MX, My] − shift`` into `out`."""
         absorption = self.absorption
         self.raw.fill(out, rows, absorption.shift)
-        fitted = absorption.tables[0].take(self.codes[0][rows], axis=0)
-        for table, codes in zip(absorption.tables[1:], self.codes[1:], strict=True):
-            fitted += table.take(codes[rows], axis=0)
-        out -= fitted
+        levels = [codes[rows] for codes in self.codes]
+        # Tables run by row and blocks by column, so the two meet in pieces that stay in cache.
+        step = max(_CACHED_CELLS // out.shape[1], 64)
+        for start in range(0, len(out), step):
+            part = slice(start, start + step)
+            fitted = absorption.tables[0].take(levels[0][part], axis=0)
+            for table, codes in zip(absorption.tables[1:], levels[1:], strict=True):
+                fitted += table.take(codes[part], axis=0)
+            np.subtract(out[part].T, fitted.T, out=out[part].T)
         out[:, list(absorption.spanned)] = 0.0
         if shift.any():
             out -= shift
+
+
+def products_pay(source: Source, projection: Projection) -> bool:
+    """Whether to try `factor_from_sums`, which saves a second pass over many rows."""
+    tall = source.nobs * source.width > ALWAYS_QR and source.nobs > 10 * source.width
+    return tall and source.width <= _WIDEST_PRODUCTS and projection.direct
+
+
+def factor_from_sums(sums: LevelSums, absorption: Absorption) -> Array | None:
+    """Factor the cross-product of ``[1, MX, My]``, which is the raw one less the effects' part.
+
+    Return None where that subtraction would not keep ten digits.
+    """
+    if sums.products is None:
+        return None
+    gram, squares = sums.products[1:, 1:].copy(), sums.squares[1:]
+    for by_level, table in zip(sums.by_level, absorption.tables, strict=True):
+        gram -= by_level[:, 1:].T @ table
+        # Effects that cancel one another carry more rounding error than the column does.
+        squares = np.maximum(squares, np.einsum("i,ij,ij->j", by_level[:, 0], table, table))
+    if not (squares.all() and np.isfinite(gram).all()):
+        return None
+    sizes = np.sqrt(squares)
+    unit, raw = (each / np.outer(sizes, sizes) for each in (gram, sums.products[1:, 1:]))
+    largest = max(np.linalg.eigvalsh(raw)[-1], 1.0)
+    if np.linalg.eigvalsh(unit)[0] * CROSS_PRODUCT_CONDITION**2 < largest:
+        return None
+    return linalg.block_diag(np.sqrt(sums.squares[0]), np.linalg.cholesky(unit).T * sizes)
 
 
 def renumber(codes: Array) -> tuple[Array, Array]:

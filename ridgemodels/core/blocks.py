@@ -77,7 +77,9 @@ def effect_leverage(source: Source, rows: Selection) -> Array | float:
 
 def block_rows(source: Source) -> int:
     """Choose a block height at which products run at full speed."""
-    return max(2048, min(_BLOCK_CELLS // source.width, 16384), 2 * source.width)
+    # Taking out effects needs many short calls, during which threads would queue for Python.
+    cells = _BLOCK_CELLS if source.effects is None else 4 * _BLOCK_CELLS
+    return max(2048, min(cells // source.width, 16384), 2 * source.width)
 
 
 def blocks(

@@ -12,11 +12,11 @@ from ridgemodels.core.linalg import column_lengths, psd_root
 from ridgemodels.core.parallel import sum_over_spans
 
 # A cross-product's relative error is about eps × cond², so this bound keeps ten digits.
-_CROSS_PRODUCT_CONDITION = 700.0
+CROSS_PRODUCT_CONDITION = 700.0
 # Up to here, a second cross-product of the whitened rows is as accurate as QR (CholeskyQR2).
 _REFINABLE_CONDITION = 1e6
 # Below this many cells QR costs nothing that matters.
-_ALWAYS_QR = 20_000
+ALWAYS_QR = 20_000
 # Absorbing leaves less than this share of a column that the effects span.
 SPANNED = 1e-9
 
@@ -129,6 +129,11 @@ def reduce_rows(source: Source) -> Moments:
             factor = _factor(source, shift)
         else:
             factor = _centre(rows_by_level(split, shift, _factor))
+    return moments_of(source, shift, factor)
+
+
+def moments_of(source: Source, shift: Array, factor: Array) -> Moments:
+    """Return the moments of these rows, given their `factor`."""
     log_weights = 0.0 if source.weights is None else float(np.log(source.weights).sum())
     absorbed = None if source.effects is None else source.effects.absorbed
     return after_absorbing(Moments(source.nobs, log_weights, shift, factor), absorbed)
@@ -146,7 +151,7 @@ def typical_row(source: Source) -> Array:
 
 def _factor(source: Source, shift: Array) -> Array:
     factor = None
-    if source.nobs > source.width + 1 and source.nobs * source.width > _ALWAYS_QR:
+    if source.nobs > source.width + 1 and source.nobs * source.width > ALWAYS_QR:
         factor = cholesky_factor(source, shift, _cross_product(source, shift))
     return _by_householder(source, shift) if factor is None else factor
 
@@ -174,7 +179,7 @@ def cholesky_factor(source: Source, shift: Array, gram: Array) -> Array | None:
     if spectrum[0] * _REFINABLE_CONDITION**2 < spectrum[-1]:
         return None
     upper = np.linalg.cholesky(unit).T
-    if spectrum[0] * _CROSS_PRODUCT_CONDITION**2 < spectrum[-1]:
+    if spectrum[0] * CROSS_PRODUCT_CONDITION**2 < spectrum[-1]:
         whiten = np.zeros((len(gram), len(live)))
         whiten[live] = np.linalg.inv(upper) / lengths[:, None]
         upper = np.linalg.cholesky(_cross_product(source, shift, whiten)).T @ upper
@@ -209,7 +214,7 @@ def _centre(rows: Array) -> Array:
         rows[0] -= along * normal[0]
         rows[1:] -= along
     else:
-        step = max(_ALWAYS_QR // len(rows), 1)  # a few columns at a time, to stay in cache
+        step = max(ALWAYS_QR // len(rows), 1)  # a few columns at a time, to stay in cache
         for start in range(0, len(along), step):
             rows.T[start : start + step] -= along[start : start + step, None] * normal
     rows[:, 0] = 0.0

@@ -44,9 +44,14 @@ class Projection:
         }
 
     @property
+    def direct(self) -> bool:
+        """Whether `solve` factors S, and so is exact but for rounding."""
+        return bool(self._starts[-1] <= _DIRECT_LEVELS)
+
+    @property
     def exact_rank(self) -> bool:
         """Whether `rank` is the dummies' rank, and not an upper bound on it."""
-        return len(self.counts) <= 2 or self._starts[-1] <= _DIRECT_LEVELS
+        return len(self.counts) <= 2 or self.direct
 
     @cached_property
     def rank(self) -> int:
@@ -78,7 +83,7 @@ class Projection:
         if not self._others:
             return [means]
         target = np.vstack([sums[at] for at in self._others]) - self._cross.T @ means
-        if self._starts[-1] <= _DIRECT_LEVELS:
+        if self.direct:
             solved = self._inverse @ target
             solved += self._inverse @ (target - self._schur @ solved)  # mends the rounding
         else:

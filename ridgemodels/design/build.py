@@ -4,10 +4,12 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from ridgemodels import _limits
 from ridgemodels._errors import RidgeError, check_choice
 from ridgemodels.core import moments as core_moments
-from ridgemodels.core.absorb import Absorption, LevelSums
+from ridgemodels.core.absorb import Absorption, LevelSums, factor_from_sums, products_pay
 from ridgemodels.core.blocks import Array
 from ridgemodels.core.moments import Moments
 from ridgemodels.core.projection import Projection
@@ -174,8 +176,14 @@ def _build(
 def _absorb(rows: Rows, codes: list[Array]) -> tuple[Rows, Moments]:
     """Return the rows less their effects, and the moments of what is left."""
     projection = Projection(codes, rows.weights)
-    absorption = Absorption.of(projection, LevelSums.of(rows, codes, projection.counts))
-    moments = core_moments.reduce_rows(rows.absorbing(absorption, codes))
+    sums = LevelSums.of(rows, codes, projection.counts, products_pay(rows, projection))
+    absorption = Absorption.of(projection, sums)
+    within, factor = rows.absorbing(absorption, codes), factor_from_sums(sums, absorption)
+    del sums
+    if factor is None:
+        moments = core_moments.reduce_rows(within)
+    else:
+        moments = core_moments.moments_of(within, np.zeros(rows.width), factor)
     return rows.absorbing(absorption.without_noise(moments.lengths), codes), moments
 
 
