@@ -62,7 +62,6 @@ def run() -> None:
         )
     ring, effects = panel(100_000, moves=0.02, reach=3), "worker + year + firm"
     work = "The same, badly connected: 2% a year move, to one of 6 neighbours in a ring of firms"
-    # pyfixest's alternating projections take many minutes here.
     bad, good = best_times(partial(ours, ring, effects), partial(ours, large, effects))
     measured = f"{bad / good:.2f} times as long ({bad:.3g} s against {good:.3g} s)"
     report(work, "the well-connected panel", measured, "none", True)
