@@ -11,4 +11,5 @@ def effect_state(effect: Effect) -> State:
 
 
 def restore_effect(state: State, prepared: Prepared) -> Effect:
-    return Effect(**state | {"pilot": restore_fit(state["pilot"], prepared)})
+    fields: State = {**state, "pilot": restore_fit(state["pilot"], prepared)}
+    return Effect(**fields)

@@ -145,7 +145,8 @@ def autocorrelated_meat(
     """
     lags, weights = len(lag_weights), np.r_[0.5, lag_weights, 0.0]
     half, squares = np.zeros(()), np.zeros(())
-    times, window = np.zeros(0, dtype=np.int64), np.zeros(0)
+    times: Array = np.zeros(0, dtype=np.int64)
+    window: Array = np.zeros(0)
     for new_times, scores in _shorter(pieces, min(4096, 1 + _PAIRS_AT_ONCE // (lags + 1))):
         if not len(times):  # scores of 0 stand before the first
             times, window = new_times[0] + np.arange(-lags, 0), np.zeros((scores.shape[1], lags))

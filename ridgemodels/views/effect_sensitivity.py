@@ -24,7 +24,7 @@ def sensitivity(effect: Effect, bounds: Any = None) -> pd.DataFrame:
             raise RidgeError("bounds is empty. Give numbers such as [0.1, 0.5, 1], or none.")
     return pd.concat(
         _follow(effect, at, _grid(effect, at, _TABLE_STEPS) if bounds is None else bounds)
-        for at in np.flatnonzero(effect.estimable)
+        for at in np.flatnonzero(effect.estimable).tolist()
     )
 
 
