@@ -67,3 +67,11 @@ def test_a_sum_that_restrictions_fix_has_no_test():
 def test_a_model_with_no_range():
     with pytest.raises(rm.RidgeError, match="this model has none"):
         fit("infl ~ lag(unemp)").plot_lags()
+
+
+def test_a_long_name_is_plotted():
+    name = "the_rate_of_unemployment_among_all_civilian_workers"
+    macro = rm.datasets.load("macro").rename(columns={"unemp": name})
+    fit = rm.ridge(f"infl ~ lag({name}, 0:2)", macro, time="date").fit(k=0.1)
+    drawn = [list(line.get_ydata()) for line in fit.plot_lags().lines]
+    assert fit.params.iloc[1:].tolist() in drawn

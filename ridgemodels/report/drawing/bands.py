@@ -37,11 +37,12 @@ def band(
     Axes
     """
     ax = curves(frame.iloc[:, :1], xlabel=xlabel, ylabel=ylabel, marks=marks, ax=ax)
-    line = next(line for line in ax.lines[::-1] if line.get_label() == frame.columns[0])
+    name = canvas.short(frame.columns[0])
+    line = next(line for line in ax.lines[::-1] if line.get_label() == name)
     _, lower, upper = canvas.floats(frame, "the table").T
     area = ax.fill_between(frame.index, lower, upper, color="C0", alpha=0.2, linewidth=0)
     ax.axhline(0, **GUIDE)
-    canvas.legend(ax, [line, area], [frame.columns[0], band_label])
+    canvas.legend(ax, [line, area], [name, band_label])
     return ax
 
 
