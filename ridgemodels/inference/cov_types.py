@@ -12,6 +12,7 @@ from ridgemodels._errors import RidgeError, check_choice, check_count, listing
 from ridgemodels.core.blocks import Array
 from ridgemodels.core.solution import Solution
 from ridgemodels.design.clusters import split_ways
+from ridgemodels.design.rows import Rows
 from ridgemodels.fitting.prepared import Prepared
 
 _KEYWORDS = {
@@ -71,25 +72,33 @@ class CovType:
         return self.name in ("HAC", "DK")
 
 
-def expand_cluster(
-    cluster: Any, name: Any, keywords: Any, use_t: bool | None
-) -> tuple[Any, Any, bool | None]:
-    """Return the `cov_type`, `cov_kwds` and `use_t` that `cluster` is short for."""
-    if cluster is None:
-        return name, keywords, use_t
+def read_covariance(
+    prepared: Prepared, name: Any, keywords: Any, use_t: bool | None, cluster: Any
+) -> tuple[CovType, bool]:
+    """Return the covariance that the arguments of `fit` ask for, and whether tests use t."""
     name, keywords = _read_name(name), _read_keywords(keywords)
+    if cluster is not None:
+        name, keywords = _expand_cluster(cluster, name, keywords)
+    kind = _read_cov_type(name, keywords, prepared)
+    if use_t is None:
+        use_t = cluster is not None or not kind.robust
+    return kind, bool(use_t)
+
+
+def _expand_cluster(
+    cluster: Any, name: str, keywords: Mapping[str, Any]
+) -> tuple[str, Mapping[str, Any]]:
+    """Return the `cov_type` and `cov_kwds` that `cluster` is short for."""
     if name not in ("nonrobust", "cluster", "CR3"):
         raise RidgeError(
             f"cluster asks for cluster errors, and cov_type for {name!r}. Give only one of them."
         )
     if "groups" in keywords:
         raise RidgeError("Give the clusters once: as cluster, or as groups in cov_kwds.")
-    name = "cluster" if name == "nonrobust" else name
-    return name, {**keywords, "groups": cluster}, True if use_t is None else use_t
+    return "cluster" if name == "nonrobust" else name, {**keywords, "groups": cluster}
 
 
-def read_cov_type(name: Any, keywords: Any, prepared: Prepared) -> CovType:
-    name, keywords = _read_name(name), _read_keywords(keywords)
+def _read_cov_type(name: str, keywords: Mapping[str, Any], prepared: Prepared) -> CovType:
     if unknown := [key for key in keywords if key not in _KEYWORDS[name]]:
         takes = listing(_KEYWORDS[name]) or "none"
         raise RidgeError(f"cov_kwds has {listing(unknown)}, but cov_type={name!r} takes {takes}.")
@@ -102,8 +111,7 @@ def read_cov_type(name: Any, keywords: Any, prepared: Prepared) -> CovType:
         return _clustered(name, keywords, prepared)
     if name == "HAC":
         lags = _needed(name, keywords, "maxlags", "4")
-        most = prepared.rows.in_memory("HAC", "Use 'HC3' or 'cluster'.").nobs - 1
-        most = max(most, _check_hac_keys(prepared))
+        most = _most_hac_lags(prepared.rows.in_memory("HAC", "Use 'HC3' or 'cluster'."))
     else:
         times = period_codes(prepared)[1]
         lags, most = keywords.get("maxlags"), int(np.ptp(times))
@@ -175,26 +183,28 @@ def _clustering(way: Any, prepared: Prepared) -> Any:
 
 def _label(way: Any, codes: Any, prepared: Prepared) -> str | None:
     """Return the name of the column that holds these clusters, if one does."""
-    name = way.name if isinstance(way, pd.Series | pd.Index) else way
-    if isinstance(way, str) or not isinstance(name, str):
-        return way if isinstance(way, str) else None
+    if isinstance(way, str):
+        return way
+    name = way.name if isinstance(way, pd.Series | pd.Index) else None
+    if not isinstance(name, str):
+        return None
     try:  # data["year"] // 5 is still named "year"
         return name if np.array_equal(prepared.rows.clustering(name), codes) else None
     except RidgeError:
         return None
 
 
-def _check_hac_keys(prepared: Prepared) -> int:
-    """Return the steps from the first period to the last, or 0 without a time."""
-    keys = prepared.rows.in_memory("HAC", "").keys
+def _most_hac_lags(rows: Rows) -> int:
+    """Return the steps from the first row or period to the last; refuse a repeated period."""
+    keys = rows.keys
     if keys is None or keys.time is None:
-        return 0
+        return rows.nobs - 1
     if keys.unit is None and len(np.unique(keys.time)) < len(keys.time):
         raise RidgeError(
             f"HAC needs one row for each period, and {keys.time_name!r} repeats. Name the "
             "model's unit, or use cov_type='DK'."
         )
-    return int(np.ptp(keys.time))
+    return max(rows.nobs - 1, int(np.ptp(keys.time)))
 
 
 def period_codes(prepared: Prepared) -> tuple[Array, Array]:

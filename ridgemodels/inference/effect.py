@@ -17,7 +17,7 @@ from ridgemodels.core.residuals import pilot
 from ridgemodels.fitting.choice import Choice
 from ridgemodels.fitting.prepared import Prepared
 from ridgemodels.fitting.request import Request
-from ridgemodels.inference.cov_types import CovType, expand_cluster, read_cov_type
+from ridgemodels.inference.cov_types import CovType, read_covariance
 from ridgemodels.inference.fit import Fit
 from ridgemodels.inference.flaws import warn_of_flaws
 
@@ -213,8 +213,7 @@ def make_effect(
             "At so low a coverage, a noisier estimate can have a shorter interval."
         )
     given = _read_bound(prepared, bound, standardized_bound)
-    cov_type, cov_kwds, use_t = expand_cluster(cluster, cov_type, cov_kwds, use_t)
-    kind = read_cov_type(cov_type, cov_kwds, prepared)
+    kind, use_t = read_covariance(prepared, cov_type, cov_kwds, use_t, cluster)
     fit = _pilot_fit(prepared, given is not None, kind, use_t)
     effect = Effect(fit, columns, given, standardized_bound is not None, alpha)
     _warn_about(effect)
@@ -264,7 +263,7 @@ def _read_bound(prepared: Prepared, bound: Any, standardized_bound: Any) -> floa
     return check_number(standardized_bound, "standardized_bound", 0)
 
 
-def _pilot_fit(prepared: Prepared, bounded: bool, kind: CovType, use_t: bool | None) -> Fit:
+def _pilot_fit(prepared: Prepared, bounded: bool, kind: CovType, use_t: bool) -> Fit:
     """Return least squares' fit without a bound, and otherwise the pilot's."""
     problem = prepared.problem
     choice = Choice(pilot(problem).k if bounded else 0.0, None, None)
@@ -279,7 +278,6 @@ def _pilot_fit(prepared: Prepared, bounded: bool, kind: CovType, use_t: bool | N
             "effect's intervals rest on a bound and not on a prior, so cov_type='posterior' does "
             "not apply. Leave it out, or name a robust covariance."
         )
-    use_t = not kind.robust if use_t is None else bool(use_t)
     return Fit(prepared, Request(choice.k), choice, solution, kind, use_t)
 
 

@@ -17,7 +17,7 @@ from ridgemodels.fitting.cautions import warn_about
 from ridgemodels.fitting.choice import Choice
 from ridgemodels.fitting.prepared import Prepared
 from ridgemodels.fitting.request import Request
-from ridgemodels.inference.cov_types import CovType, check_posterior, expand_cluster, read_cov_type
+from ridgemodels.inference.cov_types import CovType, check_posterior, read_covariance
 from ridgemodels.inference.flaws import warn_of_flaws
 from ridgemodels.inference.noise import estimate_noise
 
@@ -134,12 +134,10 @@ def make_fit(
     cluster: Any = None,
 ) -> Fit:
     """Check the covariance's options, choose k, solve, and warn of anything odd."""
-    cov_type, cov_kwds, use_t = expand_cluster(cluster, cov_type, cov_kwds, use_t)
-    kind = read_cov_type(cov_type, cov_kwds, prepared)
+    kind, use_t = read_covariance(prepared, cov_type, cov_kwds, use_t, cluster)
     choice = request.choose_for(prepared)
     solution = choice.solve(prepared.problem)
     if kind.name == "posterior":
         check_posterior(solution, prepared.labels)
     warn_about(solution, request.rule, prepared.labels)
-    use_t = not kind.robust if use_t is None else bool(use_t)
     return Fit(prepared, request, choice, solution, kind, use_t)
