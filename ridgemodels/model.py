@@ -17,6 +17,7 @@ from ridgemodels.design.rows import Rows
 from ridgemodels.effect import EffectResults
 from ridgemodels.estimators import Estimator
 from ridgemodels.fitting.canonical import Canonical, canonical
+from ridgemodels.fitting.dropping import without_terms
 from ridgemodels.fitting.options import Options
 from ridgemodels.fitting.path import Path
 from ridgemodels.fitting.prepared import Prepared, prepare
@@ -24,7 +25,7 @@ from ridgemodels.fitting.request import read_request
 from ridgemodels.fitting.restrictions import read_restrictions
 from ridgemodels.fitting.validating.validation import validate
 from ridgemodels.folds import Scheme
-from ridgemodels.inference.effect import make_effect
+from ridgemodels.inference.effect_request import make_effect
 from ridgemodels.inference.fit import make_fit
 from ridgemodels.inference.prediction import as_table
 from ridgemodels.results import RidgeResults
@@ -503,18 +504,7 @@ class RidgeModel(Saveable):
         -------
         RidgeModel
         """
-        known = self._prepared.design.names
-        names = known.find_all(terms, "drop")
-        for name in names:
-            if name not in known.terms:
-                owner = next(term for term, columns in known.terms.items() if name in columns)
-                raise RidgeError(
-                    f"{name!r} is one column of the term {owner!r}. Drop the whole term."
-                )
-        design = self._prepared.design.without(names)
-        return type(self)(
-            prepare(design, self._prepared.options.within(self._prepared.design, design))
-        )
+        return type(self)(without_terms(self._prepared, terms))
 
     def _state(self) -> State:
         return prepared_state(self._prepared)

@@ -7,18 +7,14 @@ import numpy as np
 import pandas as pd
 
 from ridgemodels import _limits
-from ridgemodels._errors import RidgeError, check_choice
 from ridgemodels._saved.fit import fit_state, restore_fit
 from ridgemodels._saved.model import prepared_of
 from ridgemodels._saved.plain import State
 from ridgemodels._saved.saveable import Saveable
 from ridgemodels.bootstrap import BootstrapResults
 from ridgemodels.core import leave_one_out
-from ridgemodels.core.dominance import dominance
-from ridgemodels.core.solution import dominates
 from ridgemodels.estimators import Estimator
-from ridgemodels.fitting.choice import Choice
-from ridgemodels.inference import hypotheses, intervals, lags, prediction
+from ridgemodels.inference import hypotheses, intervals, lags, mse, prediction, prediction_errors
 from ridgemodels.inference.fit import Fit
 from ridgemodels.report.summary import Summary
 from ridgemodels.resampling.schemes import DEFAULT_REPS, resample
@@ -173,18 +169,12 @@ class RidgeResults(Saveable, Generic[ModelT]):
     @property
     def bias(self) -> pd.Series:
         """``b = Γ diag(f − 1) ξ``: the estimated bias of the scaled, penalized coefficients."""
-        prepared = self._fit.prepared
-        return pd.Series(
-            self._fit.solution.bias, prepared.labels[prepared.problem.penalized_columns]
-        )
+        return mse.bias(self._fit)
 
     @property
     def mse_matrix(self) -> pd.DataFrame:
         """``σ² Γ diag(f²/λ) Γ' + bb'``, whose trace is `mse` unless the penalty has structure."""
-        bias = self.bias
-        _limits.check_cells(len(bias), len(bias), "mse_matrix", "Use mse, bias and bse instead.")
-        matrix = self._fit.solution.scaled_covariance() + np.outer(bias, bias)
-        return pd.DataFrame(matrix, bias.index, bias.index)
+        return mse.matrix(self._fit)
 
     @property
     def squared_length(self) -> float:
@@ -455,11 +445,7 @@ class RidgeResults(Saveable, Generic[ModelT]):
         statsmodels.regression._prediction.PredictionResults
             Its `summary_frame` has intervals for the mean and for an observation.
         """
-        from statsmodels.regression._prediction import PredictionResults
-
-        labels, mean, variance, weights = prediction.with_errors(self._fit, newdata, weights)
-        dist = "t" if self.use_t else "norm"
-        return PredictionResults(mean, variance, self.scale / weights, self._fit.t_df, dist, labels)
+        return prediction_errors.get_prediction(self._fit, newdata, weights)
 
     def dominates(self, other: "RidgeResults", criterion: str = "mse_matrix") -> bool:
         """Say whether this fit is better than another of the same model.
@@ -479,13 +465,7 @@ class RidgeResults(Saveable, Generic[ModelT]):
         -------
         bool
         """
-        check_choice(criterion, ("mse_matrix", "mse", "covariance"), "criterion")
-        signs = self._signs_against(other)
-        if criterion == "mse":
-            return self.mse < other.mse
-        return dominates(
-            self._fit.solution, other._fit.solution, signs, with_bias=criterion == "mse_matrix"
-        )
+        return mse.dominates(self._fit, _fit_of(other), criterion)
 
     def dominance(self, other: "RidgeResults | None" = None) -> float:
         """Return the statistic that is at most 1 where this fit `dominates` by MSE matrix.
@@ -503,20 +483,9 @@ class RidgeResults(Saveable, Generic[ModelT]):
         float
             Infinite where, in some direction, this fit's variance alone uses up the other's MSE.
         """
-        own = self._fit.solution
         if other is None:
-            return dominance(own, Choice(0.0, None, None).solve(own.problem), 1.0)
-        signs = self._signs_against(other)
-        return dominance(own, other._fit.solution, signs)
-
-    def _signs_against(self, other: Any) -> np.ndarray:
-        ours = isinstance(other, RidgeResults)
-        if not ours or (signs := self._fit.solution.signs_against(other._fit.solution)) is None:
-            raise RidgeError(
-                "dominates compares two ridge fits to the same rows, columns, weights and "
-                "scaling. Fit both from one model; for least squares, use model.fit(k=0)."
-            )
-        return signs
+            return mse.dominance_over_least_squares(self._fit)
+        return mse.dominance_over(self._fit, _fit_of(other))
 
     def bootstrap(
         self,
@@ -619,3 +588,7 @@ class RidgeResults(Saveable, Generic[ModelT]):
     def __compared__(self) -> dict[str, Entry]:
         """Offer this fit to `compare`."""
         return {"": Entry(self, Provenance.of(self._fit.prepared), fit=self._fit)}
+
+
+def _fit_of(other: Any) -> Fit | None:
+    return other._fit if isinstance(other, RidgeResults) else None

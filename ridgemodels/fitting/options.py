@@ -1,7 +1,7 @@
 """A model's options, checked, and turned into arrays over its columns."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -61,30 +61,6 @@ class Options:
             names = listing([INTERCEPT, *design.columns][at] for at in idle)
             warn(f"The prior mean of {names} has no effect, since only penalized columns shrink.")
         return Penalty(design.intercept, self.scaling, factors, prior, blocks)
-
-    def within(self, old: Design, new: Design) -> "Options":
-        """Return the options less the entries for what `new` no longer has."""
-
-        def kept(given: Mapping[Any, Any]) -> dict[Any, Any]:
-            names = {old.names.find(key, "A key"): value for key, value in given.items()}
-            alive = {*old.names.terms} & {*new.names.terms} | {*new.reported}
-            for term in old.names.terms.keys() & new.names.terms.keys():
-                before, after = old.names.terms[term], new.names.terms[term]
-                by_column = names.keys() & set(before) - {term} or np.ndim(names.get(term, 0))
-                if before != after and by_column:
-                    raise RidgeError(
-                        f"Dropping that gives {term!r} the columns {listing(after)}, so its prior "
-                        "or penalty_factor by column no longer fits. Build the smaller model anew."
-                    )
-            return {name: value for name, value in names.items() if name in alive}
-
-        return replace(
-            self,
-            penalty_factor=kept(self.penalty_factor),
-            prior=kept(self.prior),
-            penalty_matrix=penalties.matrix_within(self.penalty_matrix, old, new),
-            smooth=penalties.smooth_within(self.smooth, old, new),
-        )
 
 
 def _fill(values: Array, given: Mapping[Any, Any], design: Design, what: str, low: float) -> None:

@@ -187,47 +187,6 @@ def _matrix_blocks(values: Array, columns: Array) -> list[Block]:
     return blocks
 
 
-def matrix_within(matrix: pd.DataFrame | None, old: Design, new: Design) -> pd.DataFrame | None:
-    """Return the matrix less the rows and columns of what `new` no longer has."""
-    if matrix is None:
-        return None
-    columns = pd.Index(matrix_columns(matrix, old))
-    _check_coding(set(columns), old, new, "penalty_matrix")
-    kept = np.flatnonzero(columns.isin(new.reported))
-    return matrix.iloc[kept, kept] if len(kept) else None
-
-
-def smooth_within(smooth: Mapping[Any, int], old: Design, new: Design) -> dict[Any, int]:
-    """Return the entries of `smooth` for what `new` still has."""
-    kept: dict[Any, int] = {}
-    for key, order in smooth.items():
-        if not isinstance(key, tuple):
-            if old.names.find(key, "smooth") in {*new.names.terms, *new.reported}:
-                kept[key] = order
-            continue
-        columns = pd.Index(smooth_columns(key, old))
-        _check_coding(set(columns), old, new, "smooth")
-        alive = np.flatnonzero(columns.isin(new.reported))
-        if (np.diff(alive) > 1).any():
-            raise RidgeError(
-                f"Dropping that leaves a gap among the smoothed columns {listing(columns, 6)}. "
-                "Build the smaller model anew, or hold a coefficient at 0 with restrictions."
-            )
-        if len(alive):
-            kept[tuple(columns[alive])] = order
-    return kept
-
-
-def _check_coding(columns: set[str], old: Design, new: Design, what: str) -> None:
-    for term, after in new.names.terms.items():
-        before = old.names.terms.get(term, after)
-        if before != after and not columns.isdisjoint(before):
-            raise RidgeError(
-                f"Dropping that gives {term!r} the columns {listing(after)}, so {what} no longer "
-                "fits. Build the smaller model anew."
-            )
-
-
 def penalty_notes(matrix: pd.DataFrame | None, smooth: Mapping[Any, int]) -> list[str]:
     """Say, for a summary, which columns have a penalty with structure."""
     notes = []

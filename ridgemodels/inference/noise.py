@@ -12,9 +12,9 @@ from ridgemodels.core.covariance import LITTLE_VISIBLE, Noise
 from ridgemodels.core.residuals import Dummies, Residuals
 from ridgemodels.design.rows import Rows
 from ridgemodels.fitting.prepared import Prepared
-from ridgemodels.fitting.robust import Influence
 from ridgemodels.inference import clustered
 from ridgemodels.inference.cov_types import CovType
+from ridgemodels.inference.influence import Influence
 
 
 def estimate_noise(

@@ -1,6 +1,5 @@
 """Fitted values and predictions, a block of rows at a time."""
 
-import numbers
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -20,10 +19,9 @@ from ridgemodels.design.rows import Rows
 from ridgemodels.fitting.prepared import Prepared
 from ridgemodels.formula.expression import columns_of
 from ridgemodels.formula.frames import is_dask, lazy_columns
-from ridgemodels.formula.table import Snapshot, as_floats, kind_of, schema_of
+from ridgemodels.formula.table import schema_of
 from ridgemodels.formula.terms import INTERCEPT
 from ridgemodels.inference.fit import Fit
-from ridgemodels.inference.prediction_errors import mean_variances
 from ridgemodels.inference.standardized import predict_standardized
 
 
@@ -151,42 +149,6 @@ def _on_new_rows(data: Any, recipe: Recipe, effects: Effects | None, predictor: 
     return (pd.Series if values.ndim == 1 else pd.DataFrame)(values, rows.table.labels)
 
 
-def with_errors(fit: Fit, newdata: Any, weights: Any) -> tuple[pd.Index, Array, Array, Any]:
-    """Return row labels, predictions, their variances, and the rows' weights."""
-    prepared, design = fit.prepared, fit.prepared.design
-    recipe = prepared.recipe_for("get_prediction")
-    remedy = "Give it a pandas table, or use predict."
-    if is_dask(newdata):
-        raise RidgeError(f"get_prediction is not supported on Dask data. {remedy}")
-    if newdata is None:
-        rows = prepared.rows.in_memory("get_prediction", remedy)
-    else:
-        rows = new_rows(as_table(prepared, newdata), recipe, design.effects)
-    mean = fitted(rows, prepared.problem.origin, fit.solution.params)
-    variance = mean_variances(fit, rows)
-    if newdata is None:
-        precision = rows.weights if weights is None else _precision(weights, rows, rows.positions)
-        return rows.labels, mean, variance, 1.0 if precision is None else precision
-    if weights is not None:
-        precision = _precision(weights, rows, None)
-    else:
-        precision = _own_precision(design.weights, rows.table)
-    return rows.table.labels, rows.spread(mean), rows.spread(variance), precision
-
-
-def _own_precision(column: Any, table: Snapshot) -> Any:
-    """Return new rows' values of the model's weights column, NaN where one is missing or 0."""
-    if not isinstance(column, str) or column not in table:
-        return 1.0
-    values = table.raw(column)
-    if kind_of(values) not in ("numbers", "nothing") or np.any(as_floats(values) < 0):
-        raise RidgeError(
-            f"The weights column {column!r} must hold numbers of at least 0 in the new rows. "
-            "Correct it, or give weights=."
-        )
-    return np.where(as_floats(values) > 0, as_floats(values), np.nan)
-
-
 def fixef(fit: Fit) -> dict[str, pd.Series]:
     """Return the absorbed effects' estimates."""
     effects = fit.prepared.design.effects
@@ -195,11 +157,3 @@ def fixef(fit: Fit) -> dict[str, pd.Series]:
             "This model absorbs no effects. Name them after a '|', as in 'y ~ x | firm + year'."
         )
     return effects.estimates(fit.solution.params)
-
-
-def _precision(weights: Any, rows: Rows, positions: Array | None) -> Any:
-    single = isinstance(weights, numbers.Number)
-    values = pd.Series([weights]) if single else rows.table.aligned(weights, "weights", positions)
-    if kind_of(values) != "numbers" or not np.all(as_floats(values) > 0):
-        raise RidgeError("The weights of a prediction must be positive numbers, with none missing.")
-    return as_floats(values)

@@ -1,25 +1,84 @@
-"""The variance of a predicted mean, that of any absorbed effects included."""
+"""Predictions with their variances, those of any absorbed effects included."""
 
+import numbers
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ridgemodels._errors import RidgeError, counted, listing, warn
 from ridgemodels.core.blocks import Array, blocks
 from ridgemodels.core.covariance import Covariance, Flaw
 from ridgemodels.design.rows import Rows
+from ridgemodels.formula.frames import is_dask
+from ridgemodels.formula.table import Snapshot, as_floats, kind_of
 from ridgemodels.inference.cov_types import period_codes
 from ridgemodels.inference.fit import Fit
 from ridgemodels.inference.flaws import warn_of_flaws
 from ridgemodels.inference.nesting import MOST_LEVELS, effects_basis, nested_factors
 from ridgemodels.inference.noise import estimate_noise
+from ridgemodels.inference.prediction import as_table, fitted, new_rows
 
 # An effect's robust variance rests on its level's own residuals. With fewer than this many (for
 # each lag), normal 95% intervals cover less than 92%.
 _FEW_ROWS = 10
 
 
-def mean_variances(fit: Fit, rows: Rows) -> Array:
+def get_prediction(fit: Fit, newdata: Any, weights: Any) -> Any:
+    """Return statsmodels' own object for predictions with intervals."""
+    from statsmodels.regression._prediction import PredictionResults
+
+    labels, mean, variance, weights = _with_errors(fit, newdata, weights)
+    noise, dist = float(fit.stats.scale) / weights, "t" if fit.use_t else "norm"
+    return PredictionResults(mean, variance, noise, fit.t_df, dist, labels)
+
+
+def _with_errors(fit: Fit, newdata: Any, weights: Any) -> tuple[pd.Index, Array, Array, Any]:
+    """Return row labels, predictions, their variances, and the rows' weights."""
+    prepared, design = fit.prepared, fit.prepared.design
+    recipe = prepared.recipe_for("get_prediction")
+    remedy = "Give it a pandas table, or use predict."
+    if is_dask(newdata):
+        raise RidgeError(f"get_prediction is not supported on Dask data. {remedy}")
+    if newdata is None:
+        rows = prepared.rows.in_memory("get_prediction", remedy)
+    else:
+        rows = new_rows(as_table(prepared, newdata), recipe, design.effects)
+    mean = fitted(rows, prepared.problem.origin, fit.solution.params)
+    variance = _mean_variances(fit, rows)
+    if newdata is None:
+        precision = rows.weights if weights is None else _precision(weights, rows, rows.positions)
+        return rows.labels, mean, variance, 1.0 if precision is None else precision
+    if weights is not None:
+        precision = _precision(weights, rows, None)
+    else:
+        precision = _own_precision(design.weights, rows.table)
+    return rows.table.labels, rows.spread(mean), rows.spread(variance), precision
+
+
+def _own_precision(column: Any, table: Snapshot) -> Any:
+    """Return new rows' values of the model's weights column, NaN where one is missing or 0."""
+    if not isinstance(column, str) or column not in table:
+        return 1.0
+    values = table.raw(column)
+    if kind_of(values) not in ("numbers", "nothing") or np.any(as_floats(values) < 0):
+        raise RidgeError(
+            f"The weights column {column!r} must hold numbers of at least 0 in the new rows. "
+            "Correct it, or give weights=."
+        )
+    return np.where(as_floats(values) > 0, as_floats(values), np.nan)
+
+
+def _precision(weights: Any, rows: Rows, positions: Array | None) -> Any:
+    single = isinstance(weights, numbers.Number)
+    values = pd.Series([weights]) if single else rows.table.aligned(weights, "weights", positions)
+    if kind_of(values) != "numbers" or not np.all(as_floats(values) > 0):
+        raise RidgeError("The weights of a prediction must be positive numbers, with none missing.")
+    return as_floats(values)
+
+
+def _mean_variances(fit: Fit, rows: Rows) -> Array:
     """Return the variance of each row's prediction; NaN, with a warning, where it is unknown."""
     variances, flaws = np.empty(rows.nobs), np.zeros(rows.nobs, dtype=int)
     if rows.effects is not None and fit.cov_type.robust:
@@ -70,9 +129,7 @@ def _check_effects(fit: Fit, rows: Rows) -> None:
     assert effects is not None and rows.effects is not None
     need = f"get_prediction needs each absorbed effect's own {cov_type.name} variance"
     remedy = "Use predict, or cov_type='nonrobust'."
-    fitted = prepared.rows.in_memory(
-        "get_prediction with absorbed effects and robust errors", remedy
-    )
+    used = prepared.rows.in_memory("get_prediction with absorbed effects and robust errors", remedy)
     groups = [period_codes(prepared)[0]] if cov_type.name == "DK" else cov_type.groups
     counts, nested = nested_factors(prepared, groups)
     if nested.any():
@@ -85,8 +142,8 @@ def _check_effects(fit: Fit, rows: Rows) -> None:
         raise RidgeError(
             f"{need}, for at most {MOST_LEVELS:,} levels; these have {counts.sum():,}. {remedy}"
         )
-    assert fitted.effects is not None
-    for name, own, new in zip(effects.names, fitted.effects.codes, rows.effects.codes, strict=True):
+    assert used.effects is not None
+    for name, own, new in zip(effects.names, used.effects.codes, rows.effects.codes, strict=True):
         fewest = np.bincount(own)[new].min(initial=len(own))
         if fewest < _FEW_ROWS * (1 + len(cov_type.lag_weights)):
             warn(
