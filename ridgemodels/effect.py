@@ -32,9 +32,6 @@ class EffectResults(Saveable, Generic[ModelT]):
     def __init__(self, model: ModelT, effect: Effect) -> None:
         self._model, self._effect = model, effect
 
-    def _column(self, name: str) -> pd.Series:
-        return self._effect.labelled(self._effect.table(self.alpha)[name].to_numpy())
-
     def _level(self, alpha: float | None) -> float:
         return self.alpha if alpha is None else check_alpha(alpha)
 
@@ -82,32 +79,32 @@ class EffectResults(Saveable, Generic[ModelT]):
     @property
     def params(self) -> pd.Series:
         """The estimates in the data's units: ``b_j / F_jj``, with ``F = Γ diag(f) Γ'``."""
-        return self._column("estimate")
+        return self._effect.column("estimate")
 
     @property
     def bse(self) -> pd.Series:
         """Their standard errors, ``se_j / F_jj``. The intervals also allow for `max_bias`."""
-        return self._column("std_error")
+        return self._effect.column("std_error")
 
     @property
     def max_bias(self) -> pd.Series:
         """Their largest biases under the bound, ``C ‖F_j,−j‖ / F_jj``, in the data's units."""
-        return self._column("max_bias")
+        return self._effect.column("max_bias")
 
     @property
     def k(self) -> pd.Series:
         """For each coefficient, the k that makes its interval shortest under one variance."""
-        return self._column("k")
+        return self._effect.column("k")
 
     @property
     def tvalues(self) -> pd.Series:
         """``params / bse``, which the bias can shift by up to ``max_bias / bse``."""
-        return self._column("statistic")
+        return self._effect.column("statistic")
 
     @property
     def pvalues(self) -> pd.Series:
         """``P(|T + max_bias/bse| ≥ |tvalues|)``: the alpha at which `conf_int` reaches 0."""
-        return self._column("p_value")
+        return self._effect.column("p_value")
 
     @property
     def breakdown(self) -> pd.Series:

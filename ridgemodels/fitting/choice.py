@@ -24,8 +24,8 @@ class Choice:
     """A penalty or an estimator with nothing left to choose."""
 
     k: Any
-    estimator: Estimator | None
-    restrictions: Restrictions | None
+    estimator: Estimator | None = None
+    restrictions: Restrictions | None = None
 
     def shrink(self, spectrum: Spectrum) -> Shrinkage:
         if self.estimator is not None:

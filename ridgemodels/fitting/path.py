@@ -23,7 +23,10 @@ _PRESS_AT_ONCE = 128
 
 
 class Path:
-    """Labelled tables with a row per k. With a `component`, only that one's k varies."""
+    """Labelled tables with a row per k. With a `component`, only that one's k varies.
+
+    `ks` has a row per k: that k, or with a `component` the k of every component.
+    """
 
     def __init__(self, prepared: Prepared, k: Any, component: int | None) -> None:
         self.prepared, self.problem = prepared, prepared.problem
@@ -39,10 +42,10 @@ class Path:
         _limits.check_cells(
             len(self.grid), len(prepared.labels), "This trace", "Use fewer values of k."
         )
-        self._ks = self.grid[:, None]
+        self.ks = self.grid[:, None]
         if self.component is not None:
-            self._ks = np.where(np.arange(spectrum.rank) == self.component - 1, self._ks, 0.0)
-        self.stats = Shrinkage.ridge(spectrum, self._ks)
+            self.ks = np.where(np.arange(spectrum.rank) == self.component - 1, self.ks, 0.0)
+        self.stats = Shrinkage.ridge(spectrum, self.ks)
 
     @property
     def k(self) -> pd.Index:
@@ -65,20 +68,23 @@ class Path:
     @property
     def table(self) -> pd.DataFrame:
         columns = {name: getattr(self.stats, name) for name in _STATISTICS.split()}
-        columns["max_vif"] = self.problem.penalized_vif(self.stats.f).max(axis=1)
-        return pd.DataFrame(columns, self.k)
+        return pd.DataFrame(columns | {"max_vif": self._max_vif}, self.k)
+
+    @property
+    def _max_vif(self) -> Array:
+        return self.problem.penalized_vif(self.stats.f).max(axis=1)
 
     @cached_property
     def press(self) -> Array:
         rows = self.prepared.rows.require("PRESS")
-        batches = np.split(self._ks, range(_PRESS_AT_ONCE, len(self._ks), _PRESS_AT_ONCE))
+        batches = np.split(self.ks, range(_PRESS_AT_ONCE, len(self.ks), _PRESS_AT_ONCE))
         passes = (partial(press_path, problem=self.problem, ks=ks) for ks in batches)
         return np.concatenate([rows.reduce(work)[0] for work in passes])
 
     def stability(self) -> pd.DataFrame:
         path = self.params_scaled.sort_index()
         signs = np.sign(path).replace(0, np.nan).ffill()
-        calm = self.grid[self.table["max_vif"] < 10]
+        calm = self.grid[self._max_vif < 10]
         columns = {
             "sign_changes": (signs.diff().abs() == 2).sum(),
             "first": path.iloc[0],

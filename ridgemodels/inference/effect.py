@@ -14,6 +14,7 @@ from ridgemodels.core.covariance import Flaw
 from ridgemodels.core.inference import bias_aware_half_width
 from ridgemodels.fitting.prepared import Prepared
 from ridgemodels.inference.fit import Fit
+from ridgemodels.inference.intervals import tidy_table
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,21 +122,23 @@ class Effect:
         estimates, errors, bias, k = found[["estimate", "std_error", "max_bias", "k"]].to_numpy().T
         sound = np.where(found["flaw"] == Flaw.NONE, errors, np.nan)
         half = bias_aware_half_width(sound, bias, alpha, self.pilot.df)
-        columns = {
-            "estimate": estimates,
-            "std_error": errors,
-            "statistic": estimates / sound,
-            "p_value": honest.bias_aware_pvalues(estimates, sound, bias, self.pilot.df),
-            "conf_low": estimates - half,
-            "conf_high": estimates + half,
-            "max_bias": bias,
-            "k": k,
-        }
-        return pd.DataFrame(columns, names.rename("term"))
+        pvalues = honest.bias_aware_pvalues(estimates, sound, bias, self.pilot.df)
+        table = tidy_table(names, estimates, errors, estimates / sound, pvalues, half)
+        return table.assign(max_bias=bias, k=k)
+
+    @cached_property
+    def _own_table(self) -> pd.DataFrame:
+        return self._tested(self._estimated, self.names, self.alpha)
 
     def table(self, alpha: float) -> pd.DataFrame:
         """Return a row for each coefficient, at the bound that was given."""
+        if alpha == self.alpha:
+            return self._own_table.copy()
         return self._tested(self._estimated, self.names, alpha)
+
+    def column(self, name: str) -> pd.Series:
+        """Return one column of `table`, at the level that was given."""
+        return self.labelled(self._own_table[name].to_numpy())
 
     def conf_int(self, alpha: float) -> pd.DataFrame:
         return pd.DataFrame(self.table(alpha)[["conf_low", "conf_high"]].to_numpy(), self.names)

@@ -89,7 +89,7 @@ def _read_bound(prepared: Prepared, bound: Any, standardized_bound: Any) -> floa
 def _pilot_fit(prepared: Prepared, bounded: bool, kind: CovType, use_t: bool) -> Fit:
     """Return least squares' fit without a bound, and otherwise the pilot's."""
     problem = prepared.problem
-    choice = Choice(pilot(problem).k if bounded else 0.0, None, None)
+    choice = Choice(pilot(problem).k if bounded else 0.0)
     solution = choice.solve(problem)
     if not solution.stats.scale > 0:
         raise RidgeError(

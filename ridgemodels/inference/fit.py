@@ -107,6 +107,16 @@ class Fit:
         """The degrees of freedom of the tests; None for the normal distribution."""
         return self.t_df if self.use_t else None
 
+    @cached_property
+    def statistics(self) -> Array:
+        """Each of ``[1, X]``'s estimate over its `test_errors`."""
+        return ratio(self.solution.reported, self.test_errors)
+
+    @cached_property
+    def tail_areas(self) -> Array:
+        """The two-sided p-values of `statistics`."""
+        return inference.two_sided(self.statistics, self.df)
+
     @property
     def params(self) -> pd.Series:
         return self.prepared.by_term(self.solution.reported)
@@ -117,12 +127,11 @@ class Fit:
 
     @property
     def tvalues(self) -> pd.Series:
-        return self.prepared.by_term(ratio(self.solution.reported, self.test_errors))
+        return self.prepared.by_term(self.statistics)
 
     @property
     def pvalues(self) -> pd.Series:
-        statistics = ratio(self.solution.reported, self.test_errors)
-        return self.prepared.by_term(inference.two_sided(statistics, self.df))
+        return self.prepared.by_term(self.tail_areas)
 
 
 def make_fit(

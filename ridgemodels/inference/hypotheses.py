@@ -1,6 +1,5 @@
 """t and Wald tests, returned as statsmodels' own result objects."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +13,9 @@ from ridgemodels.core.shrinkage import ratio
 from ridgemodels.design.constraints import describe, hypothesis_system
 from ridgemodels.inference.fit import Fit
 from ridgemodels.inference.flaws import warn_of_flaws
+
+# Per restriction, the share of the largest eigenvalue below which one is rounding error.
+_NIL = 1e-14
 
 
 @dataclass(frozen=True)
@@ -112,7 +114,7 @@ def _wald(fit: Fit, gap: Array, rows: Array) -> tuple[float, int]:
     # As correlations, so that the coefficients' units do not decide the rank.
     errors = np.sqrt(np.diag(covariance))
     values, vectors = np.linalg.eigh(covariance / np.outer(errors, errors))
-    live = np.flatnonzero(values > 1e-14 * len(values) * values[-1])
+    live = np.flatnonzero(values > _NIL * len(values) * values[-1])
     flaws = fit.covariance.assess(vectors[:, live].T / errors @ rows)[1]
     live = live[~np.isin(flaws, (Flaw.FIXED, Flaw.SILENT))][-_most_restrictions(fit) :]
     if not len(live):
@@ -127,7 +129,7 @@ def _piloted(fit: Fit) -> bool:
 
 def _most_restrictions(fit: Fit) -> int:
     """The sums of G clusters' scores add up to 0, or nearly, and so have G − 1 directions."""
-    counts: Sequence[int] = fit.cluster_counts
+    counts = fit.cluster_counts
     return max(counts) - 1 if counts else len(fit.prepared.labels)
 
 
@@ -164,7 +166,7 @@ def _joint_statistic(fit: Fit) -> tuple[float, int]:
     if covariance.ndim == 1:
         return float(np.mean(ratio(gap**2, covariance))), count
     values, vectors = np.linalg.eigh(covariance)
-    if values[0] <= 1e-14 * count * values[-1]:
+    if values[0] <= _NIL * count * values[-1]:
         return np.nan, count
     return float(np.mean((gap @ vectors) ** 2 / values)), count
 

@@ -12,36 +12,46 @@ from ridgemodels.inference.fit import Fit
 _TIDY = ["estimate", "std_error", "statistic", "p_value", "conf_low", "conf_high"]
 
 
+def tidy_table(
+    names: pd.Index, estimates: Array, errors: Array, statistics: Array, pvalues: Array, half: Array
+) -> pd.DataFrame:
+    """Lay out estimates with their tests, and intervals that reach `half` to each side."""
+    columns = [estimates, errors, statistics, pvalues, estimates - half, estimates + half]
+    return pd.DataFrame(np.column_stack(columns), names.rename("term"), _TIDY)
+
+
 def tidy(fit: Fit, alpha: float, bound: float | None) -> pd.DataFrame:
     """Return the coefficient table as data."""
-    parts = [fit.params, fit.bse, fit.tvalues, fit.pvalues, conf_int(fit, alpha, bound)]
-    return pd.concat(parts, axis=1).set_axis(_TIDY, axis=1).rename_axis("term")
+    parts = [fit.solution.reported, fit.errors, fit.statistics, fit.tail_areas]
+    parts.append(_half_widths(fit, alpha, bound))
+    return tidy_table(fit.prepared.names, *(part[fit.prepared.first :] for part in parts))
 
 
 def tidy_estimates(
-    estimates: pd.Series, errors: Array, df: float | None, alpha: float
+    names: pd.Index, estimates: Array, errors: Array, df: float | None, alpha: float
 ) -> pd.DataFrame:
     """Return the same table for other estimates."""
-    values, half = estimates.to_numpy(), inference.critical(check_alpha(alpha) / 2, df) * errors
-    statistic = ratio(values, errors)
-    parts = [values, errors, statistic, inference.two_sided(statistic, df)]
-    table = np.column_stack([*parts, values - half, values + half])
-    return pd.DataFrame(table, estimates.index, _TIDY).rename_axis("term")
+    half = inference.critical(check_alpha(alpha) / 2, df) * errors
+    statistics = ratio(estimates, errors)
+    pvalues = inference.two_sided(statistics, df)
+    return tidy_table(names, estimates, errors, statistics, pvalues, half)
 
 
 def conf_int(fit: Fit, alpha: float, bound: float | None = None) -> pd.DataFrame:
     """Return intervals for ``E[β(K)]``, or with a `bound` on the true coefficients for β."""
-    alpha = check_alpha(alpha)
-    errors = fit.test_errors
+    params, half = fit.solution.reported, _half_widths(fit, alpha, bound)
+    ends = np.column_stack([params - half, params + half])
+    return pd.DataFrame(ends[fit.prepared.first :], fit.prepared.names)
+
+
+def _half_widths(fit: Fit, alpha: float, bound: float | None) -> Array:
+    alpha, errors = check_alpha(alpha), fit.test_errors
     if bound is None:
-        half = inference.critical(alpha / 2, fit.df) * errors
-    elif fit.solution.unrestricted:
-        bias = check_number(bound, "bound", 0) * inference.worst_bias(fit.solution)
-        half = inference.bias_aware_half_width(errors, bias, alpha, fit.df)
-    else:
+        return inference.critical(alpha / 2, fit.df) * errors
+    if not fit.solution.unrestricted:
         raise RidgeError(
             "Bias-aware intervals are not available under restrictions, whose own bias has "
             "no bound. Leave out bound, or fit without restrictions."
         )
-    params, half = fit.params.to_numpy(), half[fit.prepared.first :]
-    return pd.DataFrame(np.column_stack([params - half, params + half]), fit.prepared.names)
+    bias = check_number(bound, "bound", 0) * inference.worst_bias(fit.solution)
+    return inference.bias_aware_half_width(errors, bias, alpha, fit.df)

@@ -49,4 +49,4 @@ def lag_sums(fit: Fit, terms: list[str], alpha: float, *, quiet: bool = False) -
     errors, flaws = sums.assess(fit)
     if not quiet:
         warn_of_flaws(flaws, [f"the sum of {term}" for term in terms], fit.cov_type.name)
-    return tidy_estimates(pd.Series(sums.effect, terms), errors, fit.df, alpha)
+    return tidy_estimates(pd.Index(terms), sums.effect, errors, fit.df, alpha)

@@ -39,7 +39,7 @@ def dominance_over(fit: Fit, other: Fit | None) -> float:
 
 
 def dominance_over_least_squares(fit: Fit) -> float:
-    return dominance(fit.solution, Choice(0.0, None, None).solve(fit.prepared.problem), 1.0)
+    return dominance(fit.solution, Choice(0.0).solve(fit.prepared.problem), 1.0)
 
 
 def _rival(fit: Fit, other: Fit | None) -> tuple[solution.Solution, Array]:

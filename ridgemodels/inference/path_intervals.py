@@ -38,12 +38,11 @@ def path_intervals(
         return make_fit(prepared, read_request(given, None, None), **covariance)
 
     base = fit_at(float(path.grid[np.isfinite(path.grid)].max(initial=0.0)))
-    for k in path.grid.tolist():
+    for k, by_component in zip(path.grid.tolist(), path.ks, strict=True):
         if k == 0:
             fit = fit_at(k)
         else:
-            alone = np.arange(path.problem.spectrum.rank) + 1 == path.component
-            choice = Choice(k if path.component is None else np.where(alone, k, 0.0), None, None)
+            choice = Choice(k if path.component is None else by_component)
             solution = choice.solve(path.problem)
             fit = _Neighbour(
                 prepared, base.request, choice, solution, base.cov_type, base.use_t, other=base

@@ -19,12 +19,13 @@ def significant_only_shrunken(fit: Fit, alpha: float = 0.05) -> list[str]:
     problem = fit.prepared.problem
     if not problem.spectrum.sigma2 > 0 or not fit.shrinks:
         return []
+    only = fit.tail_areas < alpha
+    only[0] = False
+    if not only.any():
+        return []
     plain = replace(fit.choice, k=0.0, estimator=None).solve(problem)
     errors = np.sqrt(Covariance(plain, fit.noise).measure()[0])
-    unshrunk = inference.two_sided(ratio(plain.reported, errors), fit.df)
-    shrunk = inference.two_sided(ratio(fit.solution.reported, fit.test_errors), fit.df)
-    only = (shrunk < alpha) & (unshrunk >= alpha)
-    only[0] = False
+    only &= inference.two_sided(ratio(plain.reported, errors), fit.df) >= alpha
     if problem.deficient:
         only[problem.dependent()] = False
     return list(fit.prepared.labels[only]) if only.any() else []

@@ -18,7 +18,7 @@ from ridgemodels.design.rows import Rows
 from ridgemodels.fitting.prepared import Prepared
 from ridgemodels.fitting.validating.fold_labels import Dealer
 from ridgemodels.fitting.validating.plan import Plan
-from ridgemodels.fitting.validating.training import Advance, Remarks, Trainer
+from ridgemodels.fitting.validating.training import Remarks, Trainer
 from ridgemodels.report.progress import progress_bar
 
 # More folds than this, averaging at most this many rows, are left out by the closed form.
@@ -38,19 +38,19 @@ def scored(
             by_cell = by_partition(prepared, plan.dealer)
             errors: FoldErrors = trainer.score_moments(by_cell, plan.splits.bounds)
         else:
-            errors = score(trainer, rows, plan.splits, advance)
+            errors = score(trainer, rows, plan.splits)
         with threads(prepared):
             yield errors, trainer.remarks
 
 
-def score(trainer: Trainer, source: Source, splits: Splits, advance: Advance) -> FoldErrors:
+def score(trainer: Trainer, source: Source, splits: Splits) -> FoldErrors:
     """Score rows in memory: the design's, or a resample's."""
     prepared, plan = trainer.prepared, trainer.plan
     if _has_closed_form(prepared, plan, splits) and isinstance(splits, Runs):
         problem = prepared.problem
         if source is not prepared.rows:
             problem = Problem(reduce_rows(source), problem.penalty)
-        groups = GroupsLeftOut(source, problem, splits.cells, advance)
+        groups = GroupsLeftOut(source, problem, splits.cells, trainer.advance)
         # A refit of a few groups names the columns that depend on them. In wide data all do.
         needed = groups.needed(unpenalized=True)[:1].tolist()
         if problem.spectrum.df:

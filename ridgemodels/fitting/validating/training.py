@@ -52,14 +52,14 @@ class Trainer:
 
     def __init__(self, prepared: Prepared, plan: Plan, advance: Advance) -> None:
         self.prepared, self.plan, self.remarks = prepared, plan, Remarks()
-        self._advance = advance
+        self.advance = advance
 
     def score_moments(self, by_cell: dict[int, Moments], bounds: Array) -> Refitted:
         """Score the folds from their cells' moments: a sum of squares needs no rows."""
         errors = {}
         for at, fold in stacked_errors(self.prepared.problem, by_cell, bounds):
             errors[at] = fold
-            self._advance(1)
+            self.advance(1)
         merged = MergedRuns(by_cell, merge)
         held: list[Any] = [merged.of(runs[1:2]) for runs in bounds]
         for at, problem in self.from_moments(merged, bounds, skip=errors):
@@ -78,7 +78,7 @@ class Trainer:
             training = merged.of(runs[::2])
             if training is not None and merged.of(runs[1:2]) is not None:
                 yield at, self._checked(at, self._decompose(training))
-            self._advance(1)
+            self.advance(1)
 
     def score_rows(self, source: Source, splits: Splits) -> Refitted:
         errors, weights = [], []
@@ -97,7 +97,7 @@ class Trainer:
                     yield from self._with_own_effects(at, source.effects, train, held)
                 else:
                     yield held_out(self.fit(at, Subset.of(source, train)), source, held)
-            self._advance(1)
+            self.advance(1)
 
     def fit(self, at: int, training: Subset) -> Problem:
         """Decompose one training set, under its own robust weights if the model has any."""

@@ -92,7 +92,7 @@ class Revalidation:
         if effects is not None:
             source = absorb(source, [codes[positions] for codes in effects.codes])
         trainer = Trainer(self._prepared, self._plan, unwatched)
-        return folds.best_k(score(trainer, source, self._plan.splits.take(positions), unwatched))
+        return folds.best_k(score(trainer, source, self._plan.splits.take(positions)))
 
 
 def _default_grid(span: Array, chosen: Array) -> Array:
