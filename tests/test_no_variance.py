@@ -99,3 +99,25 @@ def test_an_absorbed_column_has_no_interval():
     res = rm.ridge("y ~ x + I(g**2) | g", data, prior={"I(g**2)": 2}).fit(k=0.1)
     assert res.bse.iloc[1] == 0
     assert res.conf_int().isna().all(axis=1).tolist() == [False, True]
+
+
+@pytest.mark.filterwarnings("ignore:.*the data say nothing")
+def test_no_test_rests_on_the_prior_alone(cement):
+    data = cement.assign(g=np.arange(13) % 3, c=(np.arange(13) % 3) ** 2.0)
+    res = rm.ridge("y ~ x1 + c | g", data).fit(0.1, cov_type="posterior")
+    with pytest.warns(rm.RidgeWarning, match="No test of 'c = 0'"):
+        assert np.isnan(res.t_test("c = 0, x1 = 0").pvalue).tolist() == [True, False]
+    with pytest.warns(rm.RidgeWarning, match="No test of 'c = 0'|has rank 1"):
+        joint = res.wald_test("c = 0, x1 = 0")
+    alone = rm.ridge("y ~ x1 | g", data).fit(0.1, cov_type="posterior")
+    assert_allclose([joint.fvalue, joint.pvalue], [alone.tvalues["x1"] ** 2, alone.pvalues["x1"]])
+
+
+@pytest.mark.filterwarnings("ignore:.*the data say nothing")
+def test_the_posteriors_f_test_leaves_out_an_empty_column(cement):
+    data = cement.assign(never=0.0)
+    empty, plain = (
+        rm.ridge(formula, data, penalize_intercept=True).fit(0.1, cov_type="posterior")
+        for formula in ("y ~ x1 + x1:never", "y ~ x1")
+    )
+    assert_allclose(empty.fvalue, plain.tvalues["x1"] ** 2)

@@ -70,7 +70,15 @@ class Fit:
     @cached_property
     def flaws(self) -> Array:
         """Why each of ``[1, X]`` has no test, if it has none."""
-        return self.covariance.with_hidden(self._measured[1])
+        flaws = self.covariance.with_hidden(self._measured[1]).copy()
+        flaws[self.prior_only] = Flaw.FIXED
+        return flaws
+
+    @property
+    def prior_only(self) -> Array:
+        """The columns whose error is the prior's spread, which is no ground for a test."""
+        inert = self.prepared.problem.inert
+        return inert if self.covariance.posterior else inert[:0]
 
     @cached_property
     def errors(self) -> Array:
@@ -85,7 +93,7 @@ class Fit:
         errors = np.where(untested, np.nan, self.errors)
         # The data say nothing of these, unless a restriction ties them to other columns.
         inert = self.prepared.problem.inert
-        errors[inert[(errors[inert] == 0) | self.covariance.posterior]] = np.nan
+        errors[inert[self.flaws[inert] == Flaw.FIXED]] = np.nan
         self._warn_of(self.flaws, Flaw.HIDDEN)
         return errors
 

@@ -42,6 +42,8 @@ class Hypothesis:
     def assess(self, fit: Fit) -> tuple[Array, Array]:
         """Return each row's standard error, NaN where it can bear no test, and each `Flaw`."""
         variances, flaws = fit.covariance.assess(self.rows)
+        informed = np.delete(self.matrix, fit.prior_only - fit.prepared.first, axis=1)
+        flaws[~informed.any(axis=1)] = Flaw.FIXED
         return np.sqrt(np.where(flaws, np.nan, variances)), flaws
 
     def warn_of(self, flaws: Array, fit: Fit) -> None:
@@ -78,7 +80,7 @@ def wald_test(fit: Fit, given: Any, use_f: bool) -> Any:
     from statsmodels.stats.contrast import ContrastResults
 
     hypothesis = Hypothesis.read(fit, given)
-    flaws, count = fit.covariance.assess(hypothesis.rows)[1], len(hypothesis.rows)
+    flaws, count = hypothesis.assess(fit)[1], len(hypothesis.rows)
     if (flaws == Flaw.FIXED).any() and not (fit.solution.unrestricted and fit.stats.f.any()):
         raise RidgeError(
             "The hypothesis cannot be tested: part of it has no positive variance in this fit. "
