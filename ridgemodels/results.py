@@ -427,7 +427,7 @@ class RidgeResults(Saveable, Generic[ModelT]):
         Series
             One value per row, NaN where an input is missing; lazy for Dask data.
         """
-        return prediction.predict(self._fit, newdata, discard)
+        return prediction.predict(self._fit.prepared, self._fit.solution.params, newdata, discard)
 
     def get_prediction(self, newdata: Any = None, *, weights: Any = None) -> Any:
         """Predict with standard errors, which ignore shrinkage bias.

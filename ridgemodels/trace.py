@@ -9,7 +9,7 @@ from ridgemodels._saved.model import prepared_of
 from ridgemodels._saved.plain import State
 from ridgemodels._saved.saveable import Saveable
 from ridgemodels.fitting.path import Path
-from ridgemodels.inference.prediction import predict_with
+from ridgemodels.inference.prediction import predict_path
 from ridgemodels.views.trace_plots import plot_trace
 
 if TYPE_CHECKING:
@@ -75,10 +75,7 @@ class Trace(Saveable, Generic[ModelT]):
         DataFrame
             A row per row and a column per k; lazy for Dask data.
         """
-        path = self._path
-        table = predict_with(path.prepared, path.problem.params(path.stats.f), newdata)
-        table.columns = self.k
-        return table
+        return predict_path(self._path, newdata)
 
     def stability(self) -> pd.DataFrame:
         """Say how each scaled coefficient behaves as k rises over the grid.

@@ -1,8 +1,10 @@
 """The ridge trace, its plots, and the collinearity diagnostics."""
 
 import brute
+import dask.dataframe as dd
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from support import collinear
@@ -98,3 +100,11 @@ def test_residual_plots(cement, kind):
 def test_bad_input(cement, ask, message):
     with pytest.raises(rm.RidgeError, match=message):
         ask(rm.ridge("y ~ .", cement))
+
+
+def test_lazy_predictions_print(cement):
+    trace = rm.ridge("y ~ .", cement).trace([0, 0.1, 1])
+    lazy = trace.predict(dd.from_pandas(cement, npartitions=2))
+    assert "Dask DataFrame" in repr(lazy)
+    pd.testing.assert_frame_equal(lazy.compute(), trace.predict(cement))
+    pd.testing.assert_series_equal(lazy[0.1].compute(), trace.predict(cement)[0.1])

@@ -16,6 +16,7 @@ from ridgemodels.design.build import Design
 from ridgemodels.design.effects import Effects
 from ridgemodels.design.recipe import Recipe
 from ridgemodels.design.rows import Rows
+from ridgemodels.fitting.path import Path
 from ridgemodels.fitting.prepared import Prepared
 from ridgemodels.formula.expression import columns_of
 from ridgemodels.formula.frames import is_dask, lazy_columns
@@ -66,11 +67,15 @@ def by_row(fit: Fit, work: Callable[..., Array], what: str) -> Any:
     return rows.series(partial(work, origin=solution.problem.origin, params=solution.params))
 
 
-def predict(fit: Fit, newdata: Any, discard: Any) -> Any:
-    return predict_with(fit.prepared, fit.solution.params, newdata, discard)
+def predict_path(path: Path, newdata: Any) -> Any:
+    """Predict with a column per k."""
+    table = predict(path.prepared, path.problem.params(path.stats.f), newdata)
+    # Dask cannot print a table whose columns were assigned.
+    labelled = partial(pd.DataFrame.set_axis, labels=path.k, axis=1)
+    return table.map_partitions(labelled) if is_dask(table) else labelled(table)
 
 
-def predict_with(prepared: Prepared, params: Array, newdata: Any, discard: Any = None) -> Any:
+def predict(prepared: Prepared, params: Array, newdata: Any, discard: Any = None) -> Any:
     """Predict from centred coefficients: a Series, or a table if `params` has columns."""
     if newdata is not None and not prepared.rows.exist:
         gone = set() if discard is None else _discarded(prepared.design, discard)
