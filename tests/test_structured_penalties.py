@@ -415,3 +415,13 @@ def test_dropping_terms_keeps_the_rest_of_the_penalty():
     assert_allclose(dropped.fit(K).params, smaller.fit(K).params)
     with pytest.raises(rm.RidgeError, match="leaves a gap"):
         rm.ridge(FORMULA, data, **STRUCTURES["smooth"]).drop("x2")
+
+
+def test_a_series_of_priors_goes_by_its_labels(cement):
+    data = cement.assign(g=np.resize(list("abc"), 13))
+    prior = pd.Series({"g[T.c]": 1.0, "g[T.b]": 5.0})
+    model = rm.ridge("y ~ x1 + g", data, prior={"g": prior})
+    for each in (model, model.drop("x1"), pickle.loads(pickle.dumps(model)).drop("x1")):
+        assert_allclose(each.fit(k=np.inf).params[prior.index], prior)
+    factors = rm.ridge("y ~ g", data, penalty_factor={"g": prior - 1}).fit(k=np.inf)
+    assert factors.params["g[T.b]"] == 0 != factors.params["g[T.c]"]

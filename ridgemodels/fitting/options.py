@@ -40,11 +40,7 @@ class Options:
                 raise RidgeError(
                     f"{name} must be a dict keyed by term or column, as in {{'x1': 0}}."
                 )
-            items = (
-                {}
-                if given is None
-                else {key: np.array(value, dtype=object) for key, value in given.items()}
-            )
+            items = {} if given is None else {key: _copied(value) for key, value in given.items()}
             object.__setattr__(self, name, items)
         object.__setattr__(self, "penalty_matrix", penalties.checked_matrix(self.penalty_matrix))
         object.__setattr__(self, "smooth", penalties.checked_smooth(self.smooth))
@@ -63,6 +59,11 @@ class Options:
         return Penalty(design.intercept, self.scaling, factors, prior, blocks)
 
 
+def _copied(value: Any) -> Any:
+    """Copy one entry of `penalty_factor` or `prior`. A Series keeps its labels."""
+    return value.astype(object).copy() if isinstance(value, pd.Series) else np.array(value, object)
+
+
 def _fill(values: Array, given: Mapping[Any, Any], design: Design, what: str, low: float) -> None:
     """Write a dict into an array over ``[1, X]``; a column's entry overrides its term's."""
     if not given:
@@ -78,5 +79,7 @@ def _fill(values: Array, given: Mapping[Any, Any], design: Design, what: str, lo
             raise RidgeError(
                 f"{what} for {name!r} needs one number, or one for each of {listing(columns)}."
             )
+        if isinstance(value, pd.Series) and set(value.index) == set(columns):
+            value = value[columns]
         for column, each in zip(columns, np.resize(value, len(columns)), strict=True):
             values[place[column]] = check_number(each, f"{what} for {name!r}", low)
