@@ -172,3 +172,12 @@ def test_cr3_takes_the_pilot_residual_of_a_row_that_is_fitted_exactly():
     scores, res = weights(0.1) * errors, model.fit(k=0.1, cov_type="CR3", cluster="firm")
     assert_allclose(res.cov_params(), scores @ same @ scores.T, rtol=1e-7)
     assert res.pvalues.notna().all()
+
+
+@pytest.mark.parametrize("df_correction", [None, True, False])
+def test_df_correction_is_statsmodels(df_correction):
+    data = panel(6, 10)
+    keywords = {"groups": data.firm, "df_correction": df_correction}
+    how = {"cov_type": "cluster", "cov_kwds": keywords, "use_t": True}
+    res, peer = rm.ridge("y ~ x", data).fit(k=0, **how), smf.ols("y ~ x", data).fit(**how)
+    assert_allclose(res.pvalues, peer.pvalues, rtol=1e-8)

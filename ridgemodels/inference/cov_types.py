@@ -162,11 +162,12 @@ def _clustered(name: str, keywords: Mapping[str, Any], prepared: Prepared) -> Co
     if name == "CR3" and len(ways) > 1:
         raise RidgeError("CR3 takes one clustering. For two, use cov_type='cluster'.")
     groups = [_clustering(way, prepared) for way in ways]
+    df_correction = keywords.get("df_correction")
     return CovType(
         name,
         groups,
         correct=bool(keywords.get("use_correction", name == "cluster")),
-        cluster_df=keywords.get("df_correction", True),
+        cluster_df=df_correction is None or bool(df_correction),
         group_names=[_label(*pair, prepared) for pair in zip(ways, groups, strict=True)],
     )
 
