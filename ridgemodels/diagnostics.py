@@ -47,8 +47,18 @@ class Diagnostics:
     variance_squared_distance: float
     dependent: list[str]
 
-    def summary(self) -> Summary:
-        """Return a table: each regressor's VIF, and the component that most inflates it."""
+    def summary(self, *, decimals: int | None = None) -> Summary:
+        """Return a table: each regressor's VIF, and the component that most inflates it.
+
+        Parameters
+        ----------
+        decimals : int, optional
+            Show exactly this many decimals.
+
+        Returns
+        -------
+        Summary
+        """
         shares = self.variance_proportions
         worst = shares.fillna(0.0).idxmax()
         table = pd.DataFrame(
@@ -73,7 +83,7 @@ class Diagnostics:
         ]
         if self.dependent:
             notes.append(f"These columns are exactly dependent: {listing(self.dependent)}.")
-        return Summary("Collinearity Diagnostics", facts, table, notes)
+        return Summary("Collinearity Diagnostics", facts, table, notes, decimals=decimals)
 
     def __repr__(self) -> str:
         return self.summary().as_text()

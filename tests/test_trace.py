@@ -108,3 +108,9 @@ def test_lazy_predictions_print(cement):
     assert "Dask DataFrame" in repr(lazy)
     pd.testing.assert_frame_equal(lazy.compute(), trace.predict(cement))
     pd.testing.assert_series_equal(lazy[0.1].compute(), trace.predict(cement)[0.1])
+
+
+def test_diagnostics_take_decimals(cement):
+    text = rm.ridge("y ~ .", cement).diagnostics().summary(decimals=1).as_text()
+    vif = np.diag(np.linalg.inv(cement.drop(columns="y").corr()))
+    assert all(f" {value:.1f} " in text for value in vif)
