@@ -159,7 +159,8 @@ def _joint_statistic(fit: Fit) -> tuple[float, int]:
         moves = np.hstack([fit.solution.response, fit.solution.outside_noise])[slopes]
         lengths = np.where(flaws == Flaw.FIXED, np.inf, np.linalg.norm(moves, axis=1))
         left, values, _ = np.linalg.svd(moves / lengths[:, None], full_matrices=False)
-        rows = (left / values)[:, values > 1e-10 * values[0]].T / lengths
+        live = values > 1e-10 * values[0]
+        rows = (left[:, live] / values[live]).T / lengths
         gap = rows @ fit.solution.reported[slopes]
         covariance = fit.covariance.matrix(problem.about_origin(np.pad(rows, ((0, 0), (1, 0)))))
     count = len(gap)
