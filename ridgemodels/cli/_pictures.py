@@ -8,11 +8,10 @@ from typing import Any
 
 import ridgemodels as rm
 from ridgemodels._errors import RidgeError
+from ridgemodels.report.drawing import sizes
 
 _FORMATS = ("png", "pdf", "svg", "eps", "jpg", "jpeg", "tif", "tiff")
 _DOTS_PER_INCH = 180
-_MOST_LABELS = 80  # of more lines, a plot labels only the largest few
-MOST_PANELS = 12
 
 
 def picture_format(file: str) -> str:
@@ -26,9 +25,9 @@ def picture_format(file: str) -> str:
     return kind
 
 
-def draw(plot: Callable[..., Any], kind: str, height: float, width: float = 7.5) -> bytes:
-    """Call ``plot(ax=...)`` on a new figure of this size in inches, and return its file."""
-    return _draw_panels([plot], kind, height, width)
+def draw(plot: Callable[..., Any], kind: str, height: float) -> bytes:
+    """Call ``plot(ax=...)`` on a new figure of this height in inches, and return its file."""
+    return _draw_panels([plot], kind, height)
 
 
 def draw_sensitivity(effect: rm.EffectResults, kind: str) -> bytes:
@@ -45,24 +44,21 @@ def draw_lags(res: rm.RidgeResults, terms: Sequence[str], kind: str, **level: An
 
 
 def _draw_each(plots: Sequence[Callable[..., Any]], kind: str) -> bytes:
-    if len(plots) > MOST_PANELS:
+    if len(plots) > sizes.MOST_PANELS:
         raise RidgeError(
-            f"A picture holds {MOST_PANELS} panels, and this one needs {len(plots):,}. Name "
+            f"A picture holds {sizes.MOST_PANELS} panels, and this one needs {len(plots):,}. Name "
             "fewer terms."
         )
-    return _draw_panels(plots, kind, 3.6 * -(-len(plots) // 2), 7.5 if len(plots) == 1 else 11)
+    return _draw_panels(plots, kind, 3.6 * sizes.panel_grid(len(plots))[0])
 
 
-def _draw_panels(
-    plots: Sequence[Callable[..., Any]], kind: str, height: float, width: float
-) -> bytes:
+def _draw_panels(plots: Sequence[Callable[..., Any]], kind: str, height: float) -> bytes:
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(width, height), layout="constrained")
-    columns = min(len(plots), 2)
-    for at, plot in enumerate(plots, 1):
-        ax = figure.add_subplot(-(-len(plots) // columns), columns, at)
-        ax.spines[["top", "right"]].set_visible(False)
+    from ridgemodels.report.drawing.canvas import add_panels
+
+    figure = Figure(figsize=(7.5 if len(plots) == 1 else 11, height), layout="constrained")
+    for plot, ax in zip(plots, add_panels(figure, len(plots)), strict=True):
         plot(ax=ax)
     file = io.BytesIO()
     figure.savefig(file, format=kind, dpi=_DOTS_PER_INCH)
@@ -71,9 +67,9 @@ def _draw_panels(
 
 def trace_height(lines: int) -> float:
     """Return the inches that leave room for a label at the end of each line."""
-    return max(4.0, 1.2 + 0.12 * lines) if lines <= _MOST_LABELS else 5.0
+    return max(4.0, 1.2 + 0.12 * lines) if lines <= sizes.MOST_LABELS else 5.0
 
 
 def intervals_height(terms: int, models: int = 1) -> float:
-    """Return the inches that leave room for a row per term."""
-    return min(max(2.6, 1.3 + terms * (0.1 + 0.1 * models)), 8.5)
+    """Return the inches that leave room for a row per term, within one printed page."""
+    return sizes.intervals_height(terms, models, 2.6, 8.5)

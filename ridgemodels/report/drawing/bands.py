@@ -7,7 +7,9 @@ from matplotlib.axes import Axes
 
 from ridgemodels.report.drawing import canvas
 from ridgemodels.report.drawing.canvas import GUIDE
-from ridgemodels.report.drawing.lines import curves
+from ridgemodels.report.drawing.curves import curves
+
+panels = canvas.panels
 
 
 def band(
@@ -44,15 +46,3 @@ def band(
     ax.axhline(0, **GUIDE)
     canvas.legend(ax, [line, area], [name, band_label])
     return ax
-
-
-def panels(count: int) -> list[Axes]:
-    """Return the axes of a new figure with this many panels, two to a row."""
-    from matplotlib import pyplot
-
-    rows = -(-count // 2)
-    figure = pyplot.figure(figsize=(11, 3.4 * rows), layout="constrained")
-    axes = [figure.add_subplot(rows, 2, at + 1) for at in range(count)]
-    for ax in axes:
-        ax.spines[["top", "right"]].set_visible(False)
-    return axes

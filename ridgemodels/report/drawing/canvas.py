@@ -7,6 +7,7 @@ from typing import Any, Literal
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.ticker import FixedLocator
 from matplotlib.transforms import Bbox, ScaledTranslation
@@ -14,6 +15,7 @@ from numpy.typing import NDArray
 
 from ridgemodels._errors import RidgeError
 from ridgemodels.report.cells import visible
+from ridgemodels.report.drawing.sizes import panel_grid
 
 Array = NDArray[np.float64]
 
@@ -28,16 +30,32 @@ _MOST_ROOM = 0.4  # the share of the axes that `make_room` gives up on one side
 def axes(ax: Axes | None, width: float = 7.0, height: float = 4.5) -> Axes:
     """Return the user's axes, or those of a new figure of this size in inches."""
     if ax is None:
-        from matplotlib import pyplot  # picks a backend, which the user's own axes do not need
-
-        ax = pyplot.subplots(figsize=(width, height), layout="constrained")[1]
-        ax.spines[["top", "right"]].set_visible(False)
-    elif not isinstance(ax, Axes):
+        return add_panels(_figure(width, height), 1)[0]
+    if not isinstance(ax, Axes):
         raise RidgeError(
             f"ax must be one matplotlib Axes; got {type(ax).__name__}. "
             "Make one with `fig, ax = plt.subplots()`, or leave ax out."
         )
     return ax
+
+
+def panels(count: int) -> list[Axes]:
+    """Return the axes of a new figure with this many panels, two to a row."""
+    return add_panels(_figure(11, 3.4 * panel_grid(count)[0]), count)
+
+
+def add_panels(figure: Figure, count: int) -> list[Axes]:
+    """Fill an empty figure with this many axes, which are open at the top and the right."""
+    added = [figure.add_subplot(*panel_grid(count), at + 1) for at in range(count)]
+    for ax in added:
+        ax.spines[["top", "right"]].set_visible(False)
+    return added
+
+
+def _figure(width: float, height: float) -> Figure:
+    from matplotlib import pyplot  # picks a backend, which the user's own axes do not need
+
+    return pyplot.figure(figsize=(width, height), layout="constrained")
 
 
 def size_in_points(ax: Axes) -> tuple[float, float]:

@@ -14,9 +14,7 @@ from ridgemodels.report.drawing.canvas import GUIDE, Array
 _MOST_IN_LEGEND = 10
 
 
-def ellipse_outlines(
-    centres: ArrayLike, covariances: ArrayLike, radius: float, points: int = 361
-) -> Array:
+def ellipse_outlines(centres: ArrayLike, covariances: ArrayLike, radius: float) -> Array:
     """Return points z on each ellipse ``(z - centre)' inv(covariance) (z - centre) = radius**2``.
 
     Parameters
@@ -26,12 +24,11 @@ def ellipse_outlines(
         A singular one gives a segment or a point.
     radius : float
         In standard deviations.
-    points : int, default 361
-        Points on each outline; the last repeats the first.
 
     Returns
     -------
-    ndarray of shape (m, points, 2)
+    ndarray of shape (m, 361, 2)
+        A point for each degree; the last repeats the first.
     """
     middle, cov = np.asarray(centres, dtype=float), np.asarray(covariances, dtype=float)
     if middle.ndim != 2 or middle.shape[1] != 2 or cov.shape != (len(middle), 2, 2):
@@ -44,7 +41,7 @@ def ellipse_outlines(
     product = sd.prod(axis=1)
     correlation = np.divide(cov[:, 0, 1], product, out=np.zeros(len(sd)), where=product > 0)
     phase = np.arccos(np.clip(correlation, -1, 1))[:, None, None] * [0, 1]
-    angle = np.linspace(0, 2 * np.pi, points)[:, None]
+    angle = np.linspace(0, 2 * np.pi, 361)[:, None]
     return middle[:, None] + check_number(radius, "radius", 0) * sd[:, None] * np.cos(angle + phase)
 
 

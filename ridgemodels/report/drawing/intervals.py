@@ -7,12 +7,13 @@ from matplotlib.axes import Axes
 from ridgemodels._errors import RidgeError
 from ridgemodels.report.drawing import canvas
 from ridgemodels.report.drawing.canvas import GUIDE, LITERAL, Array
-from ridgemodels.report.drawing.labels import LINE_SPACING
+from ridgemodels.report.drawing.labels import LINE_SPACING, SMALLEST_FONT
+from ridgemodels.report.drawing.sizes import intervals_height
 
 _MARKERS = "osD^vPX"
 _ACROSS = 3  # models in one line of the legend
 _WIDEST_RATIO = 50  # beyond this, the smallest row would be a dot on a shared scale
-_FONT, _SMALLEST_FONT = 10.0, 6.0
+_FONT = 10.0
 
 
 def intervals(
@@ -55,12 +56,12 @@ def intervals(
     if powers is not None:
         values /= 10.0 ** powers[:, None]
         xlabel = f"{xlabel}, in the unit at the right of each row"
-    ax = canvas.axes(ax, 7.0, float(np.clip(1.3 + terms * (0.1 + 0.1 * models), 3, 16)))
+    ax = canvas.axes(ax, 7.0, intervals_height(terms, models, 3, 16))
     row_height = canvas.size_in_points(ax)[1] / terms
     _draw_models(ax, values, estimates.columns, row_height)
 
-    font = float(np.clip(row_height / LINE_SPACING, _SMALLEST_FONT, _FONT))
-    step = int(np.ceil(_SMALLEST_FONT * LINE_SPACING / row_height))
+    font = float(np.clip(row_height / LINE_SPACING, SMALLEST_FONT, _FONT))
+    step = int(np.ceil(SMALLEST_FONT * LINE_SPACING / row_height))
     rows = np.arange(0, terms, step)
     ax.set_yticks(rows, map(canvas.short, estimates.index[rows]), fontsize=font, **LITERAL)
     ax.tick_params(axis="y", length=0)

@@ -9,10 +9,12 @@ from matplotlib.axes import Axes
 from matplotlib.font_manager import FontProperties
 from matplotlib.text import Annotation
 from matplotlib.textpath import text_to_path
+from scipy.optimize import isotonic_regression
 
 from ridgemodels.report.drawing.canvas import LITERAL, Array, short
 
 LINE_SPACING = 1.25  # the room that a line of text takes, in font sizes
+SMALLEST_FONT = 6.0
 _HINTING = 0.6  # points that a letter may gain when it is fitted to a screen's pixels
 
 
@@ -39,22 +41,13 @@ def spread(wanted: Array, sizes: Array, low: float, high: float) -> Array:
     """Return the centres, nearest to `wanted`, of segments that do not overlap.
 
     They stay from `low` to `high` if they fit. With each segment's share of the room taken out,
-    the centres need only be in order, which is isotonic regression by pooling neighbours.
+    the centres need only be in order, which is isotonic regression.
     """
     order = np.argsort(wanted, kind="stable")
     taken = np.cumsum(sizes[order]) - sizes[order] / 2
-    means: list[float] = []
-    counts: list[int] = []
-    for mean in wanted[order] - taken:
-        count = 1
-        while means and means[-1] > mean:
-            earlier = counts.pop()
-            mean = (means.pop() * earlier + mean * count) / (earlier + count)
-            count += earlier
-        means.append(mean)
-        counts.append(count)
+    ordered = isotonic_regression(wanted[order] - taken).x
     centres = np.empty_like(wanted)
-    centres[order] = np.clip(np.repeat(means, counts), low, max(low, high - sizes.sum())) + taken
+    centres[order] = np.clip(ordered, low, max(low, high - sizes.sum())) + taken
     return centres
 
 
@@ -98,6 +91,8 @@ class Spreader(Artist):
         wanted = place.transform([label.xy for label in self._labels])[:, axis] / point
         low, high = ax.bbox.get_points()[:, axis] / point
         shown = np.flatnonzero((wanted >= low - 1) & (wanted <= high + 1))
+        if not shown.size:
+            return
         moves = spread(wanted[shown], self._sizes[shown], low, high) - wanted[shown]
         for position, move in zip(shown.tolist(), moves, strict=True):
             label = self._labels[position]
