@@ -10,7 +10,8 @@ import pandas as pd
 from ridgemodels._errors import RidgeError
 from ridgemodels.cli import _console, _files, _json, _keywords
 from ridgemodels.cli._formats import choose_format
-from ridgemodels.report.table import Table, frame_table
+from ridgemodels.report.frames import frame_table
+from ridgemodels.report.table import Table
 
 
 class Output:

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from ridgemodels.report.table import Table, frame_table
+from ridgemodels.report.frames import frame_table
+from ridgemodels.report.table import Table
 
 
 def rule_table(rules: pd.DataFrame, notes: Sequence[str] = (), **precision: int) -> Table:

@@ -2,6 +2,7 @@
 
 import functools
 import numbers
+import re
 import unicodedata
 from dataclasses import dataclass
 from typing import Any
@@ -16,6 +17,8 @@ from ridgemodels.report.markup import Raw, as_name
 # What a spreadsheet stores. A `str` is the user's text; None is a cell with no single value.
 Value = str | bool | int | float | None
 
+# A spelled number up to its decimal point, with any bracket, sign or bound before it.
+WHOLE_PART = re.compile(r"[(\[]?[-<]?(?P<digits>\d+)")
 _JOINERS = "\u200c\u200d"  # invisible, but part of ordinary Persian and Indic spelling
 
 

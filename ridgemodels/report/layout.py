@@ -5,10 +5,8 @@ from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Any, Literal, NamedTuple
 
-import pandas as pd
-
 from ridgemodels.report.cells import Precision, Value, display_width, visible
-from ridgemodels.report.markup import Raw, joined
+from ridgemodels.report.markup import Raw
 
 # Characters for a fact's name and value in one half of a 78-character summary.
 _HALF_WIDTH = 35
@@ -71,32 +69,3 @@ def note_lines(notes: str | Iterable[str]) -> list[str]:
     given = [notes] if isinstance(notes, str) else notes
     split = ([note] if isinstance(note, Raw) else str(note).split("\n") for note in given)
     return [visible(line) for lines in split for line in lines if line.strip()]
-
-
-def frame_columns(frame: pd.DataFrame, precision: Precision) -> list[Column]:
-    """Return a column for each level of a frame's index, then one for each of its columns."""
-    columns = []
-    for level, name in enumerate(frame.index.names):
-        header = "" if name is None else visible(name)
-        labels = _column(header, frame.index.get_level_values(level), Precision(precision.digits))
-        columns.append(Column(header, labels.texts, labels.values, "left"))
-    for name, series in frame.items():
-        parts = name if isinstance(name, tuple) else (name,)
-        columns.append(_column(joined(" ", map(visible, parts)), series, precision))
-    return columns
-
-
-def _column(header: str, data: pd.Series | pd.Index, precision: Precision) -> Column:
-    array = data.to_numpy() if data.dtype.kind == "f" else None
-    if array is not None and array.dtype.kind == "f":
-        spell = precision.pvalues if header.startswith("P>") else precision.numbers
-        return Column(header, spell(array), array.tolist())
-    items = data.tolist()
-    if set(map(type, items)) == {str}:
-        texts = items if "".join(items).isprintable() else [visible(item) for item in items]
-        return Column(header, texts, texts, "left")
-    # pandas marks missing text with NaN, which would read as a word among words.
-    wordy = all(isinstance(item, str) for item in data.dropna().tolist())
-    cells = [precision.cell(None if wordy and pd.isna(item) else item) for item in items]
-    texts, values = [text for text, _ in cells], [value for _, value in cells]
-    return Column(header, texts, values, "left" if wordy else "right")

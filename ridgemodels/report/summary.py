@@ -6,7 +6,8 @@ from typing import Any
 import pandas as pd
 
 from ridgemodels.report.cells import Precision, check_decimals, visible
-from ridgemodels.report.layout import Layout, fact, frame_columns, note_lines
+from ridgemodels.report.frames import frame_columns
+from ridgemodels.report.layout import Layout, fact, note_lines
 from ridgemodels.report.table import Table
 
 

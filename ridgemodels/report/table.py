@@ -1,17 +1,13 @@
-"""The methods that every printable table shares, and a table for any frame."""
+"""The methods that every printable table shares."""
 
 import os
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
 from typing import IO
 
-import pandas as pd
-
-from ridgemodels._errors import RidgeError, check_count, check_number
-from ridgemodels.report.cells import Precision, check_decimals, visible
+from ridgemodels._errors import RidgeError, check_number
 from ridgemodels.report.formats import csv, html, latex, markdown, text
 from ridgemodels.report.formats.latex_fit import LINE_WIDTH
-from ridgemodels.report.layout import Layout, frame_columns, note_lines
+from ridgemodels.report.layout import Layout
 
 
 class Table(ABC):
@@ -97,49 +93,3 @@ class Table(ABC):
 
     def _repr_html_(self) -> str:
         return self.as_html()
-
-
-class _FrameTable(Table):
-    def __init__(self, layout: Layout) -> None:
-        self._fixed = layout
-
-    def _layout(self) -> Layout:
-        return self._fixed
-
-
-def frame_table(
-    frame: pd.DataFrame,
-    *,
-    title: str | None = None,
-    notes: Sequence[str] = (),
-    digits: int = 4,
-    decimals: int | None = None,
-) -> Table:
-    """Make a printable table of a labelled frame.
-
-    Parameters
-    ----------
-    frame : DataFrame
-        Numbers, bools and text. Columns whose names start with ``P>`` hold p-values.
-    title : str, optional
-        Shown above the table.
-    notes : sequence of str
-        Paragraphs shown below it.
-    digits : int, default 4
-        Decimals shown; small numbers get more, to keep this many significant digits.
-    decimals : int, optional
-        Exactly this many decimals instead, and never a power of ten.
-
-    Returns
-    -------
-    Table
-    """
-    if not isinstance(frame, pd.DataFrame):
-        raise RidgeError(
-            f"A table needs a pandas DataFrame; got {type(frame).__name__}. "
-            "Convert it with pd.DataFrame(...)."
-        )
-    precision = Precision(check_count(digits, "digits", 1, 15), check_decimals(decimals))
-    columns = frame_columns(frame, precision)
-    heading = "" if title is None else visible(title)
-    return _FrameTable(Layout(columns, frame.index.nlevels, heading, notes=note_lines(notes)))

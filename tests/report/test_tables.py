@@ -19,8 +19,8 @@ from support import ROOT
 
 from ridgemodels import RidgeError
 from ridgemodels.report.cells import format_numbers, format_pvalues
+from ridgemodels.report.frames import frame_table
 from ridgemodels.report.summary import Summary
-from ridgemodels.report.table import frame_table
 
 NAMES = ["<b>x</b>", "share_%", "a|b", "I(x^2)", "=1+1", "g[T.b]", "*", "#N/A", "-x", "σ²", 'a,"b"']
 COEFFICIENTS = pd.DataFrame(

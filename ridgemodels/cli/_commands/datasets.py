@@ -8,7 +8,7 @@ import ridgemodels as rm
 from ridgemodels._errors import RidgeError, listing
 from ridgemodels.cli import _json
 from ridgemodels.cli._output import Output
-from ridgemodels.report.table import frame_table
+from ridgemodels.report.frames import frame_table
 
 
 def run(args: Namespace) -> None:

@@ -9,7 +9,7 @@ from ridgemodels.cli._data import open_data
 from ridgemodels.cli._model import build_model, model_notes
 from ridgemodels.cli._output import Output
 from ridgemodels.cli._rule_table import rule_table
-from ridgemodels.report.table import frame_table
+from ridgemodels.report.frames import frame_table
 
 _NOTATION = (
     "p is the rank of the penalized columns, N the rows less the rank of the others, λ an "

@@ -17,7 +17,8 @@ from ridgemodels.cli._report.analysis import (
     shortened,
     table,
 )
-from ridgemodels.report.table import frame_table
+from ridgemodels.report.drawing.sizes import MOST_PANELS
+from ridgemodels.report.frames import frame_table
 
 _MOST_READ = 4  # coefficients that get a sentence and a band each
 
@@ -109,12 +110,12 @@ def lags(analysis: Analysis) -> list[str]:
     )
     blocks = [page.paragraph(" ".join(lines)), page.table(laid_out)]
     code = [f"print({call('res.lag_sum', **level)}.to_string())"]
-    for term in terms[: _pictures.MOST_PANELS]:
+    for term in terms[:MOST_PANELS]:
         picture = _pictures.draw_lags(res, [term], "png", **level)
         blocks.append(page.figure(picture, f"Lags of {term}", f"The coefficients of {term}."))
         code.append(call("res.plot_lags", term, **level))
-    if len(terms) > _pictures.MOST_PANELS:
-        blocks.append(page.notice(f"Only the first {_pictures.MOST_PANELS} terms are drawn."))
+    if len(terms) > MOST_PANELS:
+        blocks.append(page.notice(f"Only the first {MOST_PANELS} terms are drawn."))
     analysis.findings += [f"{line} That ignores shrinkage bias." for line in lines[:_MOST_READ]]
     analysis.script.append(code)
     return blocks

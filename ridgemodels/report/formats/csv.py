@@ -9,7 +9,7 @@ from ridgemodels.report.cells import Value
 from ridgemodels.report.layout import Layout
 
 
-def render(layout: Layout, table_only: bool = False) -> str:
+def render(layout: Layout, table_only: bool) -> str:
     """Return the table, header first so that any reader finds it, then title, facts and notes."""
     rows: list[Sequence[Value]] = [[column.header for column in layout.columns]]
     rows += zip(*(column.values for column in layout.columns), strict=True)

@@ -7,11 +7,10 @@ package, and leaves the number whole in the source.
 import re
 from collections import Counter
 
-from ridgemodels.report.cells import Value
+from ridgemodels.report.cells import WHOLE_PART, Value
 from ridgemodels.report.formats.latex_text import escape, text_width
 from ridgemodels.report.layout import Column
 
-_WHOLE_PART = re.compile(r"[(\[]?[-<]?(?P<digits>\d+)")
 _EXPONENT = re.compile(r"e\+?(-?)0*(\d+)")
 _SYMBOL = re.compile(r"\{\\times\}|\^\{[^}]*\}|\{.\}|\\[a-z]+(?:\{\w+\})?|\\;|.")
 # In ems, in Computer Modern. A digit, and what is not listed, has a half.
@@ -75,7 +74,7 @@ def column_cells(column: Column, on_point: float) -> tuple[list[str], float]:
     """
     sides = {}
     for row, (text, value) in enumerate(zip(column.texts, column.values, strict=True)):
-        whole = _WHOLE_PART.match(text)
+        whole = WHOLE_PART.match(text)
         if whole and len(whole["digits"]) <= on_point and _lines_up(column, text, value):
             sides[row] = [_symbols(_math(part)) for part in (whole.group(), text[whole.end() :])]
     before, after = (

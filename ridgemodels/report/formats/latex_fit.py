@@ -31,6 +31,10 @@ class Style:
     lines: int
     on_point: float = math.inf  # the most digits before the point of a number that lines up
 
+    def span(self, widths: Sequence[float]) -> float:
+        """Return the width of a table with these columns."""
+        return sum(widths) + self.gap * len(widths)
+
     @property
     def source(self) -> str:
         return self.size and rf"{self.size}\setlength{{\tabcolsep}}{{{self.padding}pt}}"
@@ -76,7 +80,7 @@ def fit_width(layout: Layout, width: float, paged: bool) -> tuple[Style, list[La
 
 
 def table_width(layout: Layout, style: Style) -> float:
-    return sum(_widths(layout, style)) + style.gap * len(layout.columns)
+    return style.span(_widths(layout, style))
 
 
 def _widths(layout: Layout, style: Style) -> list[float]:
@@ -91,7 +95,7 @@ def header_lines(header: str) -> list[str]:
 
 
 def _fits(widths: Sequence[float], style: Style, width: float) -> bool:
-    return sum(widths) + style.gap * len(widths) <= width * style.stretch
+    return style.span(widths) <= width * style.stretch
 
 
 def row_groups(layout: Layout) -> list[range]:

@@ -1,16 +1,14 @@
 """Plain text, for a terminal: ASCII apart from the user's own words."""
 
-import re
 import textwrap
 from collections.abc import Callable
 from itertools import repeat
 
-from ridgemodels.report.cells import display_width
+from ridgemodels.report.cells import WHOLE_PART, display_width
 from ridgemodels.report.layout import Column, Fact, Layout
 
 _WIDTH = 78
 _GAP = 2
-_WHOLE_PART = re.compile(r"[(\[]?[-<]?\d+")
 
 
 def render(layout: Layout) -> str:
@@ -58,7 +56,7 @@ def _on_point(column: Column) -> list[str]:
     points = {
         row: match.end()
         for row, (text, value) in enumerate(zip(texts, column.values, strict=True))
-        if isinstance(value, float) and (match := _WHOLE_PART.match(text))
+        if isinstance(value, float) and (match := WHOLE_PART.match(text))
     }
     before = max(points.values(), default=0)
     after = max((len(texts[row]) - point for row, point in points.items()), default=0)
