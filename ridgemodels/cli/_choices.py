@@ -1,14 +1,12 @@
-"""How a command line chooses k, and the fit that follows."""
+"""How a command line chooses k."""
 
 from argparse import Namespace
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
-import ridgemodels as rm
 from ridgemodels._errors import RidgeError
-from ridgemodels.cli import _folds, _keywords, _values
-from ridgemodels.cli._code import Name, call
+from ridgemodels.cli import _folds, _values
 
 
 @dataclass(frozen=True)
@@ -32,23 +30,6 @@ class Choice:
         return isinstance(self.k, str) or stein or self.folds is not None
 
 
-@dataclass(frozen=True)
-class Fitted:
-    """A fit, the Python that makes it as ``res``, and what it does not know of its own k."""
-
-    res: rm.RidgeResults
-    code: list[str]
-    rule: str | None
-    notes: list[str] = field(default_factory=list)
-
-    def summary(self, **keywords: Any) -> rm.Summary:
-        summary = self.res.summary(**keywords)
-        if self.rule != self.res.rule:
-            summary.facts = [(n, str(self.rule) if n == "Rule" else v) for n, v in summary.facts]
-        summary.notes += self.notes
-        return summary
-
-
 def several(args: Namespace, columns: Collection[str]) -> list[Choice]:
     """Return each choice that was given, in order."""
     words = [_folds.split(word) for word in args.k or []]
@@ -59,7 +40,7 @@ def several(args: Namespace, columns: Collection[str]) -> list[Choice]:
             choices += [Choice(k) for k in _values.penalties([plain])]
         choices += [Choice(folds=next(folds), one_se=one_se) for _ in texts]
     choices += [Choice(folds=rest, one_se=one_se) for rest in folds]
-    if one_se and not folds_of(choices):
+    if one_se and all(choice.folds is None for choice in choices):
         raise RidgeError("--one-se applies to a k chosen by folds. Add --folds 10, say.")
     return choices + [Choice(estimator=_values.estimator(text)) for text in args.estimator or []]
 
@@ -86,8 +67,9 @@ def one(args: Namespace, columns: Collection[str]) -> Choice:
     return choices[0]
 
 
-def folds_of(choices: Sequence[Choice]) -> list[_folds.Folds]:
-    return [choice.folds for choice in choices if choice.folds is not None]
+def taken_by_folds(args: Namespace, choices: Sequence[Choice]) -> set[str]:
+    """Return which of --seed and --groups the folds of these choices took."""
+    return _folds.uses(args, [choice.folds for choice in choices if choice.folds is not None])
 
 
 def reselects(args: Namespace, choice: Choice) -> bool:
@@ -106,38 +88,3 @@ def check_reselect(args: Namespace, choices: Sequence[Choice]) -> None:
         )
     if not any(reselects(args, choice) for choice in choices):
         raise RidgeError("--reselect needs a rule for k, such as --k hkb. Give one, or drop it.")
-
-
-def fit(model: rm.RidgeModel, choice: Choice, **keywords: Any) -> Fitted:
-    """Make the fit, with these other keywords of `fit`."""
-    if choice.folds is not None and choice.validated_apart:
-        return _validated(model, choice.folds, choice.one_se, keywords)
-    if choice.estimator is not None:
-        keywords = {"estimator": choice.estimator} | keywords
-    else:
-        keywords = {"k": choice.k if choice.folds is None else choice.folds} | keywords
-    res = model.fit(**keywords)
-    return Fitted(res, [call("res = model.fit", **keywords)], res.rule)
-
-
-def validated_k(validation: rm.CrossValidation, *, one_se: bool) -> float:
-    """Return `k_min`, or `k_1se` if there is one."""
-    if one_se and not validation.k_1se >= 0:
-        raise RidgeError("--one-se needs a standard error, and one fold gives none. Use more.")
-    return validation.k_1se if one_se else validation.k_min
-
-
-def _validated(
-    model: rm.RidgeModel, folds: _folds.Folds, one_se: bool, keywords: _keywords.Keywords
-) -> Fitted:
-    k = validated_k(model.cross_validate(folds), one_se=one_se)
-    code = [
-        call("cv = model.cross_validate", folds),
-        call("res = model.fit", k=Name("cv.k_1se" if one_se else "cv.k_min"), **keywords),
-    ]
-    name = _folds.name_of(folds)
-    which = "the largest within one standard error of" if one_se else "the one with"
-    note = f"Under the folds {name}, k is {which} the least held-out error."
-    if k == float("inf"):
-        note += " It is infinite, so the penalized coefficients equal the prior mean."
-    return Fitted(model.fit(k=k, **keywords), code, f"{name} + 1 se" if one_se else name, [note])

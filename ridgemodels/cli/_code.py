@@ -34,3 +34,8 @@ def literal(value: Any) -> str:
     if isinstance(value, rm.folds.Scheme):
         return f"rm.folds.{value!r}"
     return repr(value)
+
+
+def printed(head: str, /, *values: Any, **keywords: Any) -> str:
+    """Return the Python that prints what a call gives."""
+    return f"print({call(head, *values, **keywords)})"

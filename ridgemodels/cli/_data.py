@@ -1,20 +1,20 @@
-"""From the DATA operand to a table: a bundled name, a file, or Parquet files through Dask."""
+"""From a name on the command line to a table: bundled, in a file, or in Parquet files."""
 
 import os
-import re
 from argparse import Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
+
+import pandas as pd
 
 import ridgemodels as rm
 from ridgemodels._errors import RidgeError, suggestion, warn
 from ridgemodels.cli import _keywords, _parquet
 from ridgemodels.cli._code import call
 from ridgemodels.cli._files import protect
-from ridgemodels.formula.lexer import tokens, unquote
+from ridgemodels.cli._unused import unused_columns
 from ridgemodels.io import read_for_command
 
 
@@ -40,7 +40,7 @@ def open_data(args: Namespace) -> Iterator[Data]:
     reading = _keywords.given(args, *_keywords.READING)
     overrides = [option for option in reading if option != "quiet"]
     scheduler = getattr(args, "scheduler", None)
-    outputs = list(_keywords.given(args, "output", "plot").values())
+    outputs = _outputs(args)
 
     bundled = name in rm.datasets.names()
     if bundled and (os.path.isfile(path) or _parquet.in_folder(path)):
@@ -50,9 +50,10 @@ def open_data(args: Namespace) -> Iterator[Data]:
         _keywords.refuse(overrides, "applies to one file, not to Parquet data on Dask. Drop it.")
         files = _parquet.find_files(path)
         protect(files, outputs)
-        with _parquet.read(path, files, scheduler, _unused(args)) as (table, code):
+        unused = unused_columns(args)
+        with _parquet.read(path, files, scheduler, unused) as (table, code):
             if _keywords.given(args, "unit", "time"):
-                yield _in_memory(args, Data(name, table, code))
+                yield _in_memory(args, Data(name, table, code), unused)
             else:
                 yield Data(name, table, code, partitioned=True)
         return
@@ -60,11 +61,11 @@ def open_data(args: Namespace) -> Iterator[Data]:
         raise RidgeError(f"--scheduler applies to Parquet files, which {name!r} is not. Drop it.")
     if bundled:
         _keywords.refuse(overrides, f"applies to a file, and {name!r} is bundled. Leave it out.")
-        protect(bundled_files(name), outputs)
+        protect([rm.datasets.file_of(name)], outputs)
         yield Data(name, rm.datasets.load(name), [call("data = rm.datasets.load", name)], True)
         return
     protect([0 if name == "-" else path], outputs)
-    table, as_text = _read(name, reading, _unused(args))
+    table, as_text = _read(name, reading, unused_columns(args))
     if as_text:
         reading["text"] = [*reading.get("text", []), *as_text]
     code = [call("data = rm.read", name, **reading)]
@@ -73,14 +74,21 @@ def open_data(args: Namespace) -> Iterator[Data]:
     yield Data("standard input" if name == "-" else name, table, code)
 
 
-def bundled_files(name: str) -> list[Path]:
-    """Return the file behind a bundled data set, if that is what `name` is."""
-    return [rm.datasets.file_of(name)] if name in rm.datasets.names() else []
+def second_file(args: Namespace, option: str) -> pd.DataFrame:
+    """Read the table that an option names, having made sure that no output replaces it."""
+    name = getattr(args, option)
+    if name == "-":
+        _keywords.refuse([option], "takes a file, not standard input. Give its path.")
+    protect([os.path.expanduser(name)], _outputs(args))
+    return rm.read(name, quiet=args.quiet)
 
 
-def _in_memory(args: Namespace, lazy: Data) -> Data:
+def _outputs(args: Namespace) -> list[str]:
+    return list(_keywords.given(args, "output", "plot").values())
+
+
+def _in_memory(args: Namespace, lazy: Data, unused: Callable[[str], bool]) -> Data:
     """Load the columns that are named, since a unit's rows may lie in any of the files."""
-    unused = _unused(args)
     named = [name for name in lazy.columns if not unused(name) or name in (args.formula or "")]
     table = lazy.table[named].compute()
     code = [*lazy.code, f"data = data[{named!r}].compute()"]
@@ -88,30 +96,6 @@ def _in_memory(args: Namespace, lazy: Data) -> Data:
         table = table.reset_index(drop=True)
         code[-1] += ".reset_index(drop=True)"
     return Data(lazy.name, table, code)
-
-
-def _unused(args: Namespace) -> Callable[[str], bool]:
-    """Return a test of whether neither the formula nor an option needs a column."""
-    pieces = [piece for piece in tokens(args.formula or ".") if piece[0] != "space"]
-    words = [unquote(word) if kind == "quoted" else word.strip("\"'") for kind, word in pieces]
-    dot, used, removed = "." in words, set(), set()
-    depth = 0
-    for before, (kind, _), word in zip(["", *words], pieces, words, strict=False):
-        depth += {"open": 1, "close": -1}.get(kind, 0)
-        if dot and before == "-" and not depth:
-            removed.add(word)
-        else:
-            used |= {word, word.partition(".")[0]}  # x.abs() uses x
-    others = vars(args).keys() - {"data", "formula", "output", "plot", *_keywords.READING}
-    values = [getattr(args, option) for option in others]
-    options = " ".join(str(value) for value in values if isinstance(value, str | list))
-
-    def unused(name: str) -> bool:
-        if name in used or (dot and name not in removed):
-            return False
-        return not re.search(rf"(?<!\w){re.escape(name)}(?!\w)", options)
-
-    return unused
 
 
 def _read(

@@ -24,7 +24,7 @@ _EXAMPLES = {
     "rolling": "rolling:start=80,horizon=4,window=40",
 }
 # Each of these flags belongs to one scheme, which it implies.
-SETTINGS = {"gap": "blocks", "start": "rolling", "horizon": "rolling", "window": "rolling"}
+_SETTINGS = {"gap": "blocks", "start": "rolling", "horizon": "rolling", "window": "rolling"}
 _NAME = r"\s*(?:rm\.folds\.)?(k-?fold|cv|blocks|rolling)\b"
 
 
@@ -39,8 +39,8 @@ def read_all(args: Namespace, texts: list[str], columns: Collection[str]) -> lis
 
     A flag such as --gap goes to each scheme that takes it, and by itself implies that scheme.
     """
-    settings = _keywords.given(args, *SETTINGS)
-    implied = next((SETTINGS[name] for name in settings), "kfold")
+    settings = _keywords.given(args, *_SETTINGS)
+    implied = next((_SETTINGS[name] for name in settings), "kfold")
     texts, by_column, given = list(texts), [], args.folds
     if given is None:
         if not texts and (settings or args.command == "cross-validate"):
@@ -63,9 +63,9 @@ def read_all(args: Namespace, texts: list[str], columns: Collection[str]) -> lis
         )
     read = [_read(text) for text in texts]
     for name in settings:
-        if SETTINGS[name] not in [kind for kind, _ in read]:
+        if _SETTINGS[name] not in [kind for kind, _ in read]:
             raise RidgeError(
-                f"--{name} applies to the scheme {SETTINGS[name]}, which is not in use. Choose "
+                f"--{name} applies to the scheme {_SETTINGS[name]}, which is not in use. Choose "
                 f"that scheme, or leave out --{name}."
             )
     return [*(_build(args, *scheme, columns) for scheme in read), *by_column]
@@ -110,7 +110,7 @@ def _read(text: str) -> tuple[str, _keywords.Keywords]:
 def _build(
     args: Namespace, kind: str, settings: _keywords.Keywords, columns: Collection[str]
 ) -> rm.folds.Scheme:
-    flags = _keywords.given(args, *(name for name in SETTINGS if SETTINGS[name] == kind))
+    flags = _keywords.given(args, *(name for name in _SETTINGS if _SETTINGS[name] == kind))
     _keywords.refuse(flags.keys() & settings.keys(), "is also set in the scheme. Keep one.")
     if kind == "kfold":
         flags = _keywords.given(args, "seed")

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 import ridgemodels as rm
-from ridgemodels.cli._choices import Fitted
-from ridgemodels.cli._model import effects_of, lag_ranges
+from ridgemodels.cli._fitted import Fitted
+from ridgemodels.cli._model_facts import effects_of, lag_ranges
 
 _FIT = (
     "nobs k rule cov_type use_t params bse tvalues pvalues params_scaled edf df_model df_resid "

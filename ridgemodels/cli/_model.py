@@ -1,19 +1,15 @@
 """Build the model that a command line describes, from rows or from a correlation matrix."""
 
-import os
 from argparse import Namespace
 
 import pandas as pd
 
 import ridgemodels as rm
 from ridgemodels._errors import RidgeError
-from ridgemodels.cli import _correlation, _files, _keywords
+from ridgemodels.cli import _correlation, _keywords, _uncertainty
 from ridgemodels.cli._code import Name, call
-from ridgemodels.cli._data import Data
-from ridgemodels.fitting.cautions import warn_about_design
-from ridgemodels.inference import lags
-from ridgemodels.model import prepared_of
-from ridgemodels.views.model_notes import design_notes, rank_notes
+from ridgemodels.cli._data import Data, second_file
+from ridgemodels.cli._model_facts import effects_of
 
 
 def build_model(args: Namespace, data: Data) -> tuple[rm.RidgeModel, list[str]]:
@@ -39,40 +35,6 @@ def build_model(args: Namespace, data: Data) -> tuple[rm.RidgeModel, list[str]]:
     return model, [*code, call("model = rm.ridge", args.formula, Name("data"), **_named(keywords))]
 
 
-def effects_of(model: rm.RidgeModel) -> dict[str, int]:
-    """Return the number of levels of each absorbed effect."""
-    effects = prepared_of(model).design.effects
-    return {} if effects is None else dict(zip(effects.names, effects.counts, strict=True))
-
-
-def is_panel(model: rm.RidgeModel) -> bool:
-    """Say whether the model has absorbed effects, a unit or a time."""
-    recipe = prepared_of(model).design.recipe
-    return bool(effects_of(model)) or (recipe is not None and recipe.panel is not None)
-
-
-def lag_ranges(model: rm.RidgeModel) -> list[str]:
-    """Return the terms that hold several lags."""
-    return lags.ranges(prepared_of(model).design)
-
-
-def model_notes(model: rm.RidgeModel) -> list[str]:
-    """Return what a summary says of the model whatever k is, such as the rows dropped."""
-    prepared = prepared_of(model)
-    warn_about_design(prepared.problem, prepared.labels)
-    return design_notes(prepared) + rank_notes(prepared)
-
-
-def has_least_squares(model: rm.RidgeModel) -> bool:
-    """Say whether least squares leaves residuals, as it does not on wide data."""
-    return model.canonical.sigma2 >= 0  # False for NaN
-
-
-def least_squares_name(args: Namespace) -> str:
-    """Name the fit at k = 0."""
-    return "k=0" if args.robust else "OLS" if args.weights is None else "WLS"
-
-
 def _penalty_matrix(args: Namespace) -> tuple[pd.DataFrame, list[str]]:
     """Read the file of --penalty-matrix, and return the Python that reads it as ``penalty``."""
     name, table = args.penalty_matrix, second_file(args, "penalty_matrix")
@@ -84,15 +46,6 @@ def _penalty_matrix(args: Namespace) -> tuple[pd.DataFrame, list[str]]:
             "optionally in its first column too."
         )
     return matrix, [call("penalty = rm.read", name), *code]
-
-
-def second_file(args: Namespace, option: str) -> pd.DataFrame:
-    """Read the table that an option names, having made sure that no output replaces it."""
-    name = getattr(args, option)
-    if name == "-":
-        _keywords.refuse([option], "takes a file, not standard input. Give its path.")
-    _files.protect([os.path.expanduser(name)], _keywords.given(args, "output", "plot").values())
-    return rm.read(name, quiet=args.quiet)
 
 
 def _named(keywords: _keywords.Keywords) -> _keywords.Keywords:
@@ -118,7 +71,7 @@ def _from_correlation(
     shared = ("penalty_factor", "prior", "penalty_matrix")
     on_rows = [name for name in keywords if name not in shared]
     on_rows += _keywords.given(args, "bootstrap", "groups", "cluster", "maxlags", "folds")
-    if str(getattr(args, "cov_type", None)).upper().startswith(("HC", "HAC", "CLUSTER")):
+    if _uncertainty.needs_rows(getattr(args, "cov_type", None)):
         on_rows.append("cov_type")
     if getattr(args, "bootstrap", None) == 0:
         on_rows.remove("bootstrap")

@@ -1,4 +1,4 @@
-"""Send a command's tables where the user asked, in the format asked."""
+"""Send a command's tables and plot where the user asked, in the format asked."""
 
 import io
 from argparse import Namespace
@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from ridgemodels._errors import RidgeError
-from ridgemodels.cli import _console, _files, _json, _keywords
+from ridgemodels.cli import _console, _files, _json, _keywords, _pictures
 from ridgemodels.cli._formats import choose_format
 from ridgemodels.report.frames import frame_table
 from ridgemodels.report.table import Table
@@ -20,6 +20,7 @@ class Output:
     def __init__(self, args: Namespace) -> None:
         self.format = choose_format(args.format, args.output)
         self._file = args.output
+        self._plot: Any = getattr(args, "plot", None)
         self._latex = {name: True for name in ("longtable", "tabular_only") if getattr(args, name)}
         self._latex |= _keywords.given(args, "width")
         self._precision = _keywords.given(args, "digits", "decimals")
@@ -32,7 +33,17 @@ class Output:
         if self.format in ("csv", "json"):
             why = f"does not apply to {self.format}, which keeps every digit."
             _keywords.refuse(self._precision, why)
-        _files.check_writable(args.output, getattr(args, "plot", None))
+        _files.check_writable(args.output, self._plot)
+        self.picture = None if self._plot is None else _pictures.picture_format(self._plot)
+
+    def refuse_in_json(self, options: _keywords.Keywords) -> None:
+        """Refuse options that shape a printed table, if the format is JSON."""
+        if self.format == "json":
+            _keywords.refuse(options, "applies to a printed table, not to JSON. Leave it out.")
+
+    def plot(self, content: bytes) -> None:
+        """Save a plot that was drawn in the format `picture`."""
+        _files.write_file(self._plot, content)
 
     def tables(self, *tables: Table) -> None:
         """Send tables one after another. A workbook takes just one."""

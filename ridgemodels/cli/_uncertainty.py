@@ -3,27 +3,35 @@
 from argparse import Namespace
 from collections.abc import Collection
 
+import ridgemodels as rm
 from ridgemodels._errors import RidgeError
 from ridgemodels.cli._keywords import Keywords, column_names, given, level, refuse
+from ridgemodels.cli._model_facts import is_panel
 
 ERRORS = ("cov_type", "cluster", "groups", "maxlags", "kernel", "use_t")
 _RESAMPLING = ("method", "resample_rows", "block_length", "reselect", "seed", "interval")
 _CLUSTERED, _SERIAL = ("cluster", "cr3"), ("hac", "dk")
-_OTHERS = ("none", "nonrobust", "hc0", "hc1", "hc2", "hc3", "posterior")
+_ROBUST = ("hc0", "hc1", "hc2", "hc3", *_CLUSTERED, *_SERIAL)
+_OTHERS = ("none", "nonrobust", "posterior")
+
+
+def needs_rows(cov_type: str | None) -> bool:
+    """Say whether this --cov-type is computed from residuals."""
+    return str(cov_type).lower() in _ROBUST
 
 
 def covariance(
-    args: Namespace, columns: Collection[str], *, panel: bool, groups_used: bool = False
+    args: Namespace, columns: Collection[str], model: rm.RidgeModel, *, groups_used: bool = False
 ) -> Keywords:
     """Return `cov_type`, `cov_kwds` or `cluster`, and `use_t`. Clusters and lags imply their type.
 
-    `panel` says that the model has effects or keys, and `groups_used` that a bootstrap or folds
-    take the clusters, so that other errors may go with them.
+    `groups_used` says that a bootstrap or folds take the clusters, so that other errors may go
+    with them.
     """
-    groups, lags, kind = clusters(args, columns), given(args, "maxlags", "kernel"), _kind(args)
+    groups, lags, kind = _clusters(args, columns), given(args, "maxlags", "kernel"), _kind(args)
     keywords = given(args, "use_t") | ({} if kind is None else {"cov_type": kind})
     name = str(kind).lower()
-    if name not in (*_CLUSTERED, *_SERIAL, *_OTHERS):
+    if name not in (*_ROBUST, *_OTHERS):
         return keywords  # for the library to refuse, with the name that was meant
     if name == "hac" and args.maxlags is None:
         raise RidgeError("HAC errors need the number of lags, as in --maxlags 4.")
@@ -47,7 +55,7 @@ def covariance(
     ways = groups if len(groups) > 1 else groups[0]
     # The keyword `cluster` tests against t. On a plain model the flag has always meant --groups,
     # and scripts rely on its p-values.
-    if args.cluster is None or not (panel or name == "cr3"):
+    if args.cluster is None or not (is_panel(model) or name == "cr3"):
         return keywords | {"cov_kwds": {"groups": ways}}
     if name == "cluster":
         del keywords["cov_type"]
@@ -59,21 +67,28 @@ def resampling_options(args: Namespace, *, seed_used: bool) -> Keywords:
     return given(args, *(name for name in _RESAMPLING if name != "seed" or not seed_used))
 
 
-def bootstrap(
-    args: Namespace, columns: Collection[str], reps: int | None, *, seed_used: bool = False
-) -> Keywords | None:
-    """Return the keywords of `bootstrap`, or None without one. --block-length implies blocks."""
-    if reps is None:
-        unused = resampling_options(args, seed_used=seed_used)
-        also = " or to random folds" if list(unused) == ["seed"] else ""
-        refuse(unused, f"applies to a bootstrap{also}. Add --bootstrap 5000, say.")
-        return None
+def refuse_resampling(options: Keywords) -> None:
+    """Refuse the `resampling_options` of a command that makes no bootstrap."""
+    also = " or to random folds" if list(options) == ["seed"] else ""
+    refuse(options, f"applies to a bootstrap{also}. Add --bootstrap 5000, say.")
+
+
+def any_bootstrap(args: Namespace, columns: Collection[str], *, seed_used: bool) -> Keywords | None:
+    """Return the keywords of the bootstrap that --bootstrap asks for, or None without it."""
+    if args.bootstrap is not None:
+        return bootstrap(args, columns, args.bootstrap)
+    refuse_resampling(resampling_options(args, seed_used=seed_used))
+    return None
+
+
+def bootstrap(args: Namespace, columns: Collection[str], reps: int) -> Keywords:
+    """Return the keywords of `bootstrap`. --block-length implies blocks."""
     if reps < 2:
         raise RidgeError(f"--bootstrap needs at least 2 replicates; got {reps}. Try 5000.")
     keywords = {"reps": reps} | given(args, "method", "block_length", "reselect", "seed")
     if args.block_length is not None:
         keywords.setdefault("method", "block")
-    groups, clustered = clusters(args, columns), str(_kind(args)).lower() in _CLUSTERED
+    groups, clustered = _clusters(args, columns), str(_kind(args)).lower() in _CLUSTERED
     by_cluster = keywords.get("method", "pairs") in ("pairs", "wild")
     if args.resample_rows:
         if not (clustered and by_cluster):
@@ -97,7 +112,7 @@ def bootstrap_intervals(args: Namespace) -> Keywords:
     return level(args) | ({} if args.interval is None else {"method": args.interval})
 
 
-def clusters(args: Namespace, columns: Collection[str]) -> list[str]:
+def _clusters(args: Namespace, columns: Collection[str]) -> list[str]:
     """Return the columns that --groups and --cluster name."""
     both = [
         column_names(words or [], flag, columns)

@@ -106,10 +106,11 @@ def one_penalty(words: list[str]) -> Penalty:
 def grid(words: list[str], log: bool, flag: str = "--k") -> list[float]:
     """Read numbers and ``FROM:TO:COUNT`` ranges."""
     values: list[float] = []
+    rules = rm.k_rules().index if flag == "--k" else ()
     for piece in " ".join(pieces(words, flag)).split():
         if ":" in piece:
             values += _span(piece, log, flag)
-        elif flag == "--k" and piece in rm.k_rules().index:
+        elif piece in rules:
             raise RidgeError(
                 f"Here --k is a grid of numbers, and {piece!r} is a rule. To show it in a trace's "
                 f"plot, use --mark {piece}."

@@ -65,3 +65,9 @@ def test_a_square_table_of_rows_is_rows(cli, cement):
 )
 def test_what_a_matrix_cannot_do(cli, rest, words):
     assert words in cli.error(f"fit ten_factor_correlations {rest}")
+
+
+@pytest.mark.parametrize("kind", ["HC1", "cluster", "CR3", "HAC", "DK"])
+def test_robust_errors_need_rows(cli, kind):
+    line = f"fit ten_factor_correlations y~. --nobs 36 --cov-type {kind}"
+    assert "--cov-type needs the rows" in cli.error(line)

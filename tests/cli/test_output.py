@@ -109,6 +109,18 @@ def test_a_bootstrap_keeps_the_same_rows(cli, cement):
     assert found == pytest.approx(list(errors[["x3", "x1"]]))
 
 
+def test_a_bootstrap_of_some_rows_prints_as_in_python(cli, cement):
+    boot = rm.ridge("y ~ .", cement).fit(0.1).bootstrap(9, seed=1)
+    text = cli.text("fit cement y~. --k 0.1 --drop x2 --bootstrap 9 --seed 1")
+    assert text.endswith(f"{boot.summary(drop='x2')}\n")
+
+
+@pytest.mark.parametrize(("output", "times"), [("text", 2), ("csv", 1)])
+def test_a_bootstrap_names_the_folds_that_chose_k(cli, output, times):
+    text = cli.text(f"fit cement y~. --folds 5 --one-se --bootstrap 9 --seed 0 -f {output}")
+    assert text.count("kfold(5) + 1 se") == times
+
+
 def test_a_trace_in_the_datas_units_has_a_band(cli, cement, monkeypatch):
     axes = Figure().subplots()
     monkeypatch.setattr(_pictures, "draw", lambda plot, *_: plot(ax=axes) and b"")

@@ -73,6 +73,12 @@ def test_labels_stay_readable_on_given_axes_and_after_a_change_of_limits():
     assert_readable(ax)
 
 
+def test_limits_may_leave_out_every_label():
+    ax = plots.paths(trace(3), **AXES)
+    ax.set_ylim(100, 200)
+    assert len(drawn(ax).texts) == 3
+
+
 def test_a_decreasing_index_is_labelled_where_the_paths_lie_apart():
     frame = trace(3).set_axis([3, 2.9, 2.5, 1, 0.2, 0.1])
     ax = plots.paths(frame, **AXES)

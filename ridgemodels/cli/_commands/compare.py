@@ -5,41 +5,31 @@ from typing import Any
 
 import ridgemodels as rm
 from ridgemodels._errors import RidgeError
-from ridgemodels.cli import _choices, _folds, _json, _keywords, _pictures, _uncertainty
-from ridgemodels.cli._choices import Choice, Fitted
+from ridgemodels.cli import _choices, _fitted, _folds, _json, _keywords, _pictures, _uncertainty
+from ridgemodels.cli._choices import Choice
 from ridgemodels.cli._data import open_data
-from ridgemodels.cli._files import write_file
+from ridgemodels.cli._fitted import Fitted
 from ridgemodels.cli._keywords import Keywords
-from ridgemodels.cli._model import (
-    build_model,
-    has_least_squares,
-    is_panel,
-    least_squares_name,
-    model_notes,
-)
+from ridgemodels.cli._model import build_model
+from ridgemodels.cli._model_facts import has_least_squares, least_squares_name, model_notes
 from ridgemodels.cli._output import Output
 
 
 def run(args: Namespace) -> None:
     """Print one model's fits side by side."""
     output, restrictions = Output(args), _keywords.restrictions(args)
-    picture = None if args.plot is None else _pictures.picture_format(args.plot)
-    layout, honest = _layout(args, output.format), _effect_keywords(args)
+    layout, honest = _layout(args, output), _effect_keywords(args)
     with open_data(args) as data:
         choices = _choices.several(args, data.columns)
-        used = _folds.uses(args, _choices.folds_of(choices))
-        resampling = _uncertainty.bootstrap(
-            args, data.columns, args.bootstrap, seed_used="seed" in used
-        )
+        used = _choices.taken_by_folds(args, choices)
+        resampling = _uncertainty.any_bootstrap(args, data.columns, seed_used="seed" in used)
         if resampling is not None and output.format != "json" and honest is None:
             _keywords.refuse(
                 _unused_by_bootstrap(args), "has no effect here: --bootstrap gives the errors."
             )
         model, _ = build_model(args, data)
         groups_used = resampling is not None or "groups" in used
-        errors = _uncertainty.covariance(
-            args, data.columns, panel=is_panel(model), groups_used=groups_used
-        )
+        errors = _uncertainty.covariance(args, data.columns, model, groups_used=groups_used)
         choices = choices or _default_choices(model)
         _choices.check_reselect(args, choices)
         notes = model_notes(model) + _restriction_notes(restrictions)
@@ -48,7 +38,7 @@ def run(args: Namespace) -> None:
         for choice in choices:
             if (label := _label(args, choice)) in fits:
                 raise RidgeError(f"The column {label!r} is asked for twice. Keep one.")
-            fits[label] = _choices.fit(model, choice, **errors, **restrictions)
+            fits[label] = _fitted.fit(model, choice, **errors, **restrictions)
             columns[label] = fits[label].res
             notes += fits[label].notes
             if resampling is not None:
@@ -62,9 +52,9 @@ def run(args: Namespace) -> None:
         if honest is not None:
             columns["effect"] = model.effect(**honest, **errors)
         table = rm.compare(columns, notes=notes, **layout)
-        if picture is not None:
+        if output.picture is not None:
             height = _pictures.intervals_height(*table.params.shape)
-            write_file(args.plot, _pictures.draw(table.plot, picture, height))
+            output.plot(_pictures.draw(table.plot, output.picture, height))
         if output.format == "json":
             records = {name: _record(args, fits.get(name), one) for name, one in columns.items()}
             output.json({"params": table.params, "stats": table.stats, "models": records})
@@ -107,12 +97,10 @@ def _resampling_note(args: Namespace, resampling: Keywords) -> str:
     return " ".join(parts)
 
 
-def _layout(args: Namespace, output_format: str) -> Keywords:
+def _layout(args: Namespace, output: Output) -> Keywords:
     layout = _keywords.given(args, "below", "stars", "title", "digits", "decimals")
-    if output_format == "json":
-        printed = _keywords.given(args, "below", "stars", "title", "no_effects")
-        _keywords.refuse(printed, "applies to a printed table, not to JSON. Leave it out.")
-    elif args.plot is None:
+    output.refuse_in_json(_keywords.given(args, "below", "stars", "title", "no_effects"))
+    if output.format != "json" and output.picture is None:
         needs_intervals = _keywords.given(args, "alpha", "bound")
         if needs_intervals and layout.setdefault("below", "ci") != "ci":
             if args.stars or args.effect:  # which follow the bound too

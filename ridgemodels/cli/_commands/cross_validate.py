@@ -8,9 +8,8 @@ import pandas as pd
 
 import ridgemodels as rm
 from ridgemodels._errors import RidgeError
-from ridgemodels.cli import _choices, _folds, _json, _keywords, _pictures
+from ridgemodels.cli import _fitted, _folds, _json, _keywords, _pictures
 from ridgemodels.cli._data import Data, open_data
-from ridgemodels.cli._files import write_file
 from ridgemodels.cli._model import build_model
 from ridgemodels.cli._output import Output
 from ridgemodels.model import prepared_of
@@ -19,14 +18,13 @@ from ridgemodels.model import prepared_of
 def run(args: Namespace) -> None:
     """Print the best k, the error at each k, or the held-out predictions, and save the curve."""
     output, grid = Output(args), _keywords.grid(args)
-    picture = None if args.plot is None else _pictures.picture_format(args.plot)
     show = args.show or ("summary" if grid is None else "table")
     if args.one_se and (show != "predictions" or grid is not None):
         raise RidgeError(
             "--one-se chooses the k of --show predictions, in place of --k. The summary always "
             "shows it, as k_1se."
         )
-    if grid is not None and show == "summary" and picture is None and output.format != "json":
+    if grid is not None and show == "summary" and args.plot is None and output.format != "json":
         raise RidgeError("--k does not change the summary. Add --show table, or leave it out.")
     with open_data(args) as data:
         [folds] = _folds.read_all(args, [], data.columns)
@@ -39,10 +37,10 @@ def run(args: Namespace) -> None:
         summary = cv.summary(**_keywords.given(args, "decimals"))
         held_out = None
         if show == "predictions":
-            ks = grid or [_choices.validated_k(cv, one_se=bool(args.one_se))]
+            ks = grid or [_fitted.validated_k(cv, one_se=bool(args.one_se))]
             held_out = _predictions(args, data, cv, ks)
-        if picture is not None:
-            write_file(args.plot, _pictures.draw(cv.plot, picture, 4.0))
+        if output.picture is not None:
+            output.plot(_pictures.draw(cv.plot, output.picture, 4.0))
         about = f"{model.endog_names}, {_folds.name_of(folds)}"
         if output.format == "json":
             output.json(_record(args, cv, folds, summary, held_out))

@@ -5,49 +5,40 @@ from argparse import Namespace
 import pandas as pd
 
 from ridgemodels._errors import RidgeError
-from ridgemodels.cli import _choices, _folds, _json, _keywords, _pictures, _uncertainty
+from ridgemodels.cli import _choices, _fitted, _json, _keywords, _pictures, _uncertainty
 from ridgemodels.cli._data import open_data
-from ridgemodels.cli._files import write_file
-from ridgemodels.cli._model import build_model, is_panel, lag_ranges
+from ridgemodels.cli._model import build_model
+from ridgemodels.cli._model_facts import lag_ranges
 from ridgemodels.cli._output import Output
-from ridgemodels.cli._summaries import bootstrap_summary
 from ridgemodels.report.summary import Summary
 
 
 def run(args: Namespace) -> None:
     """Print one fit's summary, and its bootstrap's."""
     output, restrictions = Output(args), _keywords.restrictions(args)
-    picture = None if args.plot is None else _pictures.picture_format(args.plot)
     intervals = _keywords.level(args) | _keywords.given(args, "bound")
     boot_intervals = _uncertainty.bootstrap_intervals(args)
     rows, decimals = _keywords.names(args, "keep", "drop"), _keywords.given(args, "decimals")
-    if output.format == "json":
-        _keywords.refuse(rows, "applies to a printed table, not to JSON. Leave it out.")
+    output.refuse_in_json(rows)
     with open_data(args) as data:
         choice = _choices.one(args, data.columns)
-        used = _folds.uses(args, _choices.folds_of([choice]))
-        resampling = _uncertainty.bootstrap(
-            args, data.columns, args.bootstrap, seed_used="seed" in used
-        )
+        used = _choices.taken_by_folds(args, [choice])
+        resampling = _uncertainty.any_bootstrap(args, data.columns, seed_used="seed" in used)
         _choices.check_reselect(args, [choice])
         model, _ = build_model(args, data)
-        if picture is not None and not lag_ranges(model):
+        if output.picture is not None and not lag_ranges(model):
             raise RidgeError(
                 "A fit's --plot draws a range of lags, such as lag(x, 0:4), and the formula has "
                 "none. For the coefficients, use 'ridgemodels compare' or 'ridgemodels trace'."
             )
         groups_used = resampling is not None or "groups" in used
-        errors = _uncertainty.covariance(
-            args, data.columns, panel=is_panel(model), groups_used=groups_used
-        )
-        fitted = _choices.fit(model, choice, **restrictions, **errors)
+        errors = _uncertainty.covariance(args, data.columns, model, groups_used=groups_used)
+        fitted = _fitted.fit(model, choice, **restrictions, **errors)
         summaries = [fitted.summary(**intervals, **rows, **decimals)]
         boot = None if resampling is None else fitted.res.bootstrap(**resampling)
-        if picture is not None:
+        if output.picture is not None:
             level = _keywords.level(args)
-            write_file(
-                args.plot, _pictures.draw_lags(fitted.res, lag_ranges(model), picture, **level)
-            )
+            output.plot(_pictures.draw_lags(fitted.res, lag_ranges(model), output.picture, **level))
         if output.format == "json":
             record = {"formula": args.formula} | _json.fit_record(fitted, **intervals)
             if boot is not None:
@@ -55,8 +46,7 @@ def run(args: Namespace) -> None:
             output.json(record)
             return
         if boot is not None:
-            shown = summaries[0].table.index
-            summaries.append(bootstrap_summary(boot, shown, **boot_intervals, **decimals))
+            summaries.append(fitted.with_rule(boot.summary(**boot_intervals, **rows, **decimals)))
             if output.format in ("csv", "xlsx"):
                 summaries = [_on_one_sheet(*summaries)]
         output.tables(*summaries)

@@ -6,7 +6,8 @@ import ridgemodels as rm
 from ridgemodels._errors import RidgeError
 from ridgemodels.cli import _keywords
 from ridgemodels.cli._data import open_data
-from ridgemodels.cli._model import build_model, model_notes
+from ridgemodels.cli._model import build_model
+from ridgemodels.cli._model_facts import model_notes
 from ridgemodels.cli._output import Output
 from ridgemodels.cli._rule_table import rule_table
 from ridgemodels.report.frames import frame_table

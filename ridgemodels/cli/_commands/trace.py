@@ -9,37 +9,29 @@ import pandas as pd
 import ridgemodels as rm
 from ridgemodels._errors import RidgeError
 from ridgemodels.cli import _json, _keywords, _pictures, _uncertainty, _values
-from ridgemodels.cli._data import open_data
-from ridgemodels.cli._files import write_file
-from ridgemodels.cli._model import build_model, is_panel, model_notes, second_file
+from ridgemodels.cli._data import open_data, second_file
+from ridgemodels.cli._model import build_model
+from ridgemodels.cli._model_facts import model_notes
+from ridgemodels.cli._options.display import TRACE_TABLES
 from ridgemodels.cli._output import Output
 
-# For each choice of --show: the trace's attribute, and the table's title.
-_TABLES = {
-    "coefficients": ("params", "coefficients in the data's units"),
-    "scaled": ("params_scaled", "scaled coefficients"),
-    "statistics": ("table", "statistics"),
-    "vif": ("vif", "variance inflation factors"),
-    "stability": ("stability", "stability of the scaled coefficients"),
-}
 _MAIN_STATISTICS = ["edf", "gof", "mse", "gcv", "max_vif"]
 
 
 def run(args: Namespace) -> None:
     """Print the trace's table, and save its plot."""
     output, drawing = Output(args), _plot_keywords(args)
-    picture = None if args.plot is None else _pictures.picture_format(args.plot)
     grid = _keywords.grid(args)
     if args.predict is not None and args.show is not None:
         raise RidgeError("--predict and --show each choose the table. Give one.")
     with open_data(args) as data:
         model, _ = build_model(args, data)
-        drawing |= _uncertainty.covariance(args, data.columns, panel=is_panel(model))
+        drawing |= _uncertainty.covariance(args, data.columns, model)
         trace, notes = model.trace(grid, component=args.component), model_notes(model)
         predicted = None if args.predict is None else _predictions(args, trace)
-        if picture is not None:
+        if output.picture is not None:
             height = _pictures.trace_height(len(args.terms or model.exog_names))
-            write_file(args.plot, _pictures.draw(partial(trace.plot, **drawing), picture, height))
+            output.plot(_pictures.draw(partial(trace.plot, **drawing), output.picture, height))
         if output.format == "json":
             output.json(_record(trace, args.show, predicted) | {"notes": notes})
         else:
@@ -77,7 +69,7 @@ def _predictions(args: Namespace, trace: rm.Trace) -> pd.DataFrame:
 
 
 def _frame(trace: rm.Trace, show: str) -> pd.DataFrame:
-    return trace.stability() if show == "stability" else getattr(trace, _TABLES[show][0])
+    return trace.stability() if show == "stability" else getattr(trace, TRACE_TABLES[show][0])
 
 
 def _table(
@@ -86,7 +78,7 @@ def _table(
     if predicted is not None:
         return predicted, "predictions"
     if show is not None:
-        return _frame(trace, show), _TABLES[show][1]
+        return _frame(trace, show), TRACE_TABLES[show][1]
     frame = pd.concat([trace.table[_MAIN_STATISTICS], trace.params], axis=1)
     return frame, "statistics, then coefficients in the data's units"
 
@@ -95,7 +87,7 @@ def _record(trace: rm.Trace, show: str | None, predicted: pd.DataFrame | None) -
     record = {"nobs": trace.model.nobs, "component": trace.component, "k": trace.k.tolist()}
     if predicted is not None:
         return record | {"predictions": _json.by_column(predicted)}
-    for name in _TABLES if show is None else [show]:
+    for name in TRACE_TABLES if show is None else [show]:
         frame = _frame(trace, name)
-        record[_TABLES[name][0]] = frame if name == "stability" else _json.by_column(frame)
+        record[TRACE_TABLES[name][0]] = frame if name == "stability" else _json.by_column(frame)
     return record

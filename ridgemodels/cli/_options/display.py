@@ -5,18 +5,25 @@ import argparse
 from ridgemodels.cli._formats import FORMATS, format_name
 from ridgemodels.cli._syntax import Parser, Several
 
-_TRACE_TABLES = ("coefficients", "scaled", "statistics", "vif", "stability")
-_PICTURE = "as .png, .pdf or .svg"
+# For each choice of a trace's --show: the attribute, and the table's title.
+TRACE_TABLES = {
+    "coefficients": ("params", "coefficients in the data's units"),
+    "scaled": ("params_scaled", "scaled coefficients"),
+    "statistics": ("table", "statistics"),
+    "vif": ("vif", "variance inflation factors"),
+    "stability": ("stability", "stability of the scaled coefficients"),
+}
 
 
 def fit(parser: Parser) -> None:
     group = parser.add_argument_group("summary")
     _rows(group)
-    group.add_argument("--plot", metavar="FILE", help=f"save a plot of each lag range, {_PICTURE}")
+    _plot(group, "a plot of each lag range")
 
 
 def effect(parser: Parser) -> None:
-    add = parser.add_argument_group("what to show").add_argument
+    group = parser.add_argument_group("what to show")
+    add = group.add_argument
     add(
         "--show",
         choices=("summary", "sensitivity"),
@@ -30,7 +37,7 @@ def effect(parser: Parser) -> None:
         metavar="C",
         help="that range: numbers or FROM:TO:COUNT, in beta weights with --standardized-bound",
     )
-    add("--plot", metavar="FILE", help=f"save a plot of the interval over the bound, {_PICTURE}")
+    _plot(group, "a plot of the interval over the bound")
 
 
 def validation(parser: Parser) -> None:
@@ -43,7 +50,7 @@ def validation(parser: Parser) -> None:
         "each held-out row's, at the best k or at each --k",
     )
     _grid(group)
-    group.add_argument("--plot", metavar="FILE", help=f"save the error's curve, {_PICTURE}")
+    _plot(group, "the error's curve")
 
 
 def trace(parser: Parser) -> None:
@@ -53,13 +60,14 @@ def trace(parser: Parser) -> None:
     add("--component", type=int, metavar="N", help="vary only this component's k")
     add(
         "--show",
-        choices=_TRACE_TABLES,
+        choices=TRACE_TABLES,
         metavar="TABLE",
-        help=f"{', '.join(_TRACE_TABLES)} (default: the main statistics and the coefficients)",
+        help=f"{', '.join(TRACE_TABLES)} (default: the main statistics and the coefficients)",
     )
     add("--predict", metavar="FILE", help="show instead the predictions for this file's rows")
-    add = parser.add_argument_group("plot").add_argument
-    add("--plot", metavar="FILE", help=f"save a plot, {_PICTURE}")
+    group = parser.add_argument_group("plot")
+    add = group.add_argument
+    _plot(group, "a plot")
     add(
         "--kind",
         "--plot-kind",
@@ -88,7 +96,7 @@ def comparison(parser: Parser) -> None:
     _rows(group)
     add("--order", action=Several, metavar="TERM", help="put these terms first")
     add("--title", metavar="TEXT", help="the table's title")
-    add("--plot", metavar="FILE", help=f"save a coefficient plot, {_PICTURE}")
+    _plot(group, "a coefficient plot")
 
 
 def crosscheck(parser: Parser) -> None:
@@ -158,6 +166,10 @@ def decimals(parser: Parser) -> None:
     parser.add_argument(
         "--decimals", type=int, metavar="N", help="show exactly N decimals, and no power of ten"
     )
+
+
+def _plot(group: argparse._ArgumentGroup, what: str) -> None:
+    group.add_argument("--plot", metavar="FILE", help=f"save {what}, as .png, .pdf or .svg")
 
 
 def _rows(group: argparse._ArgumentGroup) -> None:

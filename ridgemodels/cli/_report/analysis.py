@@ -1,29 +1,18 @@
 """What the report's sections share: the fit, the findings so far, and the Python so far."""
 
 from argparse import Namespace
-from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
 import ridgemodels as rm
-from ridgemodels._errors import RidgeError
 from ridgemodels._saved.fit import fit_of
-from ridgemodels.cli import _choices, _folds, _keywords, _uncertainty
+from ridgemodels.cli import _choices, _fitted, _keywords, _uncertainty
 from ridgemodels.cli._code import Name, call
 from ridgemodels.cli._data import Data
-from ridgemodels.cli._model import (
-    build_model,
-    has_least_squares,
-    is_panel,
-    least_squares_name,
-    model_notes,
-)
-from ridgemodels.cli._report import page
-from ridgemodels.cli._wording import in_flags
-
-MOST_ROWS = 60
+from ridgemodels.cli._model import build_model
+from ridgemodels.cli._model_facts import has_least_squares, least_squares_name, model_notes
 
 
 class Analysis:
@@ -33,15 +22,16 @@ class Analysis:
         self.args, self.data = args, data
         self.choice, restrictions = _choices.one(args, data.columns), _keywords.restrictions(args)
         self.level, self.decimals = _keywords.level(args), _keywords.given(args, "decimals")
+        self.alpha = self.level.get("alpha", 0.05)
         self.rows = _keywords.names(args, "keep", "drop")
-        self.used_by_folds = _folds.uses(args, _choices.folds_of([self.choice]))
+        self.used_by_folds = _choices.taken_by_folds(args, [self.choice])
         _choices.check_reselect(args, [self.choice])
         self.model, code = build_model(args, data)
         groups_used = args.bootstrap != 0 or "groups" in self.used_by_folds
         self.errors = _uncertainty.covariance(
-            args, data.columns, panel=is_panel(self.model), groups_used=groups_used
+            args, data.columns, self.model, groups_used=groups_used
         )
-        self.fitted = _choices.fit(self.model, self.choice, **restrictions, **self.errors)
+        self.fitted = _fitted.fit(self.model, self.choice, **restrictions, **self.errors)
         self.res, self.fit = self.fitted.res, fit_of(self.fitted.res)
         self.wide = not has_least_squares(self.model)
         self.notes = model_notes(self.model)
@@ -88,34 +78,3 @@ class Analysis:
             return {name: res}, {name: Name("res")}
         label = least_squares_name(self.args)
         return {label: self.ols, name: res}, {label: Name("ols"), name: Name("res")}
-
-
-def attempt(step: Callable[[], list[str]]) -> list[str]:
-    """Return a step's HTML, or why these data cannot give it."""
-    try:
-        return step()
-    except RidgeError as error:
-        return [page.notice(f"Not shown: {in_flags(str(error))}")]
-
-
-def printed(head: str, /, *values: Any, **keywords: Any) -> str:
-    """Return the Python that prints what a call gives."""
-    return f"print({call(head, *values, **keywords)})"
-
-
-def table(content: rm.Summary | rm.Comparison) -> str:
-    """Return a table's HTML, with notes that speak of flags."""
-    content.notes = [in_flags(note) for note in content.notes]
-    return page.table(content)
-
-
-def shortened(summary: rm.Summary, which: str = "that come first") -> str:
-    """Return a summary's HTML, with no more rows than a page can bear."""
-    if (count := len(summary.table)) > MOST_ROWS:
-        summary.table = summary.table.iloc[:MOST_ROWS]
-        summary.notes.insert(0, rows_note(count, which))
-    return table(summary)
-
-
-def rows_note(count: int, which: str) -> str:
-    return f"Of {count:,} rows, the {MOST_ROWS} {which} are shown. The Python below prints all."

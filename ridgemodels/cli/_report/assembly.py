@@ -6,9 +6,10 @@ from functools import partial
 import ridgemodels as rm
 from ridgemodels._errors import counted
 from ridgemodels.cli._data import Data
-from ridgemodels.cli._model import effects_of, lag_ranges
+from ridgemodels.cli._model_facts import effects_of, lag_ranges
 from ridgemodels.cli._report import interest, page, resampling, sections
-from ridgemodels.cli._report.analysis import Analysis, attempt
+from ridgemodels.cli._report.analysis import Analysis
+from ridgemodels.cli._report.blocks import attempt
 from ridgemodels.cli._report.page import Section
 from ridgemodels.cli._wording import in_flags
 

@@ -3,7 +3,7 @@
 import shlex
 
 import ridgemodels as rm
-from ridgemodels.cli._model import effects_of
+from ridgemodels.cli._model_facts import effects_of
 from ridgemodels.cli._report import reading
 from ridgemodels.cli._report.analysis import Analysis
 from ridgemodels.cli._wording import in_flags
@@ -13,7 +13,7 @@ from ridgemodels.views.summaries import reliability_notes
 
 def of_the_fit(analysis: Analysis) -> list[str]:
     """Return the summary's cautions, and those on folds or errors that ignore dependence."""
-    fit, alpha, lines = analysis.fit, analysis.level.get("alpha", 0.05), []
+    fit, alpha, lines = analysis.fit, analysis.alpha, []
     if only := [name for name in significant_only_shrunken(fit, alpha) if name in analysis.shown]:
         lines.append(
             f"Significant at {100 * alpha:g}% only after shrinkage, and not by least squares: "

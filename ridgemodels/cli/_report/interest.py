@@ -5,18 +5,11 @@ from functools import partial
 import ridgemodels as rm
 from ridgemodels._errors import RidgeError
 from ridgemodels.cli import _keywords, _pictures
-from ridgemodels.cli._code import Name, call
-from ridgemodels.cli._model import lag_ranges
+from ridgemodels.cli._code import Name, call, printed
+from ridgemodels.cli._model_facts import lag_ranges
 from ridgemodels.cli._report import page, reading
-from ridgemodels.cli._report.analysis import (
-    MOST_ROWS,
-    Analysis,
-    attempt,
-    printed,
-    rows_note,
-    shortened,
-    table,
-)
+from ridgemodels.cli._report.analysis import Analysis
+from ridgemodels.cli._report.blocks import attempt, compared, shortened
 from ridgemodels.report.drawing.sizes import MOST_PANELS
 from ridgemodels.report.frames import frame_table
 
@@ -41,11 +34,9 @@ def coefficients(analysis: Analysis) -> page.Section:
         known = analysis.fit.prepared.design.names
         found = known.find_all(keywords["terms"], "terms")
         names = list(dict.fromkeys(name for term in found for name in known.columns_of(term)))
-    alpha, layout = analysis.level.get("alpha", 0.05), analysis.level | analysis.decimals
+    alpha, layout = analysis.alpha, analysis.level | analysis.decimals
     layout |= {"keep": names, "below": "ci", "stats": ["k"]}
     analysis.script.append([*code, printed("rm.compare", variables, **layout)])
-    if len(names) > MOST_ROWS:
-        layout |= {"keep": names[:MOST_ROWS], "notes": rows_note(len(names), "that come first")}
     ols = None if analysis.wide else analysis.ols
     lines = [
         reading.coefficient(name, analysis.res, ols, effect, alpha) for name in names[:_MOST_READ]
@@ -58,7 +49,7 @@ def coefficients(analysis: Analysis) -> page.Section:
     else:
         lines.append(reading.assumption(effect))
     analysis.findings += lines
-    blocks = [page.paragraph(" ".join(lines)), table(rm.compare(fits, **layout))]
+    blocks = [page.paragraph(" ".join(lines)), compared(fits, names, layout)]
     if len(names) <= _MOST_READ:
         tested = list(analysis.res.pvalues[names].dropna().index)
         blocks += attempt(partial(_over_k, analysis, tested))
@@ -98,7 +89,7 @@ def _over_the_bound(analysis: Analysis, effect: rm.EffectResults) -> list[str]:
 def lags(analysis: Analysis) -> list[str]:
     """Return each range's sum, and its coefficients by lag."""
     res, level, terms = analysis.res, analysis.level, lag_ranges(analysis.model)
-    sums, alpha = res.lag_sum(**level), level.get("alpha", 0.05)
+    sums, alpha = res.lag_sum(**level), analysis.alpha
     lines = [reading.lag_sum(term, sums.loc[term], alpha) for term in terms]
     letter = "t" if res.use_t else "z"
     ends = [f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]"]

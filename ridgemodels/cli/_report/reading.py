@@ -56,9 +56,8 @@ def collinearity(
     if unit_free:
         side = "above" if number > _HIGH_INDEX else "under"
         opening = "The" if (side == "above") == bool(len(high)) else "By contrast, the"
-        lines.append(
-            f"{opening} condition number is {_number(number)}, {side} the usual mark of 30."
-        )
+        mark = f"{side} the usual mark of {_HIGH_INDEX}"
+        lines.append(f"{opening} condition number is {_number(number)}, {mark}.")
     else:
         lines.append(
             f"The condition number, {_number(number)}, also reflects how the columns are scaled "
@@ -207,7 +206,7 @@ def lag_sum(term: str, row: pd.Series, alpha: float) -> str:
     return f"The coefficients of {term} sum to {_estimate(row, alpha)}."
 
 
-def intervals(excludes_zero: pd.Series, ends: pd.DataFrame, alpha: float = 0.05) -> str:
+def intervals(excludes_zero: pd.Series, ends: pd.DataFrame, alpha: float) -> str:
     """Say which bootstrap intervals leave out zero, and which give no test."""
     slopes = excludes_zero.index != "Intercept"
     covers_zero = (ends[0] <= 0) & (ends[1] >= 0) & (ends[0] < ends[1])

@@ -3,11 +3,11 @@
 from functools import partial
 
 from ridgemodels.cli import _keywords, _pictures, _uncertainty
-from ridgemodels.cli._code import call
-from ridgemodels.cli._model import effects_of, lag_ranges
+from ridgemodels.cli._code import call, printed
+from ridgemodels.cli._model_facts import effects_of, lag_ranges
 from ridgemodels.cli._report import page, reading
-from ridgemodels.cli._report.analysis import MOST_ROWS, Analysis, attempt, printed, shortened
-from ridgemodels.cli._summaries import bootstrap_summary
+from ridgemodels.cli._report.analysis import Analysis
+from ridgemodels.cli._report.blocks import MOST_ROWS, attempt, shortened
 
 _REPS, _FEWER_REPS, _SEED = 2000, 500, 1
 # Multiplications that a bootstrap may take without being asked for: some tens of seconds.
@@ -20,7 +20,7 @@ def bootstrap(analysis: Analysis) -> list[str]:
     args, cov = analysis.args, analysis.fit.cov_type
     options = _uncertainty.resampling_options(args, seed_used="seed" in analysis.used_by_folds)
     if args.bootstrap == 0:
-        _keywords.refuse(options, "applies to a bootstrap. Add --bootstrap 5000, say.")
+        _uncertainty.refuse_resampling(options)
         return [page.notice("Not shown: --bootstrap 0 left it out.")]
     own_groups = (args.groups or args.cluster) and not cov.clustered
     if own_groups or options or args.bootstrap is not None:
@@ -50,7 +50,7 @@ def _work(analysis: Analysis) -> float:
 def _keywords_for(analysis: Analysis, reps: int) -> _keywords.Keywords:
     """Return the user's keywords; with keys and no scheme, one that keeps serial dependence."""
     args = analysis.args
-    keywords = _uncertainty.bootstrap(args, analysis.data.columns, reps) or {}
+    keywords = _uncertainty.bootstrap(args, analysis.data.columns, reps)
     keywords.setdefault("seed", _SEED)
     if analysis.fit.cov_type.serial and not keywords.keys() & {"method", "groups"}:
         if analysis.res.cov_type == "HAC" and args.unit is not None:
@@ -64,9 +64,10 @@ def _resample(analysis: Analysis, reps: int) -> list[str]:
     keywords, shown = _keywords_for(analysis, reps), analysis.shown
     intervals = _uncertainty.bootstrap_intervals(analysis.args)
     boot = analysis.res.bootstrap(**keywords)
-    summary = bootstrap_summary(boot, shown, **intervals, **analysis.decimals)
+    layout = intervals | analysis.rows | analysis.decimals
+    summary = analysis.fitted.with_rule(boot.summary(**layout))
     ends = boot.conf_int(**intervals).iloc[:-1].loc[shown]
-    text = reading.intervals(boot.significant(**intervals)[shown], ends, **analysis.level)
+    text = reading.intervals(boot.significant(**intervals)[shown], ends, analysis.alpha)
     caveat = (
         "These intervals show how the shrunken estimates vary from sample to sample. They do "
         "not allow for shrinkage bias, so they cover the true coefficients less often than "
@@ -76,7 +77,7 @@ def _resample(analysis: Analysis, reps: int) -> list[str]:
         caveat += " They also treat the rows as independent; --method block does not."
     blocks = [page.paragraph(f"{text} {caveat}"), shortened(analysis.without_model_notes(summary))]
     code = [call("boot = res.bootstrap", **keywords)]
-    code.append(printed("boot.summary", **intervals, **analysis.decimals))
+    code.append(printed("boot.summary", **layout))
     if len(shown) <= MOST_ROWS:
         drawing = dict(intervals)
         if analysis.rows:

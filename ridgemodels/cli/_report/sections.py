@@ -4,20 +4,13 @@ from functools import partial
 
 import numpy as np
 
-import ridgemodels as rm
 from ridgemodels._errors import RidgeError
 from ridgemodels.cli import _keywords, _pictures
-from ridgemodels.cli._code import call
-from ridgemodels.cli._model import effects_of
+from ridgemodels.cli._code import call, printed
+from ridgemodels.cli._model_facts import effects_of
 from ridgemodels.cli._report import cautions, page, reading
-from ridgemodels.cli._report.analysis import (
-    MOST_ROWS,
-    Analysis,
-    printed,
-    rows_note,
-    shortened,
-    table,
-)
+from ridgemodels.cli._report.analysis import Analysis
+from ridgemodels.cli._report.blocks import MOST_ROWS, compared, shortened, table
 from ridgemodels.cli._rule_table import rule_table
 from ridgemodels.cli._wording import in_flags
 
@@ -107,9 +100,10 @@ def rules(analysis: Analysis) -> list[str]:
 
 
 def validation(analysis: Analysis) -> list[str]:
-    choice = analysis.choice
-    cv = analysis.model.cross_validate(choice.folds)
-    code = [] if choice.validated_apart else [call("cv = model.cross_validate", choice.folds)]
+    choice, cv, code = analysis.choice, analysis.fitted.validation, []
+    if cv is None:
+        cv = analysis.model.cross_validate(choice.folds)
+        code.append(call("cv = model.cross_validate", choice.folds))
     analysis.script.append([*code, printed("cv.summary", **analysis.decimals), "cv.plot()"])
     caption = "The band is one standard error on each side, from the spread of the folds' errors."
     return [
@@ -137,13 +131,10 @@ def beside_least_squares(analysis: Analysis) -> list[str]:
     if analysis.rows:
         layout["keep"] = list(shown)
     code.insert(0, printed("rm.compare", variables, **layout))
-    if len(shown) > MOST_ROWS:
-        note = rows_note(len(shown), "that come first")
-        layout |= {"keep": list(shown[:MOST_ROWS]), "notes": note}
     within = bool(effects_of(analysis.model))
     structured = bool(analysis.fit.prepared.problem.penalty.blocks)
     text = reading.against_least_squares(
         res, analysis.ols, shown, within=within, structured=structured
     )
     analysis.findings += [text, *cautions.of_the_fit(analysis)]
-    return [page.paragraph(text), table(rm.compare(fits, **layout)), own]
+    return [page.paragraph(text), compared(fits, list(shown), layout), own]
