@@ -12,6 +12,7 @@ from ridgemodels.cli._report.analysis import Analysis
 from ridgemodels.cli._report.blocks import attempt, compared, shortened
 from ridgemodels.report.drawing.sizes import MOST_PANELS
 from ridgemodels.report.frames import frame_table
+from ridgemodels.views.summaries import interval_columns
 
 _MOST_READ = 4  # coefficients that get a sentence and a band each
 
@@ -92,7 +93,7 @@ def lags(analysis: Analysis) -> list[str]:
     sums, alpha = res.lag_sum(**level), analysis.alpha
     lines = [reading.lag_sum(term, sums.loc[term], alpha) for term in terms]
     letter = "t" if res.use_t else "z"
-    ends = [f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]"]
+    ends = interval_columns(sums[["conf_low", "conf_high"]].set_axis([0, 1], axis=1), alpha)
     laid_out = frame_table(
         sums.set_axis(["sum", "std err", letter, f"P>|{letter}|", *ends], axis=1).rename_axis(None),
         title="Sums of the lags' coefficients",
