@@ -18,7 +18,6 @@ except ImportError as error:
 from ridgemodels._errors import RidgeError
 from ridgemodels.formula.frames import to_frame
 from ridgemodels.formula.lexer import quote
-from ridgemodels.formula.terms import INTERCEPT
 from ridgemodels.model import RidgeModel, prepared_of, ridge
 from ridgemodels.results import RidgeResults
 
@@ -53,7 +52,7 @@ class RidgeRegressor(RegressorMixin, BaseEstimator):
     results_ : RidgeResults
         The fit, with its summary, tests and bootstrap.
     coef_ : ndarray
-        The slopes, in the data's units.
+        The slopes, in the data's units. Beside an intercept, a column of ones gets 0.
     intercept_ : float
         The intercept, or 0 where there is none.
     k_ : float or Series
@@ -123,9 +122,7 @@ class RidgeRegressor(RegressorMixin, BaseEstimator):
         self.results_ = model.fit(self.k, cov_type=self.cov_type, cov_kwds=self.cov_kwds)
         if self.formula is not None and y is not None:
             _check_response(self.results_, column_or_1d(y, dtype=float))
-        params = self.results_.params
-        self.coef_ = params.drop(INTERCEPT, errors="ignore").to_numpy()
-        self.intercept_ = float(params.get(INTERCEPT, 0.0))
+        self.intercept_, self.coef_ = _intercept_and_slopes(self.results_)
         self.k_ = self.results_.k
         return self
 
@@ -162,6 +159,17 @@ class RidgeRegressor(RegressorMixin, BaseEstimator):
         return ridge(formula, table, smooth=self.smooth, context=self.context, **options)
 
 
+def _intercept_and_slopes(results: RidgeResults) -> tuple[float, np.ndarray]:
+    """Split the coefficients so that there is a slope for every column that X had."""
+    prepared = prepared_of(results.model)
+    params = results.params.to_numpy(copy=True)
+    if not prepared.design.intercept:
+        return 0.0, params
+    # `from_arrays` takes a column of ones, as `PolynomialFeatures` makes, for the intercept.
+    ones = prepared.recipe_for("RidgeRegressor").formula.ones
+    return float(params[0]), params[1:] if ones is None else np.insert(params[1:], ones, 0.0)
+
+
 def _new_response(left: str, columns: pd.Index) -> str | None:
     """Return the column that y is to fill, or None where the formula reads the response from X."""
     if not left:
@@ -177,7 +185,7 @@ def _new_response(left: str, columns: pd.Index) -> str | None:
 
 def _check_response(results: RidgeResults, y: np.ndarray) -> None:
     """Refuse a y that is not what is predicted, since every score would compare the two."""
-    rows = prepared_of(results.model).rows.in_memory("RidgeRegressor", "Use rm.ridge.")
+    rows = prepared_of(results.model).design.rows.in_memory("RidgeRegressor", "Use rm.ridge.")
     response = rows.spread(results.fittedvalues.to_numpy() + results.resid.to_numpy())
     used = ~np.isnan(response)
     if not np.allclose(

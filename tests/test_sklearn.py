@@ -10,7 +10,7 @@ from sklearn.compose import TransformedTargetRegressor
 from sklearn.linear_model import Ridge
 from sklearn.model_selection import GridSearchCV, KFold, cross_val_score
 from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import StandardScaler
+from sklearn.preprocessing import PolynomialFeatures, StandardScaler
 from sklearn.utils.estimator_checks import check_estimator
 
 import ridgemodels as rm
@@ -62,6 +62,35 @@ def test_the_response_can_come_from_the_table(table):
     assert_allclose(ours.predict(table), expected)
     with pytest.raises(rm.RidgeError, match="y differs from the formula's response, 'log"):
         ours.fit(table, table.wage)
+
+
+@pytest.mark.parametrize("intercept", [True, False])
+@pytest.mark.parametrize("name", [None, "const", "Intercept"])
+@pytest.mark.parametrize("at", [0, 1, 2])
+def test_a_column_of_ones_keeps_its_place(table, intercept, name, at):
+    x = table[["a", "b"]].copy()
+    x.insert(at, name, 1.0)
+    x = x.to_numpy() if name is None else x
+    ours = RidgeRegressor(k=3.0, scaling="none", fit_intercept=intercept).fit(x, table.wage)
+    theirs = Ridge(3.0, fit_intercept=intercept).fit(x, table.wage)
+    assert_allclose([*ours.coef_, ours.intercept_], [*theirs.coef_, theirs.intercept_], atol=1e-12)
+    assert_allclose(ours.predict(x), theirs.predict(x))
+
+
+def test_it_follows_polynomial_features(table):
+    ours, theirs = (
+        cross_val_score(make_pipeline(PolynomialFeatures(), last), table[["a", "b"]], table.wage)
+        for last in (RidgeRegressor(k=3.0, scaling="none"), Ridge(3.0))
+    )
+    assert_allclose(ours, theirs)
+
+
+def test_a_robust_fit_may_reject_rows(table):
+    y = np.r_[100.0, table.wage[1:]]
+    ours = RidgeRegressor("a + b", k=2.0, scaling="none", robust="bisquare").fit(table, y)
+    weights = np.asarray(ours.results_.model.robust_weights)
+    assert weights[0] == 0
+    assert_allclose(ours.coef_, Ridge(2.0).fit(table[["a", "b"]], y, weights).coef_)
 
 
 def test_it_works_inside_other_estimators(table):
