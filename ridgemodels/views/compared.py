@@ -101,8 +101,8 @@ class ComparedFit:
         if self.bootstrap is None or name == "params":
             return self._in_order(self._needed(name))
         if name == "tvalues":
-            with np.errstate(divide="ignore", invalid="ignore"):
-                return self.by_term("params") / self.by_term("bse")
+            errors = np.where(self.bootstrap.tested, self.by_term("bse"), np.nan)
+            return self.by_term("params") / errors
         return self._in_order(self.bootstrap.bse if name == "bse" else None)
 
     def interval_end(self, alpha: float, end: int) -> np.ndarray:

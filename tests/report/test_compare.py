@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from statsmodels.regression.linear_model import OLS
 from support import collinear
 
-from ridgemodels import RidgeError, RidgeWarning, compare
+from ridgemodels import RidgeError, RidgeWarning, compare, ridge
 from ridgemodels.views.compared import Entry
 from ridgemodels.views.provenance import Provenance
 
@@ -231,3 +231,16 @@ def test_plot_draws_the_intervals():
 def test_bad_input(fits, options, message):
     with pytest.raises(RidgeError, match=message):
         compare(**{"results": fits, **options})
+
+
+def test_a_bootstrap_has_no_t_where_it_has_no_test():
+    model = ridge("y ~ x1 + x2 + g", DATA.assign(g=list("abcdefghij") * 4))
+    held = model.fit(k=0.1, restrictions="x1 = 1").bootstrap(99, method="wild", seed=1)
+    drawn_whole = model.fit(k=0).bootstrap(99, method="wild", groups="g", seed=1)
+    for boot, untested in ((held, "x1"), (drawn_whole, "g[T.b]")):
+        table = compare([boot], below="t")
+        rows = pd.read_csv(io.StringIO(table.as_csv()), index_col=[0, 1]).iloc[:, 0]
+        t = rows.xs("t", level=1).astype(float)
+        assert np.isnan(t[untested])
+        assert_array_equal(t.isna(), table.significance().iloc[:, 0].isna())
+        assert_allclose(t["x2"], boot.results.params["x2"] / boot.params["x2"].std())
