@@ -2,7 +2,7 @@
 
 import numbers
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -21,12 +21,20 @@ from ridgemodels._saved.plain import State
 from ridgemodels._saved.saveable import Saveable
 from ridgemodels.report.cells import check_decimals, visible
 from ridgemodels.report.layout import Layout, note_lines
-from ridgemodels.report.markup import Raw
 from ridgemodels.report.side_by_side import Medium, SideBySide
 from ridgemodels.report.table import Table
 from ridgemodels.report.terms import Names, Terms
 from ridgemodels.views.compared import ComparedFit
-from ridgemodels.views.compared_columns import BY_COEFFICIENT, BY_COMPONENT, read_all
+from ridgemodels.views.compared_cells import (
+    by_term,
+    cells_below,
+    interval_ends,
+    label_index,
+    significant,
+    star_counts,
+    star_levels,
+)
+from ridgemodels.views.compared_columns import read_all
 from ridgemodels.views.compared_rows import (
     Statistic,
     check_distinct,
@@ -38,17 +46,12 @@ from ridgemodels.views.comparison_notes import (
     check_rows,
     criterion_notes,
     inference_notes,
-    percent,
     shrunken_notes,
 )
+from ridgemodels.views.phrases import BY_COEFFICIENT, BY_COMPONENT, percent
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-
-_STAR_LEVELS = (0.1, 0.05, 0.01)
-# For each choice of `below` that is one number: the results' attribute, and the row's name.
-_BELOW = {"se": ("bse", "std err"), "t": ("tvalues", "t"), "p": ("pvalues", "p")}
 
 
 def compare(
@@ -135,7 +138,7 @@ def compare(
     """
     if below is not None:
         check_choice(below, ("se", "ci", "t", "p"), "value of below")
-    alpha, levels = check_alpha(alpha), _star_levels(stars)
+    alpha, levels = check_alpha(alpha), star_levels(stars)
     digits, decimals = check_count(digits, "digits", 1, 15), check_decimals(decimals)
     if decimals is not None and digits != 4:
         raise RidgeError("digits and decimals each set how numbers are shown. Give only one.")
@@ -158,19 +161,16 @@ def compare(
     names = Terms({fit.label: fit.terms for fit in fits}, rename, factor_names(columns), wholes)
     for fit in fits:
         fit.terms = names.by_model[fit.label]
-    terms = _index(names.choose(order, keep, drop))
+    terms = label_index(names.choose(order, keep, drop))
 
-    counts = None
-    if levels:
-        found = [_gather(fits, terms, ComparedFit.significant, level) == 1 for level in levels]
-        counts = sum(frame.astype(int) for frame in found)
+    counts = star_counts(fits, terms, levels)
     rows = effect_rows(columns, rename) if effects else []
     rows += statistic_rows(columns, stats, rename)
     check_distinct(rows)
     table = SideBySide(
-        estimates=_gather(fits, terms, ComparedFit.by_term, "params"),
+        estimates=by_term(fits, terms, "params"),
         stars=counts,
-        below=_below(fits, terms, below, alpha),
+        below=cells_below(fits, terms, below, alpha),
         statistics={row.heading: row.cells for row in rows},
         digits=digits,
         decimals=decimals,
@@ -252,8 +252,7 @@ class Comparison(Table, Saveable):
             Terms by models, missing where a model lacks the term or a test of it.
         """
         level = self._alpha if alpha is None else check_alpha(alpha)
-        terms = self._table.estimates.index
-        return _gather(self._fits, terms, ComparedFit.significant, level).astype("boolean")
+        return significant(self._fits, self._table.estimates.index, level).astype("boolean")
 
     def plot(self, alpha: float | None = None, *, ax: "Axes | None" = None) -> "Axes":
         """Plot each model's coefficients with their intervals, a row per term.
@@ -272,7 +271,7 @@ class Comparison(Table, Saveable):
         from ridgemodels.report.plots import intervals
 
         level = self._alpha if alpha is None else check_alpha(alpha)
-        lower, upper = _below(self._fits, self._table.estimates.index, "ci", level).values()
+        lower, upper = interval_ends(self._fits, self._table.estimates.index, level)
         xlabel = f"Coefficient and {percent(level)} interval"
         return intervals(self.params, lower, upper, xlabel=xlabel, title=self.title, ax=ax)
 
@@ -303,44 +302,6 @@ class Comparison(Table, Saveable):
 
     def _sheet_layout(self, number_formats: bool) -> Layout:
         return self._layout("excel" if number_formats else "csv")
-
-
-def _gather(
-    fits: Sequence[ComparedFit], terms: pd.Index, read: Callable[..., np.ndarray], *arguments: Any
-) -> pd.DataFrame:
-    """Return one quantity, terms by models."""
-    columns = [pd.Series(read(fit, *arguments), fit.terms).reindex(terms) for fit in fits]
-    return pd.DataFrame(np.column_stack(columns), terms, _index([fit.label for fit in fits]))
-
-
-def _index(names: list[str]) -> pd.Index:
-    # pandas' own type for text would drop the markup.
-    return pd.Index(names, dtype=object if any(isinstance(n, Raw) for n in names) else None)
-
-
-def _below(
-    fits: Sequence[ComparedFit], terms: pd.Index, below: str | None, alpha: float
-) -> dict[str, pd.DataFrame]:
-    if below is None:
-        return {}
-    if below == "ci":
-        ends = enumerate(("lower", "upper"))
-        return {
-            name: _gather(fits, terms, ComparedFit.interval_end, alpha, end) for end, name in ends
-        }
-    attribute, name = _BELOW[below]
-    return {name: _gather(fits, terms, ComparedFit.by_term, attribute)}
-
-
-def _star_levels(stars: Any) -> list[float]:
-    if stars is None or isinstance(stars, bool | np.bool_):
-        return list(_STAR_LEVELS) if stars else []
-    levels = list(stars) if isinstance(stars, Iterable) else [stars]
-    if not all(isinstance(level, numbers.Real) and 0 < float(level) < 1 for level in levels):
-        raise RidgeError(
-            f"stars must be True, False or levels between 0 and 1, as [0.05, 0.01]; got {stars!r}."
-        )
-    return sorted(set(map(float, levels)), reverse=True)
 
 
 def _is_text(row: list[Any]) -> bool:

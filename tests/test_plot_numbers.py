@@ -121,6 +121,27 @@ def test_a_rule_is_marked_at_its_k(ax):
     assert_allclose(verticals(ax), [c.p * c.sigma2 / (c.xi @ c.xi)])
 
 
+def test_a_column_named_twice_is_drawn_once():
+    trace = rm.ridge("y ~ x1 + g", DATA.assign(g=list("abc") * 10)).trace(KS)
+    once, twice = (
+        trace.plot(terms=terms, ax=Figure().subplots()) for terms in (["g"], ["g", "g[T.b]"])
+    )
+    assert len(twice.lines) == len(once.lines)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"rules": 0.1}, "cannot mark them"),
+        ({"kind": ["mse"]}, "Unknown kind of plot"),
+        ({"terms": []}, "terms is empty"),
+    ],
+)
+def test_a_trace_names_what_it_cannot_draw(options, message, ax):
+    with pytest.raises(rm.RidgeError, match=message):
+        MODEL.trace(component=1).plot(ax=ax, **options)
+
+
 def test_ellipses_lie_one_standard_error_from_each_estimate(path, ax):
     MODEL.trace(KS).plot("ellipses", ax, terms=["x3", "x1"])
     centres, covariances = path["scaled"][:, [2, 0]], path["cov"][:, [2, 0]][:, :, [2, 0]]

@@ -7,7 +7,7 @@ from ridgemodels._saved.plain import State, pick
 from ridgemodels._saved.replicates import replicates_state, restore_replicates
 from ridgemodels.report.side_by_side import SideBySide
 from ridgemodels.views.compared import ComparedFit
-from ridgemodels.views.package_fit import Label, PackageFit
+from ridgemodels.views.package_fit import PackageFit
 from ridgemodels.views.provenance import MseScale, Provenance
 
 
@@ -44,12 +44,10 @@ def restore_column(state: State) -> ComparedFit:
 
 
 def facts_state(facts: State) -> State:
-    """Return a `PackageFit`'s values, with its model as a name and its estimator as text."""
+    """Return a `PackageFit`'s values, with its model as the response's name."""
     state = dict(facts)
     if "model" in state:
         state["model"] = state["model"].endog_names
-    if "estimator" in state:
-        state["estimator"] = str(state["estimator"])
     return state
 
 
@@ -57,8 +55,6 @@ def restore_facts(state: State) -> State:
     facts = dict(state)
     if "model" in facts:
         facts["model"] = SimpleNamespace(endog_names=facts["model"])
-    if "estimator" in facts:
-        facts["estimator"] = Label(facts["estimator"])
     return facts
 
 

@@ -8,6 +8,7 @@ it are already restored. Cached results are left behind, and worked out again wh
 from typing import Any
 
 from ridgemodels._errors import RidgeError
+from ridgemodels._saved.compared import facts_state
 from ridgemodels._saved.old_names import StandIn
 from ridgemodels._saved.plain import State, pick
 
@@ -175,12 +176,7 @@ def _column(old: State) -> State:
 
 
 def _facts(old: State) -> State:
-    facts = {name: value for name, value in old.items() if not name.startswith("_")}
-    if "model" in facts:
-        facts["model"] = facts["model"].endog_names
-    if "estimator" in facts:
-        facts["estimator"] = str(facts["estimator"])
-    return facts
+    return facts_state({name: value for name, value in old.items() if not name.startswith("_")})
 
 
 def _lmridge(old: State) -> State:

@@ -6,6 +6,8 @@ import pandas as pd
 
 from ridgemodels._errors import RidgeError, listing
 from ridgemodels.resampling.replicates import GOF, Replicates
+from ridgemodels.views.phrases import interval_method, percent
+from ridgemodels.views.plot_axes import named_columns
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -26,9 +28,10 @@ def plot_bootstrap(
             "Give term for one histogram, or terms for several intervals, and not both."
         )
     fit, ends = replicates.fit, replicates.conf_int(alpha, method)
-    title = f"{100 * (1 - alpha):g}% {'BCa' if method == 'bca' else method} bootstrap interval"
+    title = f"{percent(alpha)} {interval_method(method)} bootstrap interval"
     if term is None:
-        shown, own = _columns(replicates, terms, "terms"), ends.iloc[:-1]
+        shown = list(fit.prepared.names) if terms is None else named_columns(fit.prepared, terms)
+        own = ends.iloc[:-1]
         frames = (part.loc[shown].to_frame("Bootstrap") for part in (fit.params, own[0], own[1]))
         return plots.intervals(*frames, xlabel="Coefficient", title=f"{title}s", ax=ax)
     name = _quantity(replicates, term)
@@ -40,20 +43,10 @@ def plot_bootstrap(
     )
 
 
-def _columns(replicates: Replicates, terms: Any, what: str) -> list[str]:
-    names = replicates.fit.prepared.design.names
-    if terms is None:
-        return list(replicates.fit.prepared.names)
-    found = [name for term in names.find_all(terms, what) for name in names.columns_of(term)]
-    if not found:
-        raise RidgeError("terms is empty. Name at least one term, or leave it out for all.")
-    return list(dict.fromkeys(found))
-
-
 def _quantity(replicates: Replicates, term: Any) -> str:
     if isinstance(term, str) and term == GOF:
         return GOF
-    columns = _columns(replicates, term, "plot")
+    columns = named_columns(replicates.fit.prepared, term, "plot")
     if len(columns) > 1:
         raise RidgeError(
             f"A histogram shows one coefficient, and {term!r} has {listing(columns, 6)}. Name one "

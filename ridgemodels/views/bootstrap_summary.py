@@ -10,6 +10,7 @@ from ridgemodels.core.blocks import Array
 from ridgemodels.core.intervals import means
 from ridgemodels.report.summary import Summary
 from ridgemodels.resampling.replicates import Replicates
+from ridgemodels.views.phrases import interval_method, not_shown
 from ridgemodels.views.summaries import (
     Facts,
     fit_notes,
@@ -39,15 +40,14 @@ def bootstrap_summary(
         ("Replicates", replicates.reps),
         ("Not fitted", replicates.failed),
         ("k per replicate", "chosen anew" if replicates.reselect else "fixed"),
-        ("Intervals", "BCa" if method == "bca" else method),
+        ("Intervals", interval_method(method)),
     ]
     table = pd.DataFrame(columns, replicates.quantities)
     notes = _notes(replicates) + fit_notes(fit)
     if keep is not None or drop is not None:
         shown, names = shown_terms(fit, keep, drop), fit.prepared.names
         table = pd.concat([table.iloc[: len(names)].loc[shown], table.iloc[len(names) :]])
-        if left_out := len(names) - len(shown):
-            notes.append(f"Not shown: {counted(left_out, 'coefficient')}.")
+        notes += not_shown(len(names) - len(shown))
     return Summary("Ridge Regression Bootstrap", facts, table, notes, decimals=decimals)
 
 

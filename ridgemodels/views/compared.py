@@ -105,21 +105,18 @@ class ComparedFit:
             return self.by_term("params") / errors
         return self._in_order(self.bootstrap.bse if name == "bse" else None)
 
-    def interval_end(self, alpha: float, end: int) -> np.ndarray:
-        return self._ends(alpha)[end]
-
-    def _ends(self, alpha: float) -> list[np.ndarray]:
+    def interval(self, alpha: float) -> list[np.ndarray]:
+        """Return the lower ends, then the upper."""
         if self.bootstrap is not None:
             ends = self.bootstrap.params_conf_int(alpha, "percentile")
         elif self.bound is not None:
             ends = self._needed("conf_int", alpha=alpha, bound=self.bound)
         else:
             ends = self._needed("conf_int", alpha=alpha)
-        if isinstance(ends, pd.DataFrame):
-            return [self._in_order(ends.iloc[:, end]) for end in (0, 1)]
-        return [
-            self._in_order(None if ends is None else np.asarray(ends)[:, end]) for end in (0, 1)
-        ]
+        if ends is None:
+            return [self._in_order(None)] * 2
+        cells = ends.iloc if isinstance(ends, pd.DataFrame) else np.asarray(ends)
+        return [self._in_order(cells[:, end]) for end in (0, 1)]
 
     def significant(self, alpha: float) -> np.ndarray:
         """Return 1 where a coefficient differs from zero, 0 where not, and NaN without a test."""
@@ -128,7 +125,7 @@ class ComparedFit:
         pvalues = self.by_term("pvalues")
         if self.bound is None:
             return np.where(np.isnan(pvalues), np.nan, pvalues < alpha)
-        lower, upper = self._ends(alpha)
+        lower, upper = self.interval(alpha)
         return np.where(np.isnan(lower + pvalues), np.nan, (lower > 0) | (upper < 0))
 
     def gap_notes(self) -> list[str]:

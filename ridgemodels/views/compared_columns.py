@@ -12,8 +12,8 @@ from ridgemodels.report.markup import as_name
 from ridgemodels.report.terms import repeated
 from ridgemodels.views.compared import Clusters, Comparable, ComparedFit, Entry
 from ridgemodels.views.foreign_fits import foreign_entry
+from ridgemodels.views.phrases import BY_COEFFICIENT, BY_COMPONENT
 
-BY_COMPONENT, BY_COEFFICIENT = "by component", "by coefficient"
 _COUNTS = ("nobs", "df_resid", "df_model")
 
 
@@ -93,7 +93,7 @@ class Column:
             if self.assumption is None:
                 return BY_COMPONENT
             return value.iloc[0] if value.nunique(dropna=False) == 1 else BY_COEFFICIENT
-        return repr(value) if name == "estimator" and value is not None else value
+        return str(value) if name == "estimator" and value is not None else value
 
     def offers(self, name: str) -> bool:
         return name in dir(self._original)

@@ -8,16 +8,13 @@ import pandas as pd
 
 from ridgemodels._errors import warn
 from ridgemodels.report.markup import joined
-from ridgemodels.views.compared_columns import BY_COMPONENT, Column
+from ridgemodels.views.compared_columns import Column
 from ridgemodels.views.compared_rows import Row
+from ridgemodels.views.phrases import BY_COMPONENT, first_few, only_shrunken, percent, within_bound
 
 _BELOW = {"se": "Standard errors", "t": "t statistics", "p": "p-values"}
 _CLASSICAL = {"nonrobust", "unadjusted", "Unadjusted", "iid"}  # by each package's name
 _MOST_TERMS = 12
-
-
-def percent(alpha: float) -> str:
-    return f"{100 * (1 - alpha):.10g}%"
 
 
 def _labels(columns: Iterable[Column]) -> str:
@@ -60,19 +57,18 @@ def inference_notes(
 def _bias_notes(columns: list[Column], below: str | None, starred: bool) -> list[str]:
     """Say which columns allow for shrinkage bias, and on what assumption."""
     shrunk = [column for column in columns if column.shrinks()]
-    bounded = [column for column in shrunk if column.coefficients.bound is not None]
-    ignoring = [column for column in shrunk if column not in bounded]
+    bounded = _grouped(shrunk, lambda column: column.coefficients.bound)
+    ignoring = [column for column in shrunk if column.coefficients.bound is None]
     assumptions = _grouped(columns, lambda column: column.assumption)
     notes = []
     if ignoring:
         whose = " in " + _labels(ignoring) if bounded or assumptions else ""
         notes.append("Ridge tests and intervals ignore shrinkage bias" + whose + ".")
-    if bounded:
+    for bound, labels in bounded.items():
         what = "intervals and stars" if starred else "intervals"
         rest = "" if below in (None, "ci") else f" The {_BELOW[below].lower()} do not."
         notes.append(
-            _labels(bounded) + f": the {what} allow for shrinkage bias, if the true scaled "
-            f"coefficients lie within {bounded[0].coefficients.bound:g} of the prior mean.{rest}"
+            labels + f": the {what} allow for shrinkage bias, {within_bound(bound)}.{rest}"
         )
     return notes + [labels + f": {text}" for text, labels in assumptions.items()]
 
@@ -87,18 +83,9 @@ def shrunken_notes(
         only = {term for level in tested for term in column.starred_only_shrunken(level)}
         return tuple(term for term in terms if term in only) or None
 
-    parts = []
-    for only, labels in _grouped(columns, named).items():
-        rest = f" and {len(only) - _MOST_TERMS:,} more" if len(only) > _MOST_TERMS else ""
-        parts.append(joined(", ", only[:_MOST_TERMS]) + f"{rest} in " + labels)
-    if not parts:
-        return []
-    at = " or ".join(f"{100 * level:g}%" for level in tested)
-    return [
-        f"Significant at {at} only after shrinkage, and not by least squares: "
-        + joined("; ", parts)
-        + ". To test a true coefficient, use model.effect."
-    ]
+    groups = _grouped(columns, named).items()
+    parts = [first_few(only, _MOST_TERMS) + " in " + labels for only, labels in groups]
+    return [only_shrunken(tested, joined("; ", parts))] if parts else []
 
 
 def criterion_notes(columns: list[Column], rows: list[Row]) -> list[str]:

@@ -8,6 +8,7 @@ import pandas as pd
 from ridgemodels._errors import RidgeError, check_number, listing
 from ridgemodels.core.blocks import Array
 from ridgemodels.inference.effect import Effect
+from ridgemodels.views.phrases import percent
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -71,7 +72,7 @@ def plot_sensitivity(effect: Effect, term: Any, ax: "Axes | None") -> "Axes":
                 table[["estimate", "conf_low", "conf_high"]],
                 xlabel=f"Bound on the other coefficients ({scale})",
                 ylabel=effect.names[at],
-                band_label=f"{100 * (1 - effect.alpha):.10g}% interval",
+                band_label=f"{percent(effect.alpha)} interval",
                 marks=_marks(effect, at),
                 ax=home,
             )

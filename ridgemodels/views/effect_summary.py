@@ -7,6 +7,7 @@ from ridgemodels._errors import listing
 from ridgemodels.inference.effect import Effect
 from ridgemodels.report.summary import Summary
 from ridgemodels.views.model_notes import design_notes, rank_notes
+from ridgemodels.views.phrases import BY_COEFFICIENT, percent
 from ridgemodels.views.summaries import Facts, covariance_notes, interval_columns
 
 
@@ -14,15 +15,18 @@ def effect_summary(
     effect: Effect, alpha: float, title: str | None, decimals: int | None
 ) -> Summary:
     prepared, pilot, table = effect.prepared, effect.pilot, effect.table(alpha)
-    columns = {"coef": table["estimate"], "std err": table["std_error"]}
-    columns["max bias"] = table["max_bias"]
-    columns["P>|t|" if pilot.use_t else "P>|z|"] = table["p_value"]
-    columns |= interval_columns(effect.conf_int(alpha), alpha)
-    columns["breakdown"] = effect.labelled(effect.breakdown)
+    columns = {
+        "coef": table["estimate"],
+        "std err": table["std_error"],
+        "max bias": table["max_bias"],
+        "P>|t|" if pilot.use_t else "P>|z|": table["p_value"],
+        **interval_columns(effect.conf_int(alpha), alpha),
+        "breakdown": effect.labelled(effect.breakdown),
+    }
     facts: Facts = [
         ("Dep. Variable", prepared.design.response),
         (effect.bound_name.replace("_", " ").capitalize(), _or_none(effect.bound)),
-        ("k", float(table["k"].iloc[0]) if len(table) == 1 else "by coefficient"),
+        ("k", float(table["k"].iloc[0]) if len(table) == 1 else BY_COEFFICIENT),
         ("Scaling", prepared.scaling),
         ("No. Observations", prepared.nobs),
         ("Covariance Type", pilot.cov_type.name),
@@ -85,7 +89,7 @@ def cautions(effect: Effect) -> list[str]:
 def _breakdown_notes(effect: Effect) -> list[str]:
     notes = [
         f"breakdown is the largest {effect.bound_name} at which the "
-        f"{100 * (1 - effect.alpha):.10g}% interval excludes 0."
+        f"{percent(effect.alpha)} interval excludes 0."
     ]
     if effect.gaps.any():
         names = listing(effect.names[effect.gaps], 6)

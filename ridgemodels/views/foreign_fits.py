@@ -24,8 +24,6 @@ _TAKEN = (
 
 def foreign_entry(label: str, result: Any) -> Entry:
     """Return another package's result as a column, or say why it cannot be one."""
-    if isinstance(result, PackageFit):  # already under our names, as `crosscheck`'s are
-        return Entry(result)
     kind = type(result)
     homes = [base.__module__.partition(".")[0] for base in kind.__mro__]
     readers = {"statsmodels": _statsmodels, "linearmodels": _linearmodels, "pyfixest": _pyfixest}

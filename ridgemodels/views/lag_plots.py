@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 from ridgemodels._errors import RidgeError, listing
 from ridgemodels.inference import lags
 from ridgemodels.inference.fit import Fit
+from ridgemodels.views.phrases import percent
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -23,7 +24,7 @@ def plot_lags(fit: Fit, term: Any, alpha: float, ax: "Axes | None") -> "Axes":
         table,
         xlabel="Lag" if table.index[0] >= 0 else "Lag (a lead is negative)",
         ylabel="Coefficient",
-        band_label=f"{100 * (1 - alpha):.10g}% interval, lag by lag",
+        band_label=f"{percent(alpha)} interval, lag by lag",
         marks={},
         ax=ax,
     )

@@ -31,13 +31,6 @@ class PackageFit:
         return {"": Entry(self)}
 
 
-class Label(str):
-    """An estimator's name, which `compare` shows by its repr."""
-
-    def __repr__(self) -> str:
-        return str(self)
-
-
 def design_facts(prepared: Prepared) -> dict[str, Any]:
     """Return the response and the number of rows, where `compare` looks for them."""
     return {"model": SimpleNamespace(endog_names=prepared.design.response), "nobs": prepared.nobs}

@@ -20,6 +20,7 @@ from ridgemodels.report.summary import Summary
 from ridgemodels.report.terms import Terms
 from ridgemodels.views.look_ahead import look_ahead_notes
 from ridgemodels.views.model_notes import design_notes, rank_notes
+from ridgemodels.views.phrases import BY_COMPONENT, not_shown, only_shrunken, within_bound
 
 Facts = list[tuple[str, str | int | float]]
 
@@ -44,14 +45,13 @@ def fit_summary(
     notes = _lag_notes(fit, table.index, decimals) + _bias_notes(fit, alpha, bound, table.index)
     notes += _flaw_notes(fit, table.index) + covariance_notes(fit) + fit_notes(fit)
     notes += _fold_notes(fit) + _legend(fit)
-    if left_out := len(fit.prepared.names) - len(table):
-        notes.append(f"Not shown: {counted(left_out, 'coefficient')}.")
+    notes += not_shown(len(fit.prepared.names) - len(table))
     return Summary(
         title or "Ridge Regression Results", _facts(fit), table, notes, decimals=decimals
     )
 
 
-def shown_terms(fit: Fit, keep: Any, drop: Any) -> Any:
+def shown_terms(fit: Fit, keep: Any, drop: Any) -> list[str]:
     """Return the coefficients that `keep` and `drop` leave; either may name a whole term."""
     names = fit.prepared.design.names
     terms = Terms({"": names.columns}, {}, wholes=[names.terms])
@@ -107,14 +107,10 @@ def _bias_notes(fit: Fit, alpha: float, bound: float | None, shown: pd.Index) ->
     notes = ["Tests and intervals ignore shrinkage bias: they are about E[b(k)], not b."]
     if bound is not None:
         notes = [
-            "The tests ignore shrinkage bias. The intervals allow for it, if the true scaled "
-            f"coefficients lie within {bound:g} of the prior mean."
+            f"The tests ignore shrinkage bias. The intervals allow for it, {within_bound(bound)}."
         ]
     if only := [name for name in significant_only_shrunken(fit, alpha) if name in shown]:
-        notes.append(
-            f"Significant at {100 * alpha:g}% only after shrinkage, and not by least squares: "
-            f"{listing(only)}. To test a true coefficient, use model.effect."
-        )
+        notes.append(only_shrunken([alpha], listing(only)))
     if not fit.stats.spectrum.df and fit.stats.t_df < 2:
         notes.append("The fit nearly interpolates, so its errors mean little. Use a larger k.")
     return notes
@@ -154,13 +150,15 @@ def _fold_notes(fit: Fit) -> list[str]:
 
 def _legend(fit: Fit) -> list[str]:
     """Say what the facts mean, where their names do not."""
-    stats, parts = fit.stats, ["GoF is goodness of fit."]
+    stats = fit.stats
     if stats.spectrum.absorbed:
         parts = []
-    elif not np.isclose(stats.gof, stats.rsquared, rtol=0, atol=1e-9):
+    elif np.isclose(stats.gof, stats.rsquared, rtol=0, atol=1e-9):
+        parts = ["GoF is goodness of fit."]
+    elif fit.prepared.penalize_intercept:
+        parts = ["GoF (goodness of fit) is R-squared about 0."]
+    else:
         parts = ["GoF (goodness of fit) is partial: R-squared after the unpenalized columns."]
-        if fit.prepared.penalize_intercept:
-            parts = ["GoF (goodness of fit) is R-squared about 0."]
     if stats.spectrum.df:
         parts.append("Sigma-squared and Df Residuals are least squares'.")
     parts.append("MSE of coefs is the coefficients' plug-in MSE, which overstates their bias.")
@@ -183,7 +181,7 @@ def penalty_facts(fit: Fit) -> Facts:
     else:
         k = fit.k
         middle = [
-            ("k", k if isinstance(k, float) else "by component"),
+            ("k", k if isinstance(k, float) else BY_COMPONENT),
             ("Rule", fit.request.rule or "given"),
         ]
     return [

@@ -12,6 +12,8 @@ from ridgemodels.core.shrinkage import Shrinkage
 from ridgemodels.fitting.choice import apply_rule, check_k
 from ridgemodels.fitting.path import Path
 from ridgemodels.inference.path_intervals import path_intervals
+from ridgemodels.views.phrases import percent
+from ridgemodels.views.plot_axes import is_geometric, named_columns
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -67,7 +69,7 @@ def plot_trace(
     """`covariance` holds the options of `make_fit`, with None for those not given."""
     from ridgemodels.report import plots
 
-    kind = check_choice(_ALIASES.get(kind, kind), KINDS, "kind of plot")
+    kind = check_choice(_ALIASES.get(str(kind), kind), KINDS, "kind of plot")
     check_choice(x, ("k", "edf"), "horizontal axis")
     covariance = {name: value for name, value in covariance.items() if value is not None}
     banded = kind == "estimates" and terms is not None and alpha is not None
@@ -89,7 +91,7 @@ def plot_trace(
     options: dict[str, Any] = {
         "xlabel": whose if x == "k" else "Effective degrees of freedom",
         "marks": _marks(path, rules, x),
-        "logx": x == "k" and is_geometric(path.grid[order][path.grid[order] > 0]),
+        "logx": x == "k" and is_geometric(path.grid),
         "ax": ax,
     }
 
@@ -116,7 +118,7 @@ def plot_trace(
         level = check_alpha(alpha)
         ends = path_intervals(path, level, covariance)
         options["bands"] = tuple(along(end[frame.columns]) for end in ends)
-        ylabel += f" and {100 * (1 - level):.10g}% interval"
+        ylabel += f" and {percent(level)} interval"
     ax = plots.paths(along(frame), ylabel=ylabel, title="Ridge trace", reference=0, **options)
     if banded:
         plots.footnote(ax, "The intervals ignore shrinkage bias, and each holds for its own k.")
@@ -198,19 +200,11 @@ def _component_guides(
     return guides
 
 
-def is_geometric(ks: np.ndarray) -> bool:
-    """Whether a grid is spread more evenly on a log axis than on a linear one."""
-    return len(ks) > 2 and ks[-1] > 5 * np.median(ks) and ks[-1] > 30 * ks[0]
-
-
 def _columns(path: Path, terms: Any, scaled: bool = True) -> list[str]:
     slopes = list(path.prepared.labels[path.problem.scaled_columns])
     if terms is None:
         return slopes
-    names = path.prepared.design.names
-    chosen = [
-        column for name in names.find_all(terms, "terms") for column in names.columns_of(name)
-    ]
+    chosen = named_columns(path.prepared, terms)
     if scaled and (outside := [column for column in chosen if column not in slopes]):
         raise RidgeError(
             f"{listing(outside)} is not scaled, so it has no trace. Leave it out of terms."
@@ -220,17 +214,20 @@ def _columns(path: Path, terms: Any, scaled: bool = True) -> list[str]:
 
 def _marks(path: Path, rules: Any, x: str) -> dict[str, float]:
     spectrum = path.problem.spectrum
-    if path.component is not None:
-        if rules is not None and len(rules):
-            raise RidgeError(
-                "Rules choose one k for all components, so a component's trace cannot mark them."
-            )
-        return {}
-    default = [
-        name for name in ("hkb", "gcv") if not RULES[name].obstacle(spectrum, has_rows=False)
-    ]
+    if rules is not None:
+        listed = [rules] if np.ndim(rules) == 0 else list(rules)
+    elif path.component is None:
+        listed = [
+            one for one in ("hkb", "gcv") if not RULES[one].obstacle(spectrum, has_rows=False)
+        ]
+    else:
+        listed = []
+    if listed and path.component is not None:
+        raise RidgeError(
+            "Rules choose one k for all components, so a component's trace cannot mark them."
+        )
     marks = {}
-    for rule in default if rules is None else [rules] if np.ndim(rules) == 0 else rules:
+    for rule in listed:
         if isinstance(rule, str):
             k = apply_rule(
                 check_choice(rule, RULES, "rule for k"), path.problem, path.prepared.over_rows
@@ -249,11 +246,10 @@ def _ellipses(path: Path, order: np.ndarray, terms: Any, ax: "Axes | None") -> "
     from ridgemodels.report.plots import ellipses
 
     problem, stats = path.problem, path.stats
-    pair = (
-        _columns(path, terms)
-        if terms is not None
-        else list(path.stability()["movement"].nlargest(2).index)
-    )
+    if terms is None:
+        pair = list(path.stability()["movement"].nlargest(2).index)
+    else:
+        pair = _columns(path, terms)
     if len(pair) != 2:
         raise RidgeError(
             f"Ellipses need exactly two coefficients; got {len(pair)}. Name two in terms."

@@ -11,8 +11,8 @@ from ridgemodels.fitting.validating.validation import Validation
 from ridgemodels.report.summary import Summary
 from ridgemodels.views.look_ahead import look_ahead_notes
 from ridgemodels.views.model_notes import design_notes
+from ridgemodels.views.plot_axes import is_geometric
 from ridgemodels.views.summaries import Facts
-from ridgemodels.views.trace_plots import is_geometric
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -94,7 +94,7 @@ def plot_validation(validation: Validation, ax: "Axes | None") -> "Axes":
         ylabel="Held-out mean squared error",
         title=f"Cross-validation: {validation.plan.scheme}",
         marks=marks,
-        logx=is_geometric(ks[ks > 0]),
+        logx=is_geometric(ks),
         logy=bool(mse.max() > 10 * mse.min() and (mse - se).min() > 0),
         ax=ax,
     )

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ridgemodels._errors import RidgeError, check_choice
 from ridgemodels.compat._lmridge.fit import LmridgeFit
-from ridgemodels.views.trace_plots import is_geometric
+from ridgemodels.views.plot_axes import is_geometric
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,8 +22,7 @@ def plot_lmridge(fit: LmridgeFit, kind: str, ax: "Axes | None") -> "Axes":
     check_choice(kind, KINDS, "kind of plot")
     if kind == "rplots":
         return _plot_panels(fit, ax)
-    options: dict[str, Any] = {"xlabel": "K", "logx": is_geometric(np.sort(fit.ks[fit.ks > 0]))}
-    options["ax"] = ax
+    options: dict[str, Any] = {"xlabel": "K", "logx": is_geometric(fit.ks), "ax": ax}
     index = pd.Index(fit.ks, name="K")
 
     def best(name: str, criterion: Any) -> dict[str, float]:

@@ -30,7 +30,7 @@ from ridgemodels.compat.lrmest._press import press_grid
 from ridgemodels.compat.lrmest._results import LrmestResults, LrmestTable
 from ridgemodels.core.blocks import Array
 from ridgemodels.core.inference import two_sided
-from ridgemodels.views.package_fit import Label, design_facts
+from ridgemodels.views.package_fit import design_facts
 from ridgemodels.views.provenance import Provenance
 
 _NO_PRESS = (
@@ -92,10 +92,11 @@ class Call:
             call = replace(self, aa=1.0) if estimator.name == "alte3" else self
             press = float(call.press(np.array([k]), np.array([d]))[0, 0])
         name = estimator.og_name if self.og else estimator.name
-        # compare shows an estimator by its repr, and k in a row of its own.
-        label = Label(f"{name}(d={d:g})" if "d" in estimator.parameters else name)
-        facts = design_facts(ols.prepared) | {"estimator": label, "df_resid": df}
-        facts["k"] = k if "k" in estimator.parameters else 0.0 if name == "ols" else None
+        facts = design_facts(ols.prepared) | {
+            "estimator": f"{name}(d={d:g})" if "d" in estimator.parameters else name,
+            "df_resid": df,
+            "k": k if "k" in estimator.parameters or name == "ols" else None,
+        }
         untested = "lrmest tests the restrictions, not the coefficients."
         return LrmestResults(
             pd.DataFrame(columns, ols.design.reported),
