@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 
 from ridgemodels._errors import RidgeError, warn
-from ridgemodels.compat._inexact import inexact_squares, single_precision_reach, stopped_early
-from ridgemodels.compat._inputs import decompose, read_design
+from ridgemodels.compat._inexact import inexact_squares, single_precision_reach
+from ridgemodels.compat._inputs import decompose, need_regressors, read_design
 from ridgemodels.compat._matching import Closest, closest
 from ridgemodels.compat._packages import PACKAGES, Package
 from ridgemodels.compat._printed import Printed, read_printed
-from ridgemodels.compat._r_text import dropped, number
+from ridgemodels.compat._r_text import dropped
+from ridgemodels.compat._verdict import verdict
 from ridgemodels.core.blocks import Array
 from ridgemodels.design.build import Design
 from ridgemodels.fitting.prepared import Prepared
@@ -23,7 +24,6 @@ _SINGLE_PRECISION = (
     "single precision (Stata's default) or of a solver that has nearly converged."
 )
 _INTERCEPT_LAST = "That reads the last value as the intercept, where Stata prints it."
-_ONE_VALUE = "Some k can meet almost any one value, so give more before you rely on this."
 
 
 class Identified(pd.DataFrame):
@@ -101,8 +101,7 @@ def identify(
     ('none', True, 0.012)
     """
     design = read_design(formula, data, weights, **rows)
-    if not design.columns:
-        raise RidgeError("identify needs a regressor, and this formula has none. Add one.")
+    need_regressors(design.columns, "identify")
     printed = read_printed(params, design)
     models, untried = _conventions(design, penalty_factor)
     found, remarks = _search(models, printed)
@@ -113,10 +112,9 @@ def identify(
 
     options = {"weights": weights, "penalty_factor": penalty_factor, **rows}
     table = Identified([row for one in found for row in _rows(one, options)])
-    matching = [one for one in found if one.matches]
-    verdict = _matches(matching, printed) if matching else _no_match(found, printed)
-    table.attrs["verdict"] = " ".join([verdict, *remarks, *dropped(design.counts), *untried])
-    if not matching:
+    sentences = [verdict(found, printed), *remarks, *dropped(design.counts), *untried]
+    table.attrs["verdict"] = " ".join(sentences)
+    if not any(one.matches for one in found):
         warn(table.attrs["verdict"])
     return table
 
@@ -190,71 +188,7 @@ def _rows(fit: Closest, given: dict[str, Any]) -> list[dict[str, Any]]:
 
 def _call(package: Package, prepared: Prepared, ks: dict[str, float], scaling: str) -> str | None:
     """Return the package's call for the fit that has these k under each scaling, if it has one."""
-    design = prepared.design
-    if design.intercept and package.penalizes_intercept != prepared.penalize_intercept:
-        return None
-    if package.obstacle(design, prepared.options.penalty_factor, package.name):
+    if not package.can_fit(prepared):
         return None
     k = ks.get(scaling if package.scalings else package.scaling)
     return None if k is None else package.spell(prepared, k / package.unit(prepared), scaling)
-
-
-def _describe(fit: Closest) -> str:
-    text = f"scaling={fit.prepared.scaling!r}"
-    if fit.prepared.design.intercept:
-        text += f" with a {'penalized' if fit.prepared.penalize_intercept else 'free'} intercept"
-    return f"{text} at k = {fit.k:.6g}"
-
-
-def _matches(matching: list[Closest], printed: Printed) -> str:
-    if len(matching) == 1:
-        text = f"One convention matches: {_describe(matching[0])}"
-        if matching[0].prepared.scaling != "none":
-            text += " ('sd' is the same fit, with k in other units)"
-        return f"{text}. {_ONE_VALUE}" if len(printed.values) == 1 else f"{text}."
-    if not any(one.k for one in matching):
-        return "Several conventions match: this is least squares, k = 0, on which they agree."
-    return (
-        f"Several conventions match: {'; '.join(map(_describe, matching))}. "
-        "More coefficients, or more decimals, may tell them apart."
-    )
-
-
-def _no_match(found: list[Closest], printed: Printed) -> str:
-    best, design = found[0], found[0].prepared.design
-    worst = np.argmax(best.errors / best.allowed)
-    sentences = [
-        f"No convention matches. The closest, {_describe(best)}, is off by "
-        f"{best.errors[worst]:.3g} for {best.prepared.labels[printed.places[worst]]!r}, where "
-        f"rounding allows {best.allowed[worst]:.3g}."
-    ]
-    if cause := _unconverged(found, printed):
-        return " ".join([*sentences, cause])
-    sentences.append(
-        "Check the rows, the formula and the order of the values, and that they are in the data's "
-        "units (genridge's are not, nor Matlab's without its last argument 0)."
-    )
-    if np.count_nonzero(printed.places) < len(design.columns):
-        sentences.append("With every slope, a solver that stopped early can be recognized too.")
-    if not design.intercept and design.effects is None:
-        sentences.append(
-            "For lmridge, which always centres, add the intercept and give a dict of slopes."
-        )
-    return " ".join(sentences)
-
-
-def _unconverged(found: list[Closest], printed: Printed) -> str | None:
-    """Say so if glmnet, stopping where it does by default, would explain the values."""
-    glmnet = PACKAGES["glmnet"]
-    for prepared in (one.prepared for one in found):
-        if not _call(glmnet, prepared, {prepared.scaling: 0.0}, prepared.scaling):
-            continue
-        if ends := stopped_early(prepared, printed):
-            low, high = (number(k / glmnet.unit(prepared), 3) for k in ends)
-            where = f"about {low}" if low == high else f"between {low} and {high}"
-            return (
-                "If these are glmnet's, the likely cause is that it stopped before converging, as "
-                f"it does by default: it could stop at them with a lambda {where}. To be sure, run "
-                "it again with that one lambda and thresh = 1e-24, maxit = 1e8."
-            )
-    return None

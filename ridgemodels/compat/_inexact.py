@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ridgemodels.compat._inputs import means, raw_lengths
 from ridgemodels.compat._printed import Printed
 from ridgemodels.core.blocks import Array, Source, blocks
 from ridgemodels.core.linalg import column_lengths
@@ -22,8 +23,7 @@ _MOST_CELLS = 10_000_000
 
 def inexact_squares(design: Design) -> Array:
     """Return the mean square of each column of ``[X y]``, or 0 if a float holds it exactly."""
-    moments = design.moments
-    lengths = column_lengths(moments.about(np.zeros_like(moments.shift))[:, 1:])
+    moments, lengths = design.moments, raw_lengths(design)[1:]
     if moments.absorbed:
         lengths = np.maximum(lengths, moments.absorbed.sizes)
     return lengths**2 / moments.nobs * (design.rows.reduce(_inexact_columns) > 0)
@@ -98,9 +98,9 @@ def stopped_early(prepared: Prepared, printed: Printed) -> tuple[float, float] |
     limits = [(-1, 1)] * (2 * p) + [(0, 1), (0, None)]
     rows, bounds = None, None
     if tolerances[0]:  # the intercept is ȳ − x̄'β, however early glmnet stops
-        means = moments.shift + moments.offset
-        moves = np.r_[means[:p] * tolerances[1:], np.zeros(p + 2)]
-        miss = means[p] - means[:p] @ values[1:] - values[0]
+        centre = means(prepared.design)
+        moves = np.r_[centre[:p] * tolerances[1:], np.zeros(p + 2)]
+        miss = centre[p] - centre[:p] @ values[1:] - values[0]
         size = np.abs(moves).sum() + tolerances[0]
         rows, bounds = (
             np.array([moves, -moves]) / size,

@@ -6,6 +6,7 @@ import numpy as np
 
 from ridgemodels._errors import RidgeError, check_number, listing, suggestion
 from ridgemodels.core.blocks import Array
+from ridgemodels.core.linalg import column_lengths
 from ridgemodels.design.build import Design, from_formula
 from ridgemodels.fitting.options import Options
 from ridgemodels.fitting.prepared import Prepared, prepare
@@ -16,13 +17,29 @@ _ROW_OPTIONS = {"unit", "time", "step", "subset"}
 
 def read_design(formula: str, data: Any, weights: Any = None, **rows: Any) -> Design:
     """Build the design. As in the other packages, incomplete rows go and singletons stay."""
-    for name in sorted(rows.keys() - _ROW_OPTIONS):
+    if unknown := rows.keys() - _ROW_OPTIONS:
+        name = min(unknown)
         raise RidgeError(
             f"compat takes no {name!r}, since each package settles its own model."
             f"{suggestion(name, ['weights', 'penalty_factor', *_ROW_OPTIONS])} It takes weights, "
             "penalty_factor, unit, time, step and subset; for the rest, use rm.ridge."
         )
     return from_formula(formula, data, weights, "drop", None, singletons="keep", **rows)
+
+
+def need_regressors(columns: list[str], who: str) -> None:
+    if not columns:
+        raise RidgeError(f"{who} needs a regressor, and this formula has none. Add one.")
+
+
+def means(design: Design) -> Array:
+    """Return the weighted mean of each column of ``[X y]``."""
+    return design.moments.shift + design.moments.offset
+
+
+def raw_lengths(design: Design) -> Array:
+    """Return the weighted length about 0 of each column of ``[1, X, y]``."""
+    return column_lengths(design.moments.about(np.zeros_like(design.moments.shift)))
 
 
 def decompose(

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ridgemodels._errors import RidgeError, check_number
-from ridgemodels.compat._inputs import read_design
+from ridgemodels.compat._inputs import means, raw_lengths, read_design
 from ridgemodels.compat._packages import find_package
 from ridgemodels.core.blocks import Array
 from ridgemodels.design.build import Design
@@ -118,10 +118,8 @@ def convert_k(
     >>> rm.compat.convert_k(0.5, "lmridge", "MASS", "y ~ .", rm.datasets.load("cement"))
     6.5
     """
-    pair, penalty = (
-        (find_package(source), find_package(target)),
-        check_number(penalty, "penalty", 0),
-    )
+    pair = find_package(source), find_package(target)
+    penalty = check_number(penalty, "penalty", 0)
     design = read_design(formula, data, weights, **rows)
     if source == target:
         return penalty
@@ -155,5 +153,5 @@ def _column_weights(prepared: Prepared) -> Array:
 
 def _centred(design: Design) -> bool:
     """Whether all means are 0, so that the intercept is 0 with or without a penalty."""
-    factor = design.moments.about(np.zeros_like(design.moments.shift))[:, 1:]
-    return bool(np.all(np.abs(factor[0]) <= _SAME * np.linalg.norm(factor, axis=0)))
+    lengths = raw_lengths(design)
+    return bool(np.all(np.abs(means(design)) * lengths[0] <= _SAME * lengths[1:]))

@@ -43,9 +43,9 @@ class Package:
     def obstacle(self, design: Design, penalty_factor: Any, subject: str) -> str | None:
         """Say what part of a model this package, called `subject`, lacks or treats otherwise."""
         present = extras(design, penalty_factor)
-        for extra in (extra for extra in present if extra not in self.takes):
-            what, remedy = _EXTRAS[extra]
-            able = listing(name for name, one in PACKAGES.items() if extra in one.takes)
+        if lacking := [extra for extra in present if extra not in self.takes]:
+            what, remedy = _EXTRAS[lacking[0]]
+            able = listing(name for name, one in PACKAGES.items() if lacking[0] in one.takes)
             return f"With {what}, {subject} has no fit to reproduce. {remedy}, or use {able}."
         if self.without_intercept and not design.intercept and design.effects is None:
             return f"Without an intercept, {subject} has no native equal: {self.without_intercept}."
@@ -71,6 +71,13 @@ class Package:
         if obstacle := self.obstacle(design, penalty_factor, self.name):
             raise RidgeError(obstacle)
         return design
+
+    def can_fit(self, prepared: Prepared) -> bool:
+        """Whether it treats the intercept as this model does, and meets no `obstacle`."""
+        design = prepared.design
+        if design.intercept and self.penalizes_intercept != prepared.penalize_intercept:
+            return False
+        return not self.obstacle(design, prepared.options.penalty_factor, self.name)
 
     def prepare(self, design: Design, penalty_factor: Any = None) -> Prepared:
         """Return the native model that has this package's coefficients."""

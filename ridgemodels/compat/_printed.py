@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from ridgemodels._errors import RidgeError, listing
+from ridgemodels.compat._inputs import raw_lengths
 from ridgemodels.core.blocks import Array
-from ridgemodels.core.linalg import column_lengths
 from ridgemodels.design.build import Design
 from ridgemodels.design.names import name_key, squeeze
 from ridgemodels.formula.terms import INTERCEPT
@@ -67,7 +67,7 @@ def read_printed(params: Any, design: Design) -> Printed:
     printed = [_decimal(item, name) for item, name in zip(items, names, strict=True)]
     values = np.array(printed, dtype=float)
     places = pd.Index(design.reported).get_indexer(names) + (not design.intercept)
-    lengths = column_lengths(design.moments.about(np.zeros_like(design.moments.shift))[:, :-1])
+    lengths = raw_lengths(design)[:-1]
     sizes = np.where(lengths > 0, lengths, lengths.max())
     return Printed(places, values, 0.5 * 10.0 ** _last_places(printed, items), sizes, named)
 

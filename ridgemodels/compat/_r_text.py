@@ -6,7 +6,7 @@ from decimal import Decimal
 import numpy as np
 import pandas as pd
 
-from ridgemodels._errors import listing
+from ridgemodels._errors import counted, listing
 from ridgemodels.design.sample import Counts
 from ridgemodels.report.cells import visible
 from ridgemodels.report.formats.text import pad
@@ -82,5 +82,5 @@ def dropped(counts: Counts) -> list[str]:
     """Return a line that counts the incomplete rows, if there were any."""
     if not counts.missing:
         return []
-    rows = f"{counts.missing:,} row{'s' * (counts.missing > 1)}"
+    rows = counted(counts.missing, "row")
     return [f"{rows} dropped for missing values in {listing(counts.lacking, 6)}."]

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ridgemodels._errors import RidgeError
-from ridgemodels.compat._inputs import IN_MEMORY, decompose, deficiency
+from ridgemodels.compat._inputs import IN_MEMORY, decompose, deficiency, means, need_regressors
 from ridgemodels.compat._packages import PACKAGES
 from ridgemodels.core.blocks import Array, times
 from ridgemodels.core.inference import two_sided
@@ -28,8 +28,7 @@ class LmridgeFit:
     """Unlabelled arrays, with an entry for each K."""
 
     def __init__(self, design: Design, ks: Array, scaling: str) -> None:
-        if not design.columns:
-            raise RidgeError("lmridge needs a regressor, and this formula has none. Add one.")
+        need_regressors(design.columns, "lmridge")
         self.design, self.ks, self.scaling = design, ks, scaling
         self.prepared = decompose(
             PACKAGES["lmridge"].check(with_intercept(design)), SCALINGS[scaling]
@@ -38,8 +37,7 @@ class LmridgeFit:
         problem = self.problem = self.prepared.problem
         if not ks.all():
             self.need_least_squares("fit at K = 0", "Use K > 0")
-        self._means = design.moments.shift + design.moments.offset
-        self._left_in = self._means[-1] if scaling == "non" else 0.0  # y's mean, where it stays
+        self._left_in = means(design)[-1] if scaling == "non" else 0.0  # y's mean, where it stays
         extra = self.nobs * self._left_in**2
         # lmridge spends no degree of freedom on the intercept, and counts every repeated row.
         own = problem.spectrum
@@ -137,10 +135,10 @@ class LmridgeFit:
 
     def tests(self) -> Array:
         """Return the summary's tables, as K by term by column."""
-        n, means, first = self.nobs, self._means, int(not self.design.intercept)
+        n, centre, first = self.nobs, means(self.design), int(not self.design.intercept)
         variances = self.rsigma2[:, None] * self.vif
-        level = self.spectrum.tss / (n - 1) / n + variances @ means[:-1] ** 2
-        scaled = np.column_stack([means[-1] - self.scaled @ means[:-1], self.scaled])
+        level = self.spectrum.tss / (n - 1) / n + variances @ centre[:-1] ** 2
+        scaled = np.column_stack([centre[-1] - self.scaled @ centre[:-1], self.scaled])
         errors = np.sqrt(np.column_stack([level, variances]))
         t = ratio(scaled, errors)
         df: Any = self.t_df[:, None]

@@ -266,8 +266,7 @@ class LmridgeResults(Saveable):
         """
         if is_dask(newdata):
             raise RidgeError("predict does not take Dask data here. Pass newdata.compute().")
-        recipe, problem = self._fit.design.recipe, self._fit.problem
-        assert recipe is not None
+        recipe, problem = self._fit.prepared.recipe_for("predict"), self._fit.problem
         if newdata is None:
             rows = self._fit.rows("predict")
         else:
@@ -310,8 +309,7 @@ class LmridgeResults(Saveable):
 
     @property
     def _heading(self) -> str:
-        assert self._fit.design.recipe is not None
-        formula = str(self._fit.design.recipe.formula.text)
+        formula = str(self._fit.prepared.formula)
         return text.heading(formula, self.K, self._fit.scaling, self._fit.design.counts)
 
     @property

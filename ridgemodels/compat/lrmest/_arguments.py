@@ -7,7 +7,7 @@ import numpy as np
 from ridgemodels._errors import RidgeError, listing
 from ridgemodels.compat._inputs import read_design, vector
 from ridgemodels.compat._packages import PACKAGES
-from ridgemodels.compat.lrmest._algebra import Prior
+from ridgemodels.compat.lrmest._algebra import LeastSquares, Prior
 from ridgemodels.core.blocks import Array
 from ridgemodels.design.build import Design
 from ridgemodels.design.constraints import describe, independent
@@ -18,14 +18,16 @@ def read_model(formula: str, data: Any) -> Design:
     return PACKAGES["lrmest"].check(read_design(formula, data))
 
 
-def check_invertible(ks: Array, eigenvalues: Array) -> None:
-    """Refuse the few negative k at which R, which accepts the others, would stop."""
-    singular = np.isclose(-ks[:, None], eigenvalues, rtol=1e-13, atol=0).any(axis=1)
+def read_least_squares(formula: str, data: Any, ks: Array) -> LeastSquares:
+    """Fit the model, and refuse the few negative k at which R, which accepts others, would stop."""
+    ols = LeastSquares(read_model(formula, data))
+    singular = np.isclose(-ks[:, None], ols.eigenvalues, rtol=1e-13, atol=0).any(axis=1)
     if singular.any():
         raise RidgeError(
             f"The estimate is undefined at k = {ks[singular][0]:g}, where X'X + kI is singular. "
             "Use a k of at least 0."
         )
+    return ols
 
 
 def read_adjustment(given: Any, what: str, terms: list[str]) -> Array:

@@ -10,17 +10,10 @@ from ridgemodels._errors import RidgeError
 from ridgemodels.compat._inputs import vector
 from ridgemodels.compat._r_text import dropped
 from ridgemodels.compat.lrmest import _algebra
-from ridgemodels.compat.lrmest._algebra import (
-    Estimate,
-    LeastSquares,
-    LiuForm,
-    Method,
-    Start,
-)
+from ridgemodels.compat.lrmest._algebra import Estimate, LeastSquares, LiuForm, Method, Start
 from ridgemodels.compat.lrmest._arguments import (
-    check_invertible,
     read_adjustment,
-    read_model,
+    read_least_squares,
     read_press,
     read_prior,
 )
@@ -114,8 +107,7 @@ def run(function: str, formula: str, data: Any, **arguments: Any) -> Any:
     estimator = _algebra.BY_NAME[function]
     ks, ds = (vector(arguments[name], name) if name in arguments else ABSENT for name in "kd")
     press = read_press(arguments.get("press", False))
-    ols = LeastSquares(read_model(formula, data))
-    check_invertible(ks, ols.eigenvalues)
+    ols = read_least_squares(formula, data, ks)
     terms, prior = ols.design.reported, None
     if estimator.restrictions:
         prior = read_prior(arguments, terms, stochastic=estimator.restrictions == "stochastic")

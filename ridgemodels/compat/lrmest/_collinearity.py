@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ridgemodels._errors import RidgeError, listing
+from ridgemodels.compat._inputs import need_regressors
 from ridgemodels.compat._r_text import dropped
 from ridgemodels.compat.lrmest._arguments import read_model
 from ridgemodels.compat.lrmest._departures import warn_once
@@ -28,8 +29,7 @@ def checkm(formula: str, data: Any) -> Collinearity:
     """
     design = read_model(formula, data)
     names, problem = _correlation_form(design)
-    if not names:
-        raise RidgeError("checkm needs a regressor, and this formula has none. Add one.")
+    need_regressors(names, "checkm")
     if problem.deficient:
         dependent = listing(names[at - 1] for at in problem.dependent())
         raise RidgeError(

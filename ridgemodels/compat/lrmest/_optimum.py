@@ -9,14 +9,10 @@ from numpy.typing import ArrayLike
 from ridgemodels._errors import RidgeError
 from ridgemodels.compat._inputs import vector
 from ridgemodels.compat.lrmest import _algebra
-from ridgemodels.compat.lrmest._algebra import (
-    LeastSquares,
-    Start,
-)
+from ridgemodels.compat.lrmest._algebra import Start
 from ridgemodels.compat.lrmest._arguments import (
-    check_invertible,
     read_adjustment,
-    read_model,
+    read_least_squares,
     read_press,
     read_prior,
 )
@@ -35,6 +31,7 @@ _MSE_TABLES = {
     "liu": f"LE OGLE AULE OGAULE {_TYPES} OGLTE1 OGLTE2 OGLTE3 {_ADJUSTED} "
     "OGALTE1 OGALTE2 OGALTE3 OLSE",
 }
+_PRESS_TABLES = {"press": f"{_TYPES} {_ADJUSTED} OLS"}
 
 
 @documented
@@ -71,8 +68,7 @@ def optimum(
             f"optimum needs at least two values in each of k and d; got {len(ks)} and {len(ds)}. "
             "For one value, call the estimator itself."
         )
-    ols = LeastSquares(read_model(formula, data))
-    check_invertible(ks, ols.eigenvalues)
+    ols = read_least_squares(formula, data, ks)
     terms = ols.design.reported
     prior = read_prior({"r": r, "R": R, "dpn": dpn, "delt": delt}, terms, stochastic=True)
     priors = {None: None, "exact": prior.exact(), "stochastic": prior}
@@ -98,16 +94,10 @@ def optimum(
         column, row = divmod(int(guide.T.argmin()), len(ds))  # ties: earliest k, then earliest d
         return values[row, column], ks[column], ds[row]
 
-    tables = {
-        name: pd.DataFrame(
-            [best(label) for label in labels.split()],
-            pd.Index(labels.split(), name="estimator"),
-            ["value", "k", "d"],
-        )
-        for name, labels in (
-            {"press": f"{_TYPES} {_ADJUSTED} OLS"} if press else _MSE_TABLES
-        ).items()
-    }
+    tables = {}
+    for name, labels in (_PRESS_TABLES if press else _MSE_TABLES).items():
+        index = pd.Index(labels.split(), name="estimator")
+        tables[name] = pd.DataFrame([best(label) for label in index], index, ["value", "k", "d"])
     found = ["LTE3 is reported at the k and d that are best for LTE1"]
     if not press:
         found += [
