@@ -15,6 +15,7 @@ from ridgemodels.design.build import Design
 from ridgemodels.report.cells import format_numbers
 from ridgemodels.results import RidgeResults
 from ridgemodels.views.package_fit import PackageFit
+from ridgemodels.views.phrases import first_few
 
 _ROWS = ["scaling", "intercept", "k", "edf", "nobs"]
 _MOST_SLOPES = 20
@@ -152,9 +153,7 @@ def _habit(package: Package, design: Design) -> str:
 
 def _scaled_slopes(fit: RidgeResults) -> list[str]:
     slopes = fit.params_scaled.to_numpy() / np.sqrt(fit.nobs)
-    shown = ", ".join(format_numbers(slopes[:_MOST_SLOPES]))
-    if len(slopes) > _MOST_SLOPES:
-        shown += f" and {len(slopes) - _MOST_SLOPES:,} more"
+    shown = first_few(format_numbers(slopes), _MOST_SLOPES)
     return [
         "All columns are in the data's units. genridge itself prints no intercept, and the "
         f"slopes of the scaled columns, as does MASS in $coef: {shown}."

@@ -17,7 +17,7 @@ from ridgemodels.views.phrases import BY_COEFFICIENT, BY_COMPONENT
 _COUNTS = ("nobs", "df_resid", "df_model")
 
 
-class Column:
+class ComparedColumn:
     """One result's `coefficients`, and all else that a comparison says about it."""
 
     def __init__(self, label: str, entry: Entry, bound: float | None) -> None:
@@ -131,7 +131,7 @@ class Column:
         return None if source is None else source.row_labels
 
 
-def read_all(results: Any, bound: float | None) -> list[Column]:
+def read_all(results: Any, bound: float | None) -> list[ComparedColumn]:
     if isinstance(results, Mapping):
         given = [(as_name(label), result) for label, result in results.items()]
     else:
@@ -142,7 +142,7 @@ def read_all(results: Any, bound: float | None) -> list[Column]:
         ours = isinstance(result, Comparable)
         parts = result.__compared__() if ours else {"": foreign_entry(label, result)}
         columns += [
-            Column(label + f" {end.strip()}" if end else label, entry, bound)
+            ComparedColumn(label + f" {end.strip()}" if end else label, entry, bound)
             for end, entry in parts.items()
         ]
     if not columns:

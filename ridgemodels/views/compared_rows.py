@@ -8,7 +8,7 @@ import pandas as pd
 from ridgemodels._errors import RidgeError, counted, listing, suggestion
 from ridgemodels.report.markup import as_name, joined
 from ridgemodels.report.terms import repeated
-from ridgemodels.views.compared_columns import Column
+from ridgemodels.views.compared_columns import ComparedColumn
 
 Statistic = str | Callable[[Any], Any] | Sequence[Any] | Mapping[Any, Any]
 
@@ -48,13 +48,13 @@ class Row(NamedTuple):
     cells: list[Any]
 
 
-def factor_names(columns: list[Column]) -> set[str]:
+def factor_names(columns: list[ComparedColumn]) -> set[str]:
     """Return the effects and the cluster variables, which `rename` may name as well as terms."""
     clustered = {name for column in columns for name, _ in column.clusters if name is not None}
     return clustered | {name for column in columns for name in column.effects}
 
 
-def effect_rows(columns: list[Column], rename: Mapping[str, str]) -> list[Row]:
+def effect_rows(columns: list[ComparedColumn], rename: Mapping[str, str]) -> list[Row]:
     """Return a row for each effect that some column absorbs."""
     # By the name in the table, every spelling; a crossed effect is the same in either order.
     first: dict[frozenset[str], str] = {}
@@ -65,7 +65,7 @@ def effect_rows(columns: list[Column], rename: Mapping[str, str]) -> list[Row]:
     for name in every:
         spellings.setdefault(first[frozenset(name.split("^"))], []).append(name)
 
-    def cell(column: Column, names: list[str]) -> str:
+    def cell(column: ComparedColumn, names: list[str]) -> str:
         if any(name in column.effects for name in names):
             return "Yes"
         return "Dummies" if any(map(column.has_dummies, names)) else "No"
@@ -76,7 +76,9 @@ def effect_rows(columns: list[Column], rename: Mapping[str, str]) -> list[Row]:
     ]
 
 
-def statistic_rows(columns: list[Column], stats: Any, rename: Mapping[str, str]) -> list[Row]:
+def statistic_rows(
+    columns: list[ComparedColumn], stats: Any, rename: Mapping[str, str]
+) -> list[Row]:
     """Return the rows that `stats` asks for."""
     if stats is None:
         return _default_rows(columns, rename)
@@ -119,7 +121,7 @@ def check_distinct(rows: list[Row]) -> None:
             )
 
 
-def _default_rows(columns: list[Column], rename: Mapping[str, str]) -> list[Row]:
+def _default_rows(columns: list[ComparedColumn], rename: Mapping[str, str]) -> list[Row]:
     responses = {one.statistic("response") for one in columns if one.names_response()} - {None}
     names = _DEFAULT.split()
     if len(responses) > 1:
@@ -130,7 +132,7 @@ def _default_rows(columns: list[Column], rename: Mapping[str, str]) -> list[Row]
     return [row for row in rows if any(cell is not None for cell in row.cells)]
 
 
-def _cells(columns: list[Column], source: Any, rename: Mapping[str, str]) -> list[Any]:
+def _cells(columns: list[ComparedColumn], source: Any, rename: Mapping[str, str]) -> list[Any]:
     if callable(source):
         return [column.statistic(source) for column in columns]
     if source == "cluster":
@@ -146,21 +148,21 @@ def _cells(columns: list[Column], source: Any, rename: Mapping[str, str]) -> lis
     )
 
 
-def _cluster_names(column: Column, rename: Mapping[str, str]) -> str | None:
+def _cluster_names(column: ComparedColumn, rename: Mapping[str, str]) -> str | None:
     names = [name for name, _ in column.clusters]
     if not any(names):
         return None
     return joined(", ", ["unnamed" if n is None else as_name(rename.get(n, n)) for n in names])
 
 
-def _cluster_counts(column: Column) -> int | str | None:
+def _cluster_counts(column: ComparedColumn) -> int | str | None:
     counts = [count for _, count in column.clusters]
     if not counts or None in counts:
         return None
     return counts[0] if len(counts) == 1 else ", ".join(map(str, counts))
 
 
-def _literal(columns: list[Column], label: Any, given: Any) -> list[Any]:
+def _literal(columns: list[ComparedColumn], label: Any, given: Any) -> list[Any]:
     """Return the user's own cells: a list in the columns' order, or a dict by their headings."""
     headings = [column.label for column in columns]
     if isinstance(given, Mapping | pd.Series):

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ridgemodels._errors import warn
 from ridgemodels.report.markup import joined
-from ridgemodels.views.compared_columns import Column
+from ridgemodels.views.compared_columns import ComparedColumn
 from ridgemodels.views.compared_rows import Row
 from ridgemodels.views.phrases import BY_COMPONENT, first_few, only_shrunken, percent, within_bound
 
@@ -17,13 +17,15 @@ _CLASSICAL = {"nonrobust", "unadjusted", "Unadjusted", "iid"}  # by each package
 _MOST_TERMS = 12
 
 
-def _labels(columns: Iterable[Column]) -> str:
+def _labels(columns: Iterable[ComparedColumn]) -> str:
     return joined(", ", [column.label for column in columns])
 
 
-def _grouped(columns: Iterable[Column], describe: Callable[[Column], Any]) -> dict[Any, str]:
+def _grouped(
+    columns: Iterable[ComparedColumn], describe: Callable[[ComparedColumn], Any]
+) -> dict[Any, str]:
     """Return the columns' labels, joined, under each distinct description."""
-    groups: dict[Any, list[Column]] = {}
+    groups: dict[Any, list[ComparedColumn]] = {}
     for column in columns:
         if (key := describe(column)) is not None:
             groups.setdefault(key, []).append(column)
@@ -31,7 +33,7 @@ def _grouped(columns: Iterable[Column], describe: Callable[[Column], Any]) -> di
 
 
 def inference_notes(
-    columns: list[Column], below: str | None, alpha: float, levels: list[float]
+    columns: list[ComparedColumn], below: str | None, alpha: float, levels: list[float]
 ) -> list[str]:
     if below is None and not levels:
         return []
@@ -43,7 +45,7 @@ def inference_notes(
     elif below is not None:
         gap = "; a bootstrap has none" if resampled and below == "p" else ""
         notes.append(f"{_BELOW[below]} in parentheses{gap}.")
-    kinds = _grouped(columns, Column.errors)
+    kinds = _grouped(columns, ComparedColumn.errors)
     if set(kinds) - _CLASSICAL:
         each = [f"{kind} for " + labels for kind, labels in kinds.items()]
         notes.append("Covariance: " + joined("; ", each) + ".")
@@ -54,7 +56,7 @@ def inference_notes(
     return notes + _bias_notes(columns, below, bool(levels))
 
 
-def _bias_notes(columns: list[Column], below: str | None, starred: bool) -> list[str]:
+def _bias_notes(columns: list[ComparedColumn], below: str | None, starred: bool) -> list[str]:
     """Say which columns allow for shrinkage bias, and on what assumption."""
     shrunk = [column for column in columns if column.shrinks()]
     bounded = _grouped(shrunk, lambda column: column.coefficients.bound)
@@ -74,12 +76,12 @@ def _bias_notes(columns: list[Column], below: str | None, starred: bool) -> list
 
 
 def shrunken_notes(
-    columns: list[Column], terms: Collection[str], alpha: float, levels: list[float]
+    columns: list[ComparedColumn], terms: Collection[str], alpha: float, levels: list[float]
 ) -> list[str]:
     """Name the shown terms that owe a star to shrinkage: any star at all, or that for `alpha`."""
     tested = [level for level in levels if level in (levels[0], alpha)]
 
-    def named(column: Column) -> tuple[str, ...] | None:
+    def named(column: ComparedColumn) -> tuple[str, ...] | None:
         only = {term for level in tested for term in column.starred_only_shrunken(level)}
         return tuple(term for term in terms if term in only) or None
 
@@ -88,7 +90,7 @@ def shrunken_notes(
     return [only_shrunken(tested, joined("; ", parts))] if parts else []
 
 
-def criterion_notes(columns: list[Column], rows: list[Row]) -> list[str]:
+def criterion_notes(columns: list[ComparedColumn], rows: list[Row]) -> list[str]:
     """Say where the MSEs and GCVs that are shown cannot be compared."""
     shown = {row.source for row in rows}
     names = ["MSE"] if shown & {"mse", "mse_unbiased"} else []
@@ -105,7 +107,7 @@ def criterion_notes(columns: list[Column], rows: list[Row]) -> list[str]:
     return notes
 
 
-def _scale_notes(columns: list[Column]) -> list[str]:
+def _scale_notes(columns: list[ComparedColumn]) -> list[str]:
     with_mse = (column for column in columns if column.statistic("mse") is not None)
     scales = _grouped(with_mse, lambda column: column.provenance and column.provenance.mse_scale)
     if len(scales) < 2:
@@ -114,7 +116,7 @@ def _scale_notes(columns: list[Column]) -> list[str]:
     return ["The MSEs are on different scales and cannot be compared across them. " + each + "."]
 
 
-def check_rows(columns: list[Column]) -> list[str]:
+def check_rows(columns: list[ComparedColumn]) -> list[str]:
     """Warn if the fits used different rows, and return a note that says so."""
     counts = _grouped(columns, lambda column: column.statistic("nobs"))
     labelled = [(one.label, rows) for one in columns if (rows := one.row_labels()) is not None]
