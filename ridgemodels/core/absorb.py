@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import linalg
 
 from ridgemodels.core.blocks import Array, DenseSource, Selection, Source, block_rows, blocks
+from ridgemodels.core.groups import weighted_sums
 from ridgemodels.core.moments import (
     ALWAYS_QR,
     CROSS_PRODUCT_CONDITION,
@@ -26,7 +27,8 @@ _WIDEST_PRODUCTS = 256
 class LevelSums:
     """The weighted sums of ``[1, X − shift, y − shift]`` by level, and of its squares overall.
 
-    `products` is its whole cross-product, where that was asked for.
+    `products` is its whole cross-product, where that was asked for: `factor_from_sums` then needs
+    no second pass. Sums that are added together do not keep it.
     """
 
     shift: Array
@@ -40,22 +42,25 @@ class LevelSums:
     ) -> "LevelSums":
         shift = typical_row(source)
         sums = [np.zeros((count, source.width + 1)) for count in counts]
-        total = np.zeros((source.width + 1,) * (2 if products else 1))
+        squares = np.zeros(source.width + 1)
+        gram = np.zeros((len(squares), len(squares))) if products else None
         # Each block adds a table of the levels that it spans, so unsorted rows call for tall ones.
         height = block_rows(source)
         spread = max(int(np.ptp(factor[:height])) for factor in codes)
         height = max(height, min(spread, _MOST_CELLS // source.width))
         for rows, block in blocks(source, shift, weighted=False, height=height):
-            weights = np.ones(len(block)) if source.weights is None else source.weights[rows]
-            rooted = block if source.weights is None else block * np.sqrt(weights)[:, None]
-            total += rooted.T @ rooted if products else np.einsum("ij,ij->j", rooted, rooted)
-            values, starts = np.ascontiguousarray(block), np.arange(len(block) + 1)
+            weights = None if source.weights is None else source.weights[rows]
+            rooted = block if weights is None else block * np.sqrt(weights)[:, None]
+            if gram is None:
+                squares += np.einsum("ij,ij->j", rooted, rooted)
+            else:
+                gram += rooted.T @ rooted
+            values = np.ascontiguousarray(block)
             for table, factor in zip(sums, codes, strict=True):
                 low = factor[rows].min()
                 spanned = table[low : factor[rows].max() + 1]
-                shape = (len(spanned), len(block))
-                spanned += sparse.csc_array((weights, factor[rows] - low, starts), shape) @ values
-        return cls(shift, sums, np.diag(total), total) if products else cls(shift, sums, total)
+                spanned += weighted_sums(values, factor[rows] - low, len(spanned), weights)
+        return cls(shift, sums, squares if gram is None else np.diag(gram), gram)
 
     def about(self, shift: Array) -> "LevelSums":
         """Return the sums of the same rows less another shift."""

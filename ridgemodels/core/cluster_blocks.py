@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from ridgemodels.core.blocks import Array
+from ridgemodels.core.groups import equal_sized
 
 _PENDING_CELLS = 1 << 21
 # Shortening takes an eigendecomposition, which pays only for this many rows to a column.
@@ -52,14 +53,8 @@ def _square(stack: Array) -> Array:
 
 def _by_size(codes: Array, rows: Array) -> Iterator[tuple[Array, Array]]:
     """Yield clusters of one size, and their rows as a stack of matrices."""
-    order, sizes = np.argsort(codes, kind="stable"), np.bincount(codes)
-    starts = np.cumsum(sizes) - sizes
-    for size in np.unique(sizes[sizes > 0]):
-        clusters = np.flatnonzero(sizes == size)
-        step = max(1, _PENDING_CELLS // (size * rows.shape[1]))
-        for at in range(0, len(clusters), step):
-            chosen = clusters[at : at + step]
-            yield chosen, rows[order[starts[chosen, None] + np.arange(size)]]
+    for clusters, members in equal_sized(codes, lambda n: _PENDING_CELLS // (n * rows.shape[1])):
+        yield clusters, rows[members]
 
 
 def _turned(stack: Array) -> Array:

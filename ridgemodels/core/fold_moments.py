@@ -7,9 +7,9 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from ridgemodels.core.blocks import Array, Selection, Source, block_rows, blocks
+from ridgemodels.core.groups import sorted_by
 from ridgemodels.core.moments import Moments, cholesky_factor, merge, reduce_rows, typical_row
 from ridgemodels.core.parallel import sum_over_spans
-from ridgemodels.core.splits import sorted_by
 
 T = TypeVar("T")
 

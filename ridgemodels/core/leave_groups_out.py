@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from ridgemodels.core.blocks import Array, Source, times
+from ridgemodels.core.groups import equal_sized
 from ridgemodels.core.leave_one_out import EXACT_FIT
 from ridgemodels.core.problem import Problem
 from ridgemodels.core.shrinkage import ridge_factors
-from ridgemodels.core.splits import sorted_by
 
 _CELLS_AT_ONCE = 1 << 20
 
@@ -51,13 +51,9 @@ class GroupsLeftOut:
     ) -> None:
         self._problem, self._cells, self._advance = problem, cells, advance
         rows = times(source, problem.origin, problem.row_basis(problem.least_squares))
-        order, sizes = sorted_by(cells), np.bincount(cells)
-        starts, self._stacks = np.cumsum(sizes) - sizes, []
-        for size in np.unique(sizes[sizes > 0]).tolist():
-            members = order[starts[sizes == size, None] + np.arange(size)]
-            step = max(_CELLS_AT_ONCE // (size**2 * max(rows.shape[1], 64)), 1)
-            parts = np.split(members, range(step, len(members), step))
-            self._stacks += [_Stack.of(part, rows) for part in parts]
+        width = max(rows.shape[1], 64)
+        stacks = equal_sized(cells, lambda size: _CELLS_AT_ONCE // (size**2 * width))
+        self._stacks = [_Stack.of(members, rows) for _, members in stacks]
         weights = np.ones(source.nobs) if source.weights is None else source.weights
         self.weights = np.concatenate([weights[each.members].sum(axis=1) for each in self._stacks])
         self.span = problem.spectrum.eigenvalues[[0, -1]]

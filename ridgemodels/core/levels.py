@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ridgemodels.core.blocks import Array, Selection, Source, blocks
+from ridgemodels.core.groups import weighted_sums
 
 # With fewer dummies than this, writing them out is as fast.
 FEWEST_DUMMIES = 100
@@ -63,13 +64,10 @@ class _Within:
 
     def sums(self) -> Array:
         """Return the weighted sums by level."""
-        from scipy.sparse import csc_array
-
         total = np.zeros_like(self.means)
         for rows, block in blocks(self, np.zeros(self.width), weighted=False):
-            weights = np.ones(len(block)) if self.weights is None else self.weights[rows]
-            entries = weights, self.split.levels[rows], np.arange(len(block) + 1)
-            total += csc_array(entries, (len(total), len(block))) @ block[:, 1:]
+            weights = None if self.weights is None else self.weights[rows]
+            total += weighted_sums(block[:, 1:], self.split.levels[rows], len(total), weights)
         return total
 
 

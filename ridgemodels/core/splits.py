@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ridgemodels.core.blocks import Array
+from ridgemodels.core.groups import sorted_by
 
 
 @dataclass(frozen=True)
@@ -129,8 +130,3 @@ def deal(count: int, folds: int, seed: Any) -> Array:
     rng = np.random.default_rng(seed)
     order = rng.permutation(folds).astype(np.min_scalar_type(folds))  # small, to stay in cache
     return rng.permutation(np.tile(order, count // folds + 1)[:count])
-
-
-def sorted_by(cells: Array) -> Array:
-    """Return the rows in order of cell. NumPy sorts small integers by radix, many times as fast."""
-    return np.argsort(cells.astype(np.min_scalar_type(cells.max()), copy=False), kind="stable")
