@@ -4,7 +4,7 @@ The largest factor is eliminated exactly. The others' levels then solve ``S a = 
 the Schur complement of its diagonal block in ``D'WD``.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import combinations
 from typing import Any
@@ -55,14 +55,25 @@ class Projection:
 
     @cached_property
     def rank(self) -> int:
-        """The levels, less one for each connected set of them in a pair of factors."""
-        if len(self.counts) > 2 and self.exact_rank:
+        """The dummies' rank, or a bound on it: see `exact_rank`."""
+        if self.exact_rank and self._others:
             return self.counts[self._largest] + len(self._independent)
-        rank, earlier = self.counts[self._largest], [self._largest]
-        for at in self._others:
-            rank += self.counts[at] - max(self.components(other, at)[0] for other in earlier)
-            earlier.append(at)
-        return rank
+        return sum(len(levels) for levels in self.unlinked_levels(range(len(self.counts))).values())
+
+    def unlinked_levels(self, factors: Iterable[int]) -> dict[int, Array]:
+        """Return the levels of each of these factors that can add to the rank, largest first.
+
+        A set of levels that is connected with a larger factor's loses its first level.
+        """
+        kept: dict[int, Array] = {}
+        for at in sorted(factors, key=lambda at: -self.counts[at]):
+            levels = np.arange(self.counts[at])
+            if kept:
+                pairs = (self.components(larger, at) for larger in kept)
+                _, _, sets = max(pairs, key=lambda found: found[0])
+                levels = np.delete(levels, np.unique(sets, return_index=True)[1])
+            kept[at] = levels
+        return kept
 
     def components(self, a: int, b: int) -> tuple[int, Array, Array]:
         """Return the number of connected sets of two factors' levels, and each level's set."""
@@ -157,8 +168,7 @@ class Projection:
     def _independent(self) -> Array:
         """A largest set of the other factors' levels whose dummies add to the rank."""
         if len(self._others) == 1:
-            sets = self.components(self._largest, self._others[0])[2]
-            return np.delete(np.arange(len(sets)), np.unique(sets, return_index=True)[1])
+            return self.unlinked_levels([0, 1])[self._others[0]]
         # Weights do not change the rank, and uneven ones would blur it.
         plain = self if self.weights is None else Projection(self.codes, None)
         root = np.sqrt(plain._within.diagonal())

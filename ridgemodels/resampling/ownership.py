@@ -13,8 +13,7 @@ import numpy as np
 from ridgemodels.core.blocks import Array, blocks
 from ridgemodels.core.linalg import column_lengths
 from ridgemodels.core.moments import Moments
-from ridgemodels.core.problem import Penalty
-from ridgemodels.core.projection import Projection
+from ridgemodels.core.penalty import Penalty
 from ridgemodels.design.row_set import RowSet
 from ridgemodels.design.rows import Rows
 from ridgemodels.fitting.prepared import Prepared
@@ -104,7 +103,8 @@ def find_ownership(
     levels = zip(ranges[len(terms) :], within[len(terms) :], strict=True)
     nested = {at: ends[0] for at, (ends, inside) in enumerate(levels) if inside}
     if design.effects is not None:
-        holders += _independent(design.effects.absorption.projection, nested)
+        unlinked = design.effects.absorption.projection.unlinked_levels(nested)
+        holders += [nested[at][levels] for at, levels in unlinked.items()]
     return Ownership(
         crossed=not all(within[len(terms) :]),
         holders=np.concatenate(holders),
@@ -113,20 +113,6 @@ def find_ownership(
         nested=tuple(nested),
         has_base=has_base,
     )
-
-
-def _independent(projection: Projection, nested: dict[int, Array]) -> list[Array]:
-    """Keep the keys of the levels that add to the rank, bounded as `Projection.rank` bounds it."""
-    kept = []
-    earlier: list[int] = []
-    for at in sorted(nested, key=lambda at: -len(nested[at])):
-        keys = nested[at]
-        if earlier:
-            sets = max((projection.components(other, at) for other in earlier), key=lambda c: c[0])
-            keys = np.delete(keys, np.unique(sets[2], return_index=True)[1])
-        kept.append(keys)
-        earlier.append(at)
-    return kept
 
 
 def _key_ranges(rows: Rows, keys_of: Callable[[Rows], Array], terms: list[Array]) -> list[Array]:
