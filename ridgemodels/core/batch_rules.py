@@ -12,7 +12,7 @@ import numpy as np
 
 from ridgemodels.core import search
 from ridgemodels.core.blocks import Array
-from ridgemodels.core.rules import NotApplicableError, Rule, RuleInputs
+from ridgemodels.core.rules import NotApplicableError, Rule, RuleInputs, or_infinite
 from ridgemodels.core.shrinkage import Shrinkage, Spectrum
 
 # These rules minimize a statistic of `Shrinkage`, which is searched for all resamples together.
@@ -22,6 +22,8 @@ _GRID_CELLS = 1 << 16  # keeps the grid's temporaries in cache
 _FLAT = 1e-12
 _MOST_STEPS = 30
 _TIED = 1e-6
+_SCALARS = ("rss", "total", "nobs", "absorbed")
+_BY_RESAMPLE = ("eigenvalues", "coef", *_SCALARS)
 
 
 class Spectra(Spectrum):
@@ -40,31 +42,28 @@ class Spectra(Spectrum):
         """Return a spectrum per row of `coef`; what is not `changed` is the fit's."""
         given = {name: getattr(spectrum, name) for name in Spectrum.__dataclass_fields__} | changed
         given["eigenvalues"] = np.broadcast_to(given["eigenvalues"], coef.shape)
-        for name in _BY_RESAMPLE:
+        for name in _SCALARS:
             given[name] = np.broadcast_to(given[name], len(coef))
         given["coef"] = coef
         return cls(**given)
 
     def take(self, chosen: Array | slice) -> "Spectra":
         """Keep some resamples, laid out so that a sum over components adds whole vectors."""
-        names = ("eigenvalues", "coef", *_BY_RESAMPLE)
-        parts: dict[str, Any] = {n: np.asfortranarray(getattr(self, n)[chosen]) for n in names}
+        parts: dict[str, Any] = {
+            name: np.asfortranarray(getattr(self, name)[chosen]) for name in _BY_RESAMPLE
+        }
         return replace(self, **parts)
 
     def each(self) -> Iterator[Spectrum]:
         shared = {name: getattr(self, name) for name in Spectrum.__dataclass_fields__}
-        names = ("eigenvalues", "coef", *_BY_RESAMPLE)
-        for own in zip(*(getattr(self, name) for name in names), strict=True):
-            yield Spectrum(**shared | dict(zip(names, own, strict=True)))
+        for own in zip(*(getattr(self, name) for name in _BY_RESAMPLE), strict=True):
+            yield Spectrum(**shared | dict(zip(_BY_RESAMPLE, own, strict=True)))
 
     @property
     def tied(self) -> Array:
         """Which resamples have components that only `Problem` can tell apart."""
         values = self.eigenvalues
         return np.any(values[:, 1:] > (1 - _TIED) * values[:, :-1], axis=1)
-
-
-_BY_RESAMPLE = ("rss", "total", "nobs", "absorbed")
 
 
 class _Statistics(Shrinkage):
@@ -90,7 +89,7 @@ def choose(rule: Rule, spectra: Spectra, by_component: bool) -> Array:
             found = np.array([rule.solve(RuleInputs(one, _no_vif)) for one in spectra.each()])
         except NotApplicableError:
             return ks
-    ks[usable] = np.where(found >= 0, found, np.inf).reshape(len(found), -1)
+    ks[usable] = or_infinite(found).reshape(len(found), -1)
     return ks
 
 
@@ -102,6 +101,7 @@ def _curve(spectra: Spectra, statistic: str) -> Callable[[Array], Array]:
     """Return the statistic as a function of finite k, whose last axis runs over the resamples."""
 
     def curve(ks: Array) -> Array:
+        # `ridge_factors` without its care for k = ∞, and with resamples contiguous: both for speed.
         eigenvalues = spectra.eigenvalues.T.reshape(spectra.rank, *[1] * (ks.ndim - 1), -1)
         inverse = 1 / (eigenvalues + ks)
         f, g = (np.moveaxis(part * inverse, 0, -1) for part in (eigenvalues, ks))
@@ -113,8 +113,7 @@ def _curve(spectra: Spectra, statistic: str) -> Callable[[Array], Array]:
 def _minima(spectra: Spectra, statistic: str) -> Array:
     """Bracket every dip on one grid, find the root of each one's slope, and keep the lowest."""
     count = len(spectra.coef)
-    extremes = np.array([spectra.eigenvalues.max(), spectra.eigenvalues.min()])
-    logs = search.log_grid(replace(next(spectra.each()), eigenvalues=extremes), _GRID_STEP)
+    logs = search.log_grid_over(spectra.eigenvalues, _GRID_STEP)
     grid, step = np.exp(logs)[:, None], max(_GRID_CELLS // (len(logs) * spectra.rank), 1)
     parts = (spectra.take(slice(at, at + step)) for at in range(0, count, step))
     values = np.hstack([_curve(part, statistic)(grid) for part in parts])

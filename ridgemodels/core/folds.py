@@ -10,7 +10,7 @@ import numpy as np
 from ridgemodels.core import rounding, search
 from ridgemodels.core.blocks import Array
 from ridgemodels.core.problem import Problem
-from ridgemodels.core.shrinkage import Spectrum, ridge_factors
+from ridgemodels.core.shrinkage import ridge_factors
 
 CELLS_AT_ONCE = 1 << 17
 _MOST_CELLS = 1 << 23
@@ -134,5 +134,4 @@ def largest_k_within(errors: FoldErrors, k_min: float) -> float:
 
 
 def _log_grid(errors: FoldErrors) -> Array:
-    extremes = Spectrum(errors.span, np.zeros(2), 0.0, 0.0, 0.0, nobs=3, unpenalized=0)
-    return search.log_grid(extremes, step=0.5)
+    return search.log_grid_over(errors.span, step=0.5)

@@ -5,6 +5,7 @@ other scaled coefficients are shrunk by k and assumed to have length at most C. 
 axis 0, and each has its own k and C.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, fields
 from functools import cached_property, lru_cache
 from typing import Any
@@ -13,8 +14,9 @@ import numpy as np
 from scipy import special
 
 from ridgemodels.core.blocks import Array
-from ridgemodels.core.inference import bias_aware_half_width, critical, upper_tail
+from ridgemodels.core.inference import bias_aware_half_width, critical, upper_quantile, upper_tail
 from ridgemodels.core.problem import Problem
+from ridgemodels.core.search import bisect
 from ridgemodels.core.shrinkage import ridge_factors
 
 _AT_ONCE = 256  # contrasts, each as long as the design is wide
@@ -186,7 +188,7 @@ class Shortest:
         levels, short = _first_order_condition(self.alpha, self.df)[1], targets.at(np.inf)
         most = 2 * levels.max()
         high = np.maximum(most / ratio**2, np.sqrt(most) * short.bias / short.spread / ratio)
-        k = bisect(
+        k = _bisect_k(
             lambda k: self.bound(targets.at(k)) > bound,
             np.log(levels.min() / ratio**2),
             np.log(high),
@@ -207,28 +209,24 @@ def _first_order_condition(alpha: float, df: float | None) -> tuple[Array, Array
     The odds are ``t c′/(c − t c′)``. Given ``c + t``, the tail that remains gives ``c − t``.
     """
     far = critical(alpha / 2, df) + np.geomspace(1e-4, 1e6, 3000)
-    tail = alpha - upper_tail(far, df)
+    near = upper_quantile(alpha - upper_tail(far, df), df)
     if df is None:
-        near = -special.ndtri(tail)
         log_ratio = (far**2 - near**2) / 2  # of the densities at the two ends
     else:
-        near = -special.stdtrit(df, tail)
         log_ratio = (df + 1) / 2 * np.log1p((far**2 - near**2) / (df + near**2))
     t = (far - near) / 2
     odds = t * np.tanh(log_ratio / 2) / (near + 2 * t * special.expit(-log_ratio))
     return np.log(odds), t**2 / odds / (1 + odds)
 
 
-def bisect(too_small: Any, low: Array, high: Array) -> Array:
+def _bisect_k(too_small: Callable[[Array], Array], low: Array, high: Array) -> Array:
     """Return the k at which `too_small` turns false, given brackets on log k."""
-    for _ in range(_HALVINGS):
-        middle = (low + high) / 2
-        rise = too_small(np.exp(middle))
-        low, high = np.where(rise, middle, low), np.where(rise, high, middle)
-    return np.exp(high)
+    return np.exp(bisect(lambda log_k: too_small(np.exp(log_k)), low, high, _HALVINGS))
 
 
-def breakdown(targets: Targets, shortest: Shortest, excludes: Any) -> tuple[Array, Array]:
+def breakdown(
+    targets: Targets, shortest: Shortest, excludes: Callable[[Estimators, Array], Array]
+) -> tuple[Array, Array]:
     """Return the largest C whose interval excludes 0, and whether a smaller C's does not.
 
     `excludes` takes estimators and their bounds. The centre moves with C, so an interval can
@@ -246,7 +244,7 @@ def breakdown(targets: Targets, shortest: Shortest, excludes: Any) -> tuple[Arra
     batches = (np.exp(logs[at : at + step]).repeat(count) for at in range(0, len(logs), step))
     scan = np.concatenate([excluded_at(k) for k in batches]).reshape(len(logs), count)
     first = scan.argmax(axis=0)  # C falls as k rises
-    k = bisect(lambda k: ~excluded_at(k), logs[np.maximum(first - 1, 0)], logs[first])
+    k = _bisect_k(lambda k: ~excluded_at(k), logs[np.maximum(first - 1, 0)], logs[first])
     largest = np.where(scan.any(axis=0), shortest.bound(targets.at(k)), 0.0)
     largest[scan[0] & (targets.unseen == 0)] = np.inf
     return largest, (scan[:-1] & ~scan[1:]).any(axis=0)
@@ -258,6 +256,6 @@ def smallest_bound(targets: Targets, allowance: Array) -> Array:
     The shortest vector for a given RSS is a ridge estimate (Hoerl and Kennard 1970, §3).
     """
     low, high = (np.full(len(targets), end) for end in targets.log_grid[[0, -1]])
-    k = bisect(lambda k: targets.at(k).others()[1] < allowance, low, high)
+    k = _bisect_k(lambda k: targets.at(k).others()[1] < allowance, low, high)
     needed = (targets.at(np.inf).others()[1] > allowance) & (allowance > 0)
     return np.where(needed, targets.at(k).others()[0], 0.0)

@@ -4,6 +4,7 @@ import numpy as np
 from scipy import special
 
 from ridgemodels.core.blocks import Array
+from ridgemodels.core.search import bisect
 from ridgemodels.core.solution import Solution
 
 
@@ -17,9 +18,14 @@ def two_sided(statistic: Array, df: float | None) -> Array:
     return 2 * upper_tail(np.abs(statistic), df)
 
 
-def critical(tail: float, df: float | None) -> float:
+def upper_quantile(tail: Array | float, df: float | None) -> Array:
     """Return the x with ``P(T > x) = tail``."""
-    return -float(special.ndtri(tail) if df is None else special.stdtrit(df, tail))
+    return -(special.ndtri(tail) if df is None else special.stdtrit(df, tail))
+
+
+def critical(tail: float, df: float | None) -> float:
+    """Return one `upper_quantile`."""
+    return float(upper_quantile(tail, df))
 
 
 def worst_bias(solution: Solution) -> Array:
@@ -35,8 +41,8 @@ def bias_aware_half_width(errors: Array, bias: Array, alpha: float, df: float | 
     # c − bias/se lies between the one-sided and the two-sided critical values.
     low = np.full(len(errors), critical(alpha, df))
     high = np.full(len(errors), critical(alpha / 2, df))
-    for _ in range(55):
-        middle = (low + high) / 2
-        short = upper_tail(middle, df) + upper_tail(middle + 2 * shift, df) > alpha
-        low, high = np.where(short, middle, low), np.where(short, high, middle)
-    return bias + high * errors
+
+    def short(c: Array) -> Array:
+        return upper_tail(c, df) + upper_tail(c + 2 * shift, df) > alpha
+
+    return bias + bisect(short, low, high, 55) * errors

@@ -77,8 +77,13 @@ class Rule:
         vif = partial(problem.penalized_vif, np.ones(problem.spectrum.rank))
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             k = self.solve(RuleInputs(problem.spectrum, vif, curve if self.criterion else None))
-        k = np.where(k >= 0, k, np.inf)
+        k = or_infinite(k)
         return k if k.ndim else float(k)
+
+
+def or_infinite(k: Any) -> Array:
+    """Return ∞ where a rule's formula is negative or undefined, and so has no finite solution."""
+    return np.where(k >= 0, k, np.inf)
 
 
 RULES: dict[str, Rule] = {}
@@ -225,8 +230,7 @@ def cule(s: Spectrum) -> tuple[float, int]:
     most = int(np.searchsorted(np.cumsum(s.eigenvalues), 0.9 * s.eigenvalues.sum())) + 1
     m = np.arange(1, most + 1)
     left_out = np.r_[np.cumsum(s.explained[::-1])[::-1], 0.0][m]
-    ks = m * (s.rss + left_out) / (s.nobs - m) / np.cumsum(s.coef**2)[:most]
-    ks = np.where(ks >= 0, ks, np.inf)
+    ks = or_infinite(m * (s.rss + left_out) / (s.nobs - m) / np.cumsum(s.coef**2)[:most])
     best = np.abs(np.sum(Shrinkage.path(s, ks).f ** 2, axis=1) - m).argmin()
     return float(ks[best]), int(m[best])
 

@@ -25,9 +25,14 @@ _SHARES = np.linspace(0, 1, 33)
 
 def log_grid(spectrum: Spectrum, step: float = 0.1) -> Array:
     """Return values of log k: close together among the eigenvalues, wide apart beyond them."""
-    low, high = np.log(spectrum.eigenvalues[[-1, 0]]) + np.array([-_MARGIN, _MARGIN])
+    return log_grid_over(spectrum.eigenvalues, step, interpolates=not spectrum.df)
+
+
+def log_grid_over(eigenvalues: Array, step: float, *, interpolates: bool = False) -> Array:
+    """As `log_grid`, for the eigenvalues of any number of fits."""
+    low, high = np.log([eigenvalues.min(), eigenvalues.max()]) + np.array([-_MARGIN, _MARGIN])
     # Near interpolation, slopes are differences of nearly equal terms: stop above their noise.
-    below = np.arange(34 if spectrum.df else 18, 0, -_TAIL_STEP)
+    below = np.arange(18 if interpolates else 34, 0, -_TAIL_STEP)
     above = np.arange(_TAIL_STEP, 30, _TAIL_STEP)
     middle = np.linspace(low, high, int((high - low) / step) + 2)
     return np.concatenate([low - below, middle, high + above])
@@ -63,6 +68,15 @@ def crossing(curve: Curve, logs: Array) -> float | None:
     if np.sign(curve(np.array([low]))) == np.sign(curve(np.array([high]))):
         return float(ks[changes[0]])
     return float(brentq(lambda k: curve(np.array([k]))[0], low, high, xtol=1e-300, maxiter=500))
+
+
+def bisect(too_small: Callable[[Array], Array], low: Array, high: Array, halvings: int) -> Array:
+    """Return the point in each bracket at which `too_small` turns false."""
+    for _ in range(halvings):
+        middle = (low + high) / 2
+        rise = too_small(middle)
+        low, high = np.where(rise, middle, low), np.where(rise, high, middle)
+    return high
 
 
 def minimize(curve: CurveAndSlope, logs: Array) -> float:
