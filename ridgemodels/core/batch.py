@@ -50,7 +50,7 @@ def can_batch(solution: Solution, common: bool) -> bool:
     regular = solution.unrestricted and not (problem.deficient or problem.free_deficient)
     if not (regular and problem.spectrum.df and problem.spectrum.rank):
         return False
-    if len(problem.scaled) > _WIDEST:
+    if len(problem.scaled_columns) > _WIDEST:
         return False
     # Other estimators take a plain SVD of each resample, which needs fair conditioning.
     return common or problem.singular[-1] > 1e-6 * problem.singular[0]
@@ -82,9 +82,9 @@ def refit_counts(
     squares = _quadratic_forms(columns.T, gram[skip:-1, skip:-1])
     floor = WEAK * np.sum(columns**2, axis=0)[:, None]
     weak |= (squares < floor).any(axis=0)
-    lengths = np.sqrt(np.maximum(squares, floor)).T * problem.scales[problem.scaled]
+    lengths = np.sqrt(np.maximum(squares, floor)).T * problem.scales[problem.scaled_columns]
     scales = problem.penalty.scales(lengths, nobs[:, None])
-    stretch = (scales / problem.scales[problem.scaled])[
+    stretch = (scales / problem.scales[problem.scaled_columns])[
         :, problem.penalized - problem.penalty.first
     ]
     _eliminate(gram, range(skip, offset), weak)

@@ -69,10 +69,14 @@ class Noise:
         """The meat's expectation under a variance of 1, for each clustering that hides noise."""
         return self.find_visible()
 
+    def lost_squares(self, weights: Array) -> Array:
+        """Return the sum of squared weights that each estimate puts on the `lost` rows."""
+        return np.sum((weights @ self.lost.T) ** 2, axis=1)
+
     def visible_share(self, weights: Array) -> Array:
         """Return the variance's expected share of the truth, for rows of weights on y."""
         squares = np.einsum("ij,ij->i", weights, weights)
-        shares = np.fmin(1.0, 1 - ratio(np.sum((weights @ self.lost.T) ** 2, axis=1), squares))
+        shares = np.fmin(1.0, 1 - ratio(self.lost_squares(weights), squares))
         for visible in self.visible:
             expected = np.einsum("ij,ij->i", weights @ visible, weights)
             shares = np.fmin(shares, ratio(expected, squares))
@@ -210,7 +214,7 @@ class Covariance:
         # Rounding error in the meat's own sums, and in the residuals that went into them.
         floor = 1e-14 * (np.abs(root) @ noise.sizes) ** 2 + self._residual_rounding * squares
         flaws[np.abs(variances) <= floor] = Flaw.SILENT
-        flaws[np.sum((root @ noise.lost.T) ** 2, axis=1) > 1e-16 * squares] = Flaw.LOST
+        flaws[noise.lost_squares(root) > 1e-16 * squares] = Flaw.LOST
         return flaws
 
     @property
@@ -229,12 +233,12 @@ class Covariance:
         outside = self._carry(self.solution.outside_noise, contrasts)
         out = self._times_meat(root) @ root.T + outside @ outside.T
         if self._unseen and problem.deficient:
-            rows = problem.about_origin(np.eye(len(out))) if contrasts is None else contrasts
+            rows = problem.unit_contrasts(np.arange(len(out))) if contrasts is None else contrasts
             unseen = problem.unseen(rows)
             out += self._unseen * unseen @ unseen.T
         flaws = self.measure(contrasts)[1]
-        kept = np.where(np.isin(flaws, (Flaw.FIXED, Flaw.SILENT)), 0.0, 1.0)
-        kept[np.isin(flaws, (Flaw.LOST, Flaw.UNIDENTIFIED))] = np.nan
+        # A negative variance stays in the matrix, as it was computed.
+        kept = np.where(flaws == Flaw.NEGATIVE, 1.0, _cleared(np.ones(len(out)), flaws))
         return (out + out.T) * np.outer(kept, kept) / 2 + 0.0
 
 

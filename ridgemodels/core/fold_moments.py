@@ -2,13 +2,20 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from typing import Generic, TypeVar
 
 import numpy as np
 
 from ridgemodels.core.blocks import Array, Selection, Source, block_rows, blocks
 from ridgemodels.core.groups import sorted_by
-from ridgemodels.core.moments import Moments, cholesky_factor, merge, reduce_rows, typical_row
+from ridgemodels.core.moments import (
+    Moments,
+    cholesky_factor,
+    merge,
+    moments_of,
+    reduce_rows,
+    typical_row,
+)
 from ridgemodels.core.parallel import sum_over_spans
 
 T = TypeVar("T")
@@ -25,7 +32,7 @@ class Subset:
     source: Source
     rows: Array
     weights: Array | None
-    effects: Any = None
+    effects = None
 
     @classmethod
     def of(cls, source: Source, rows: Array) -> "Subset":
@@ -54,11 +61,8 @@ def moments_by_cell(source: Source, cells: Array) -> dict[int, Moments]:
     grams, moments = _cross_products(source, shift, cells, len(parts)), {}
     for at, subset in subsets.items():
         factor = cholesky_factor(subset, shift, grams[at])
-        logs = 0.0 if subset.weights is None else float(np.log(subset.weights).sum())
         # A cell that is nearly singular needs QR, and a shift of its own to show what is constant.
-        moments[at] = (
-            reduce_rows(subset) if factor is None else Moments(subset.nobs, logs, shift, factor)
-        )
+        moments[at] = reduce_rows(subset) if factor is None else moments_of(subset, shift, factor)
     return moments
 
 

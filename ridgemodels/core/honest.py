@@ -84,9 +84,7 @@ class Targets:
 
 def _describe(problem: Problem, columns: Array) -> tuple[Array, Array, Array]:
     """Return `free`, `seen` and `unseen`."""
-    contrasts = np.zeros((len(columns), len(problem.least_squares)))
-    contrasts[np.arange(len(columns)), columns] = 1.0
-    contrasts = problem.about_origin(contrasts)
+    contrasts = problem.unit_contrasts(columns)
     loads, split = problem.load(contrasts), problem.spectrum.unpenalized
     unseen = problem.unseen(contrasts) ** 2
     # Per unit of a column's length, a bias has the units of a standard error over σ.

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ridgemodels.core.blocks import Array, Source, times
+from ridgemodels.core.blocks import Array, Source
 from ridgemodels.core.groups import equal_sized
 from ridgemodels.core.leave_one_out import EXACT_FIT
 from ridgemodels.core.problem import Problem
@@ -50,7 +50,7 @@ class GroupsLeftOut:
         self, source: Source, problem: Problem, cells: Array, advance: Callable[[int], object]
     ) -> None:
         self._problem, self._cells, self._advance = problem, cells, advance
-        rows = times(source, problem.origin, problem.row_basis(problem.least_squares))
+        rows = problem.row_coordinates(source)
         width = max(rows.shape[1], 64)
         stacks = equal_sized(cells, lambda size: _CELLS_AT_ONCE // (size**2 * width))
         self._stacks = [_Stack.of(members, rows) for _, members in stacks]

@@ -12,7 +12,7 @@ _NEGLIGIBLE = RANK_TOLERANCE / 10
 # A plain SVD has absolute error eps × the largest value: below this ratio, small ones suffer.
 _PLAIN_SVD_RATIO = 1e-5
 # The eigenvalues of XX' or X'X keep ten digits down to this share of the largest.
-_GRAM_RATIO = 2e-6
+GRAM_RATIO = 2e-6
 # Up to this many columns an SVD costs nothing that matters.
 _LARGE = 500
 # So many cells of a wide matrix are stretched at a time.
@@ -25,10 +25,15 @@ def column_lengths(matrix: Array) -> Array:
         return np.sqrt(np.einsum("...ij,...ij->...j", matrix, matrix))
 
 
-def psd_root(matrix: Array) -> Array:
-    """Return ``T`` with ``T'T = matrix`` and a row per eigenvalue that is not rounding noise."""
+def psd_root(matrix: Array, noise: float | None = None) -> Array:
+    """Return ``T`` with ``T'T = matrix`` and a row per eigenvalue above `noise`.
+
+    By default that is the matrix's own rounding error.
+    """
     values, vectors = np.linalg.eigh(matrix)
-    keep = values > 8 * len(values) * np.finfo(float).eps * values[-1]
+    if noise is None:
+        noise = 8 * len(values) * np.finfo(float).eps * values[-1]
+    keep = values > noise
     return (vectors[:, keep] * np.sqrt(values[keep])).T
 
 
@@ -141,7 +146,7 @@ def _strong_vectors(
     small for the cross-product to show.
     """
     values, vectors = np.linalg.eigh(gram)
-    weak = int(np.sum(values <= _GRAM_RATIO * max(values[-1], lengths.max() ** 2)))
+    weak = int(np.sum(values <= GRAM_RATIO * max(values[-1], lengths.max() ** 2)))
     if weak == len(values):
         return None
     if weak and not _nil(column_lengths(carry(vectors[:, :weak].T).T), lengths):

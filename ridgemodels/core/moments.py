@@ -20,6 +20,11 @@ ALWAYS_QR = 20_000
 # Absorbing leaves less than this share of a column that the effects span.
 SPANNED = 1e-9
 
+OVERFLOW = (
+    "The squares of the data, times their weights, overflow or underflow double precision. "
+    "Rescale the columns, or interactions, whose values are above 1e150 or all below 1e-150."
+)
+
 
 @dataclass(frozen=True)
 class Absorbed:
@@ -220,9 +225,3 @@ def _centre(rows: Array) -> Array:
     rows[:, 0] = 0.0
     rows[0, 0] = -length
     return rows
-
-
-OVERFLOW = (
-    "The squares of the data, times their weights, overflow or underflow double precision. "
-    "Rescale the columns, or interactions, whose values are above 1e150 or all below 1e-150."
-)

@@ -21,7 +21,7 @@ class PartialledColumns(ScaledColumns):
         self.free_vectors = self._free_coordinates = np.zeros((0, 0))
         self._free_loadings, self._free_part = np.zeros((len(self.scales), 0)), np.zeros(0)
         self._overlap = np.zeros((0, len(self.penalized)))
-        if len(self.penalized) < len(self.scaled):
+        if len(self.penalized) < len(self.scaled_columns):
             self._partial_out()
         if penalty.centred:
             level = np.eye(len(self.scales), 1) / moments.root_weight
@@ -51,7 +51,7 @@ class PartialledColumns(ScaledColumns):
     def inert(self) -> Array:
         """The columns that are constant, or that unpenalized ones span: no fit moves them."""
         moving = np.append(self.penalized[self._live], self.free[self._sizes[self.free] > 0])
-        return np.delete(self.scaled, self._rotation.touching(moving) - self.penalty.first)
+        return np.delete(self.scaled_columns, self._rotation.touching(moving) - self.penalty.first)
 
     @property
     def free_deficient(self) -> bool:
@@ -66,7 +66,7 @@ class PartialledColumns(ScaledColumns):
         columns = np.setdiff1d(self._dependent(self.free, self.free_vectors), self.inert)
         if not (len(columns) and self.penalty.centred):
             return columns
-        intercept = self.about_origin(np.eye(1, len(self.scales)))
+        intercept = self.unit_contrasts(np.array([0]))
         return np.r_[0, columns] if self.inestimable(intercept)[0] else columns
 
     def inestimable(self, contrasts: Array) -> Array:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ridgemodels._errors import RidgeError
 from ridgemodels.core import rounding
-from ridgemodels.core.blocks import Array
+from ridgemodels.core.blocks import Array, Source, times
 from ridgemodels.core.linalg import column_lengths, stretched_svd
 from ridgemodels.core.moments import Moments
 from ridgemodels.core.partialling import PartialledColumns
@@ -140,9 +140,7 @@ class Problem(PartialledColumns):
         """
         out = np.zeros(len(self.scales))
         rows = np.unique(np.concatenate([[0], self._spill[0], self._rotation.columns]))
-        contrasts = np.zeros((len(rows), len(out)))
-        contrasts[np.arange(len(rows)), rows] = 1.0
-        contrasts = self.about_origin(contrasts)
+        contrasts = self.unit_contrasts(rows)
         own = weights[self.spectrum.unpenalized :] / self.spectrum.eigenvalues
         scaled = np.einsum("ij,ij,j->i", self.vectors, self.vectors, own)
         if unseen and self.deficient:
@@ -177,7 +175,8 @@ class Problem(PartialledColumns):
 
     def vif(self, factors: Array) -> Array:
         """Marquardt's ``diag(Γ diag(f²/λ) Γ')`` times squared length, by scaled column."""
-        spread = self.loadings[self.scaled] ** 2 * self.lengths[self.scaled, None] ** 2
+        columns = self.scaled_columns
+        spread = self.loadings[columns] ** 2 * self.lengths[columns, None] ** 2
         return self.pad(factors) ** 2 @ spread.T
 
     def penalized_vif(self, factors: Array) -> Array:
@@ -187,7 +186,7 @@ class Problem(PartialledColumns):
     def column_coordinates(self) -> Array:
         """Return the scaled columns in the basis, a free intercept's direction left out."""
         split, first = len(self._overlap), self.penalty.first
-        out = np.zeros((split + len(self.singular), len(self.scaled)))
+        out = np.zeros((split + len(self.singular), len(self.scaled_columns)))
         out[:split, self.free - first] = self._free_coordinates
         out[:split, self.penalized - first] = self._overlap
         out[split:, self.penalized - first] = (self.vectors * self.singular).T
@@ -204,6 +203,10 @@ class Problem(PartialledColumns):
         """Return the matrix that takes ``[1, X, y]`` to coordinates, then the residual."""
         loadings = np.vstack([self.loadings, np.zeros(len(self.coordinates))])
         return np.column_stack([loadings, np.append(-params, 1.0)])
+
+    def row_coordinates(self, source: Source) -> Array:
+        """Return each weighted row's coordinates, then its least-squares residual."""
+        return times(source, self.origin, self.row_basis(self.least_squares))
 
     @cached_property
     def least_squares(self) -> Array:

@@ -137,7 +137,7 @@ class RestrictedSolution(Solution):
         return self.response - self.problem.loadings
 
     def vif(self) -> Array:
-        rows = self.problem.scaled
+        rows = self.problem.scaled_columns
         spread = np.sum(self.response[rows] ** 2, axis=1)
         if self._root.size:
             spread += np.sum(self.outside_noise[rows] ** 2, axis=1) / self.stats.scale

@@ -38,8 +38,8 @@ class ScaledColumns:
         self.flat_response = bool(flat[-1])
         self.lengths = lengths[:-1]
         self.scales = np.append(np.ones(first), penalty.scales(lengths[first:-1], moments.nobs))
-        self.scaled = np.arange(first, size)
-        self.constant = self.scaled[flat[first:-1]]
+        self.scaled_columns = np.arange(first, size)  # all but a free or absent intercept
+        self.constant = self.scaled_columns[flat[first:-1]]
 
         errors, sizes = _rounding_errors(lengths, levels, moments)
         sizes = sizes[:-1] / self.scales
@@ -54,16 +54,11 @@ class ScaledColumns:
         self._errors = np.append(rotation.mix_sizes(errors[:-1] / self.scales), errors[-1])
         self._means = rotation.mix(means[:-1] / self.scales)
         self.penalized, self.free = (
-            self.scaled[role[first:]] for role in rotation.roles(penalty.factors)
+            self.scaled_columns[role[first:]] for role in rotation.roles(penalty.factors)
         )
         self.prior = self.to_scaled(penalty.prior)
         # The working columns and response, which each later step takes over.
         self._working = Stretched(rotation.mix(x.dense())) if turns else x, data[:, -1]
-
-    @property
-    def scaled_columns(self) -> Array:
-        """Where in ``[1, X]`` the scaled columns are: all but a free or absent intercept."""
-        return self.scaled
 
     @cached_property
     def penalized_columns(self) -> Array:
@@ -72,7 +67,7 @@ class ScaledColumns:
     @cached_property
     def free_columns(self) -> Array:
         """The scaled columns that are not penalized."""
-        return self.scaled[self.penalty.factors[self.scaled] == 0]
+        return self.scaled_columns[self.penalty.factors[self.scaled_columns] == 0]
 
     @property
     def prior_columns(self) -> Array:
@@ -117,6 +112,12 @@ class ScaledColumns:
     def about_origin(self, contrasts: Array) -> Array:
         """Turn rows that multiply reported coefficients into rows that multiply ours."""
         return contrasts - contrasts[:, :1] * np.append(0.0, self.origin[:-1])
+
+    def unit_contrasts(self, columns: Array) -> Array:
+        """Return the rows, `about_origin`, that pick out these reported coefficients."""
+        contrasts = np.zeros((len(columns), len(self.scales)))
+        contrasts[np.arange(len(columns)), columns] = 1.0
+        return self.about_origin(contrasts)
 
 
 def _check_range(lengths: Array, shift: Array) -> None:

@@ -11,13 +11,12 @@ import numpy as np
 from ridgemodels.core.blocks import Array
 from ridgemodels.core.fold_moments import MergedRuns
 from ridgemodels.core.folds import CELLS_AT_ONCE, Forecasts
+from ridgemodels.core.linalg import GRAM_RATIO
 from ridgemodels.core.moments import Moments
 from ridgemodels.core.parallel import add_up
 from ridgemodels.core.problem import Problem
 
 _FEWEST, _MOST_NUMBERS = 4, 1 << 24
-# The least eigenvalue, as a share of the sums of squares that went into it.
-_RATIO = 2e-6
 
 
 def stacked_errors(
@@ -66,14 +65,14 @@ def _decompose(whole: Problem, grams: Array, nobs: Array) -> tuple[Array, Array,
     if free.shape[2]:
         free /= sizes[sound, None] @ np.abs(free)
         crossed = free.transpose(0, 2, 1) @ grams[sound]
-        apart = np.linalg.eigvalsh(crossed @ free)[:, 0] > 10 * _RATIO
+        apart = np.linalg.eigvalsh(crossed @ free)[:, 0] > 10 * GRAM_RATIO
         sound, free, crossed, maps = sound[apart], free[apart], crossed[apart], maps[apart]
         maps -= free @ np.linalg.solve(crossed @ free, crossed @ maps)
     grams, sizes = grams[sound], sizes[sound]
     working = maps.transpose(0, 2, 1) @ grams @ maps
     inputs = np.einsum("bi,bij->bj", sizes, np.abs(maps[..., :-1]))
     largest, least = whole.spectrum.eigenvalues[[0, -1]]
-    solver = _by_eigh if least > 10 * _RATIO * largest else _by_svd
+    solver = _by_eigh if least > 10 * GRAM_RATIO * largest else _by_svd
     kept, values, vectors = solver(working[:, :-1, :-1], inputs)
     maps = maps[kept]
     coef = working[kept, -1:, :-1] @ vectors / values[:, None]
@@ -87,16 +86,16 @@ def _by_eigh(grams: Array, inputs: Array) -> tuple[Array, Array, Array]:
     `inputs` are the lengths of what went into each column, before any of it cancelled.
     """
     values, vectors = np.linalg.eigh(grams)
-    kept = values[:, 0] > _RATIO * np.maximum(values[:, -1], inputs.max(axis=1) ** 2)
+    kept = values[:, 0] > GRAM_RATIO * np.maximum(values[:, -1], inputs.max(axis=1) ** 2)
     return np.flatnonzero(kept), values[kept], vectors[kept]
 
 
 def _by_svd(grams: Array, inputs: Array) -> tuple[Array, Array, Array]:
     """As `_by_eigh`, slower, for columns as unequal in length as a smoothing penalty makes them."""
     unit = grams / inputs[:, None] / inputs[..., None]
-    apart = np.flatnonzero(np.linalg.eigvalsh(unit)[:, 0] > _RATIO)
+    apart = np.flatnonzero(np.linalg.eigvalsh(unit)[:, 0] > GRAM_RATIO)
     vectors, singular, _ = np.linalg.svd(np.linalg.cholesky(grams[apart]))
-    kept = singular[:, -1] > _RATIO * singular[:, 0]
+    kept = singular[:, -1] > GRAM_RATIO * singular[:, 0]
     return apart[kept], singular[kept] ** 2, vectors[kept]
 
 

@@ -11,6 +11,7 @@ from scipy import sparse
 
 from ridgemodels._errors import RidgeError
 from ridgemodels.core.blocks import Array
+from ridgemodels.core.linalg import psd_root
 from ridgemodels.core.projection import Projection
 from ridgemodels.design.effects import Effects
 from ridgemodels.design.rows import Rows
@@ -101,6 +102,5 @@ class CrossedDummies:
         kept = values > _SPANNED
         fitted = gram[:size, size:] @ vectors[:, kept] / np.sqrt(values[kept])
         # The difference carries the rounding error of the whole, so judge it against that.
-        values, vectors = np.linalg.eigh(gram[:size, :size] - fitted @ fitted.T)
-        left = values > _SPANNED * gram.diagonal()[:size].max()
-        return (vectors[:, left] * np.sqrt(values[left])).T, int(kept.sum())
+        noise = _SPANNED * gram.diagonal()[:size].max()
+        return psd_root(gram[:size, :size] - fitted @ fitted.T, noise), int(kept.sum())

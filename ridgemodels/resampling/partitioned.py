@@ -23,6 +23,8 @@ from ridgemodels.resampling.ownership import find_ownership
 from ridgemodels.resampling.refit import Refitter
 
 _REPLICATES_AT_ONCE = 128
+# A root of a cross-product carries rounding error up to this share of a column's length.
+_NOISE = 1e-7
 # Cross-products; rows drawn, above distinct rows drawn; and the clusters' keys.
 _Sums = tuple[Array, Array, Array]
 
@@ -93,8 +95,8 @@ def _absorb(dummies: CrossedDummies, gram: Array, back: Array) -> tuple[Array, i
 def _without_noise(resample: Moments, lengths: Array) -> Moments:
     """A column that the resample holds constant, or at 0, comes back as rounding error."""
     factor = resample.factor
-    factor[1:, column_lengths(factor[1:]) < 1e-7 * lengths] = 0.0
-    zero = column_lengths(resample.about(0 * resample.shift))[1:] < 1e-7 * lengths[1:]
+    factor[1:, column_lengths(factor[1:]) < _NOISE * lengths] = 0.0
+    zero = column_lengths(resample.about(0 * resample.shift))[1:] < _NOISE * lengths[1:]
     factor[:, 1:][:, zero] = 0.0
     return replace(resample, shift=np.where(zero, 0.0, resample.shift))
 

@@ -13,7 +13,7 @@ from ridgemodels._errors import RidgeError, reason_of
 from ridgemodels.core import batch, batch_rules
 from ridgemodels.core.absorb import absorb
 from ridgemodels.core.batch_rules import Spectra
-from ridgemodels.core.blocks import Array, DenseSource, gather, times
+from ridgemodels.core.blocks import Array, DenseSource, gather
 from ridgemodels.core.parallel import one_thread
 from ridgemodels.core.rules import RULES
 from ridgemodels.core.shrinkage import ridge_factors
@@ -66,9 +66,7 @@ class Refitter:
     @cached_property
     def coordinates(self) -> Array:
         """Each weighted row in the fit's orthonormal basis, then its least-squares residual."""
-        return times(
-            self.rows, self.problem.origin, self.problem.row_basis(self.problem.least_squares)
-        )
+        return self.problem.row_coordinates(self.rows)
 
     @cached_property
     def _dummies(self) -> CrossedDummies | None:
