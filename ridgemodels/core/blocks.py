@@ -75,6 +75,11 @@ def effect_leverage(source: Source, rows: Selection) -> Array | float:
     return 0.0 if source.effects is None else source.effects.leverage[rows]
 
 
+def cache_effect_leverage(source: Source) -> None:
+    """Work out `effect_leverage` once, before several threads ask for it."""
+    effect_leverage(source, slice(0))
+
+
 def block_rows(source: Source) -> int:
     """Choose a block height at which products run at full speed."""
     # Taking out effects needs many short calls, during which threads would queue for Python.

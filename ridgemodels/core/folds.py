@@ -35,6 +35,15 @@ class Forecasts:
         gains = problem.load(rows)[:, own] * problem.coordinates[own]
         return cls(problem.spectrum.eigenvalues, level, gains)
 
+    @classmethod
+    def stack(cls, folds: Sequence["Forecasts"]) -> "Forecasts":
+        """Stack folds of one shape."""
+        return cls(
+            np.array([fold.eigenvalues for fold in folds]),
+            np.array([fold.level for fold in folds]),
+            np.array([fold.gains for fold in folds]),
+        )
+
     def less(self, response: Array) -> "Forecasts":
         """Return the errors of these forecasts, in the same form."""
         return Forecasts(self.eigenvalues, self.level - response, self.gains)
@@ -74,8 +83,8 @@ class Refitted:
         for shape, folds in by_shape.items():
             step = max(CELLS_AT_ONCE // (64 * max(shape)), 1)
             for start in range(0, len(folds), step):
-                parts = [vars(errors[at]).values() for at in folds[start : start + step]]
-                self._stacks.append(Forecasts(*map(np.array, zip(*parts, strict=True))))
+                chosen = folds[start : start + step]
+                self._stacks.append(Forecasts.stack([errors[at] for at in chosen]))
         values = np.concatenate([stack.eigenvalues.ravel() for stack in self._stacks])
         self.span = np.array([values.max(), values.min()]) if len(values) else values
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ridgemodels.core.blocks import Array, Source, blocks, effect_leverage
+from ridgemodels.core.blocks import Array, Source, blocks, cache_effect_leverage, effect_leverage
 from ridgemodels.core.parallel import sum_over_spans
 from ridgemodels.core.problem import Problem
 from ridgemodels.core.shrinkage import Shrinkage, ridge_factors
@@ -28,8 +28,7 @@ def press_path(source: Source, problem: Problem, ks: Array) -> Array:
     lost = np.vstack([g, f * g])  # 1 − f, then its derivative
     to_gap = np.column_stack([lost, np.repeat([1.0, 0.0], count)])
     to_error = to_gap * np.r_[problem.coordinates[offset:], 1.0]
-
-    effect_leverage(source, slice(0))  # worked out once, before the threads ask for it
+    cache_effect_leverage(source)
 
     def work(span: range) -> Array:
         total = np.zeros((2, count))

@@ -24,11 +24,14 @@ def _blas() -> Any:
     return ThreadpoolController().select(user_api="blas")
 
 
+def _on_main_thread() -> bool:
+    return threading.current_thread() is threading.main_thread()
+
+
 def one_thread() -> AbstractContextManager[Any]:
     """Keep BLAS to one thread, which is faster on small matrices than waking the others."""
     # The limit is the whole process's, so only the main thread may set it.
-    on_main = threading.current_thread() is threading.main_thread()
-    return _blas().limit(limits=1) if on_main else nullcontext()
+    return _blas().limit(limits=1) if _on_main_thread() else nullcontext()
 
 
 def add_up(parts: Sequence[Any]) -> Any:
@@ -36,8 +39,13 @@ def add_up(parts: Sequence[Any]) -> Any:
     return sum(parts[1:], parts[0])
 
 
-def sum_over_spans(work: Callable[[range], T], source: Source, most: int = _SPANS) -> T:
-    """Add up ``work(rows)`` over consecutive ranges of rows, at `most` so many.
+def sum_over_spans(
+    work: Callable[[range], T],
+    source: Source,
+    merge: Callable[[Sequence[T]], T] = add_up,
+    most: int = _SPANS,
+) -> T:
+    """Add up ``work(rows)``, by `merge`, over consecutive ranges of rows, at `most` so many.
 
     A block is too thin for BLAS to thread well, and BLAS cannot thread the copy, so whole
     ranges go to as many threads as BLAS may use. The ranges do not depend on that number.
@@ -49,9 +57,9 @@ def sum_over_spans(work: Callable[[range], T], source: Source, most: int = _SPAN
     spans = [range(start, min(start + step, n)) for start in range(0, n, step)]
     threads = max((pool["num_threads"] for pool in _blas().info()), default=1)
     # Off the main thread the caller, Dask for one, is already running in parallel.
-    if threads == 1 or threading.current_thread() is not threading.main_thread():
-        parts: list[Any] = [work(span) for span in spans]
+    if threads == 1 or not _on_main_thread():
+        parts = [work(span) for span in spans]
     else:
         with one_thread(), ThreadPoolExecutor(threads) as pool:
             parts = list(pool.map(work, spans))
-    return add_up(parts)
+    return merge(parts)

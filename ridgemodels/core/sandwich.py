@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ridgemodels.core.blocks import Array, Source, effect_leverage
+from ridgemodels.core.blocks import Array, Source, cache_effect_leverage
 from ridgemodels.core.parallel import add_up, sum_over_spans
 from ridgemodels.core.residuals import Chunk, Residuals
 
@@ -45,28 +45,21 @@ class RowTally:
 
 
 def add_each(parts: Sequence[tuple[Any, ...]]) -> tuple[Any, ...]:
-    """Merge the tuples that partitions return, by adding up each place."""
+    """Merge the tuples that ranges of rows or partitions return, by adding up each place."""
     return tuple(add_up(place) for place in zip(*parts, strict=True))
-
-
-class _Totals(tuple[Any, ...]):
-    """What a range of rows adds up to: sums that add place by place."""
-
-    def __add__(self, other: Any) -> "_Totals":
-        return _Totals(add_each([self, other]))
 
 
 def heteroskedastic_meat(source: Source, residuals: Residuals) -> tuple[Array, RowTally]:
     """Return ``Σ s s'``, where a row's score s is its coordinates times its residual."""
 
-    def work(span: range) -> _Totals:
+    def work(span: range) -> tuple[Any, ...]:
         seen = RowTally.none(residuals)
         scores = (chunk.scores for chunk in seen.watch(residuals.chunks(source, span)))
-        return _Totals([sum(part @ part.T for part in scores), seen])
+        return sum(part @ part.T for part in scores), seen
 
     if residuals.power:
-        effect_leverage(source, slice(0))  # worked out once, before the threads ask for it
-    meat, seen = sum_over_spans(work, source)
+        cache_effect_leverage(source)
+    meat, seen = sum_over_spans(work, source, add_each)
     return meat, seen
 
 
@@ -76,7 +69,7 @@ def cluster_sums(
     """For each clustering's codes and count, sum by cluster the scores, then the leverage."""
     size, counts = residuals.size, [count for _, count in clusterings]
 
-    def work(span: range) -> _Totals:
+    def work(span: range) -> tuple[Any, ...]:
         seen, totals = RowTally.none(residuals), [np.zeros((size + 1, n)) for n in counts]
         for chunk in seen.watch(residuals.chunks(source, span)):
             values = np.empty((size + 1, len(chunk.errors)))
@@ -84,10 +77,11 @@ def cluster_sums(
             values[-1] = chunk.leverage
             for (codes, _), total in zip(clusterings, totals, strict=True):
                 _add_by_code(total, codes[chunk.rows], values)
-        return _Totals([seen, *totals])
+        return seen, *totals
 
     # Each range has a table of all the clusters, so together they must stay well below the data.
-    seen, *totals = sum_over_spans(work, source, most=max(source.nobs // (4 * sum(counts)), 1))
+    most = max(source.nobs // (4 * sum(counts)), 1)
+    seen, *totals = sum_over_spans(work, source, add_each, most)
     return [total.T for total in totals], seen
 
 

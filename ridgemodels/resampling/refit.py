@@ -110,7 +110,8 @@ class Refitter:
         absorbs = self._dummies is not None or not ownership.crossed
         unchanged = absorbs and not self.problem.penalty.factors[ownership.columns].any()
         common = batch.solvable(self.solution) and not self.reselect
-        if unchanged and batch.can_batch(self.solution, common) and self._batches_choice:
+        batches_choice = not self.reselect or self._batches_rule
+        if unchanged and batches_choice and batch.can_batch(self.solution, common):
             shrink = None if common else partial(self._shrink_drawn, start, drawn, counts)
             params, gof, weak = batch.refit_counts(self.solution, shrink, self._batched, counts)
             if self._dummies is not None:
@@ -121,10 +122,6 @@ class Refitter:
             for at in left.tolist():
                 self.one(start + at, partial(self._sampler.draw, counts[at]), drawn[at].take)
                 yield 1
-
-    @property
-    def _batches_choice(self) -> bool:
-        return not self.reselect or self._batches_rule
 
     def _shrink_drawn(self, start: int, drawn: Array, counts: Array, spectra: Spectra) -> Array:
         if not self.reselect:

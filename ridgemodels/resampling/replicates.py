@@ -108,8 +108,10 @@ class Replicates:
         values, estimates = self.values[:, usable], self.estimates[usable]
         if method == "percentile":
             return intervals.percentile(values, alpha)
-        if method != "bca":
-            return getattr(intervals, method)(values, estimates, alpha)
+        if method == "basic":
+            return intervals.basic(values, estimates, alpha)
+        if method == "normal":
+            return intervals.normal(values, estimates, alpha)
         ends = intervals.bca(values, estimates, self._jackknife[:, usable], alpha)
         if (absent := np.isnan(ends[0])).any():
             warn(

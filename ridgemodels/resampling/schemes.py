@@ -218,11 +218,9 @@ def _can_reselect(fit: Fit, method: str) -> bool:
 def _generator(seed: Any) -> tuple[np.random.Generator, int | None]:
     if isinstance(seed, np.random.Generator | np.random.SeedSequence):
         return np.random.default_rng(seed), None
-    seed = (
-        int(np.random.default_rng().integers(1 << 32))
-        if seed is None
-        else check_count(seed, "seed", 0)
-    )
+    if seed is None:
+        seed = np.random.default_rng().integers(1 << 32).item()
+    seed = check_count(seed, "seed", 0)
     return np.random.default_rng(seed), seed
 
 
