@@ -1,4 +1,4 @@
-"""Refit many resamples at once.
+"""Refit many resamples of rows at once.
 
 Rows are taken in the full sample's orthonormal basis, where a resample's cross-product is near
 the identity however collinear the data are, so solving with it loses no accuracy. Replicates run
@@ -82,11 +82,10 @@ def refit_counts(
     squares = _quadratic_forms(columns.T, gram[skip:-1, skip:-1])
     floor = WEAK * np.sum(columns**2, axis=0)[:, None]
     weak |= (squares < floor).any(axis=0)
-    lengths = np.sqrt(np.maximum(squares, floor)).T * problem.scales[problem.scaled_columns]
-    scales = problem.penalty.scales(lengths, nobs[:, None])
-    stretch = (scales / problem.scales[problem.scaled_columns])[
-        :, problem.penalized - problem.penalty.first
-    ]
+    divisors = problem.divisors(problem.scaled_columns)
+    lengths = np.sqrt(np.maximum(squares, floor)).T * divisors
+    stretch = problem.penalty.scales(lengths, nobs[:, None]) / divisors
+    stretch = stretch[:, problem.penalized - problem.penalty.first]
     _eliminate(gram, range(skip, offset), weak)
     reduced = gram[offset:, offset:]
     total = _quadratic_forms(np.r_[problem.response_coordinates, 1.0][None], reduced)[0]
@@ -103,8 +102,13 @@ def refit_counts(
         left[j] = -np.einsum("ib,ib->b", gram[j, j + 1 :], left[j + 1 :]) / gram[j, j]
     ssr = np.einsum("ib,ib->b", np.einsum("ijb,jb->ib", reduced, left[offset:]), left[offset:])
     fitted = np.vstack([problem.coordinates[:offset, None] - left[:offset], kept])
+    return reported_params(problem, fitted), goodness(ssr, total), weak
+
+
+def reported_params(problem: Problem, fitted: Array) -> Array:
+    """Return a row of reported coefficients for each column of `fitted` coordinates."""
     params = problem.lift(problem.prior)[:, None] + problem.loadings @ fitted
-    return problem.report_params(params).T, goodness(ssr, total), weak
+    return problem.report_params(params).T
 
 
 def _outer_rows(vectors: Array) -> Array:
@@ -179,37 +183,3 @@ def _decompose(
     factors = shrink(Spectra.like(spectrum, coef, eigenvalues=values, rss=rss, total=total))
     weak |= np.isnan(factors).any(axis=1)
     return design @ (np.einsum("bj,bji->bi", factors * coef, right) / stretch).T
-
-
-def _moved(problem: Problem, coordinates: Array, errors: Array) -> tuple[Array, Array, Array]:
-    """Return how each row of `errors` moves y's coordinates, then the new RSS and total."""
-    change = errors @ coordinates
-    rss = np.maximum(np.einsum("bi,bi->b", errors, errors) - np.sum(change**2, axis=1), 0)
-    moved = problem.response_coordinates + change[:, problem.spectrum.unpenalized :]
-    return change, rss, rss + np.sum(moved**2, axis=1)
-
-
-def refit_errors(solution: Solution, coordinates: Array, errors: Array) -> tuple[Array, Array]:
-    """Fit the least-squares values plus each row of `errors`; X, and so the map, is unchanged."""
-    problem = solution.problem
-    change, rss, total = _moved(problem, coordinates, errors)
-    ssr = rss + np.sum(solution.unfitted(change) ** 2, axis=1)
-    params = (
-        solution.reported + problem.report(solution.response @ change.T).T * ~solution.determined
-    )
-    return params, goodness(ssr, total)
-
-
-def reselect_errors(
-    problem: Problem, shrink: Shrink, coordinates: Array, errors: Array
-) -> tuple[Array, Array, Array]:
-    """As `refit_errors`, with each resample's own factors. Returns what `refit_counts` does."""
-    change, rss, total = _moved(problem, coordinates, errors)
-    moved = problem.coordinates + change
-    coef = moved[:, problem.spectrum.unpenalized :] / problem.singular
-    weak = rss < WEAK * problem.spectrum.rss
-    spectra = Spectra.like(problem.spectrum, coef, rss=np.where(weak, 1.0, rss), total=total)
-    kept = problem.pad(shrink(spectra)) * moved
-    params = problem.lift(problem.prior)[:, None] + problem.loadings @ kept.T
-    gof = goodness(rss + np.sum((moved - kept) ** 2, axis=1), total)
-    return problem.report_params(params).T, gof, weak | np.isnan(kept).any(axis=1)

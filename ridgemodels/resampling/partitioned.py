@@ -18,9 +18,9 @@ from ridgemodels.core.resampling import poisson_counts
 from ridgemodels.design.clusters import check_clusters
 from ridgemodels.design.rows import Rows
 from ridgemodels.resampling.crossed import CrossedDummies
-from ridgemodels.resampling.exact import Resample
 from ridgemodels.resampling.ownership import find_ownership
 from ridgemodels.resampling.refit import Refitter
+from ridgemodels.resampling.sampler import Resample
 
 _REPLICATES_AT_ONCE = 128
 # A root of a cross-product carries rounding error up to this share of a column's length.

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ridgemodels._errors import RidgeError, reason_of
-from ridgemodels.core import batch, batch_rules
+from ridgemodels.core import batch, batch_errors, batch_rules
 from ridgemodels.core.absorb import absorb
 from ridgemodels.core.batch_rules import Spectra
 from ridgemodels.core.blocks import Array, DenseSource, gather
@@ -21,6 +21,7 @@ from ridgemodels.inference.fit import Fit
 from ridgemodels.resampling import exact
 from ridgemodels.resampling.crossed import FEW_LEVELS, CrossedDummies, crossed_levels
 from ridgemodels.resampling.ownership import CountsOf, Ownership, find_ownership
+from ridgemodels.resampling.sampler import Resample, Sampler
 
 
 @dataclass
@@ -88,10 +89,10 @@ class Refitter:
         return len(self.problem.coordinates) + 1 + (self._dummies.width if self._dummies else 0)
 
     @cached_property
-    def _sampler(self) -> exact.Sampler:
+    def _sampler(self) -> Sampler:
         rows = self.rows.effects.raw if self.rows.effects else self.rows
         values = np.ascontiguousarray(gather(rows, np.arange(rows.nobs)))
-        return exact.Sampler(self.fit, self.rows, values, self.reselect)
+        return Sampler(self.fit, self.rows, values, self.reselect)
 
     @cached_property
     def _batches_rule(self) -> bool:
@@ -164,14 +165,15 @@ class Refitter:
         basis, left = self.coordinates[:, :-1], np.arange(len(errors))
         if not self.reselect:
             done = slice(start, start + len(errors))
-            self.out.params[done], self.out.gof[done] = batch.refit_errors(
+            self.out.params[done], self.out.gof[done] = batch_errors.refit_errors(
                 self.solution, basis, errors
             )
             yield len(errors)
             return
         if self._batches_rule:
             shrink = partial(self._shrink, start)
-            left = self._keep(start, *batch.reselect_errors(self.problem, shrink, basis, errors))
+            params, gof, weak = batch_errors.reselect_errors(self.problem, shrink, basis, errors)
+            left = self._keep(start, params, gof, weak)
             yield len(errors) - len(left)
         once = np.ones(self.rows.nobs, dtype=int)
         with self._threads():
@@ -180,7 +182,7 @@ class Refitter:
                 self.one(start + at, partial(self._sampler.moved(moved).draw, once), once.take)
                 yield 1
 
-    def one(self, at: int, draw: Callable[[], exact.Resample], counts_of: CountsOf) -> None:
+    def one(self, at: int, draw: Callable[[], Resample], counts_of: CountsOf) -> None:
         """Fit one resample exactly, or record why it cannot be fitted."""
         try:
             solution, lost = exact.refit(self.fit, draw(), self.ownership, counts_of, self.reselect)

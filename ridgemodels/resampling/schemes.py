@@ -1,17 +1,16 @@
-"""Run a bootstrap: check its options, draw resamples in batches, and have them refitted."""
+"""Run a bootstrap: from the user's options to its `Replicates`."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from ridgemodels import _limits
-from ridgemodels._errors import RidgeError, check_choice, check_count, counted, warn
-from ridgemodels.core import resampling
+from ridgemodels._errors import RidgeError, check_choice, check_count, warn
 from ridgemodels.core.blocks import Array
 from ridgemodels.inference.fit import Fit
 from ridgemodels.resampling import units
-from ridgemodels.resampling.batches import drain, in_batches
+from ridgemodels.resampling.batches import drain
+from ridgemodels.resampling.draws import Draws
 from ridgemodels.resampling.refit import Refitter, rows_drawn
 from ridgemodels.resampling.reliability import FEWEST_UNITS
 from ridgemodels.resampling.replicates import Replicates
@@ -66,9 +65,9 @@ def resample(
     if in_memory:
         _check_size(fit)
         refitter = Refitter(fit, reselect, reps, drawn)
-        plan = _Plan(refitter, method, block_length, indices)
-        steps, description, length = plan.steps(rng, reps), plan.description, plan.length
-        deleted, count = plan.deleted, plan.count
+        draws = Draws(refitter, method, block_length, indices)
+        steps, description, length = draws.steps(rng, reps), draws.description, draws.length
+        deleted, count = draws.deleted, draws.count
     else:
         from ridgemodels.resampling.partitioned import poisson_bootstrap
 
@@ -102,68 +101,6 @@ def resample(
     for message in [*cautions, *replicates.losses()]:
         warn(message)
     return replicates
-
-
-class _Plan:
-    """The draws of one method from rows in memory: `count` units, in blocks of `length`."""
-
-    def __init__(
-        self, refitter: Refitter, method: str, block_length: int | None, indices: Array | None
-    ) -> None:
-        self._refitter, self._method, self._indices = refitter, method, indices
-        whole = refitter.units is not None
-        by_row = np.arange(refitter.rows.nobs) if refitter.units is None else refitter.units
-        self.count, self.length, self.description = int(by_row.max()) + 1, 1, method
-        if method == "block":
-            if self.count < 2:
-                raise RidgeError("Blocks need at least 2 periods. Use method='pairs' or 'wild'.")
-            length = round(self.count ** (1 / 3)) if block_length is None else block_length
-            self.length = check_count(length, "block_length", 1, self.count - 1)
-            size = counted(self.length, "period") if whole else f"{self.length:,}"
-            self.description = f"blocks of {size}"
-        elif whole:
-            self.description = f"{method}, {self.count:,} clusters"
-        self.deleted = by_row // self.length
-
-    def steps(self, rng: np.random.Generator, reps: int) -> Iterable[int]:
-        refitter, indices, count = self._refitter, self._indices, self.count
-
-        def counts(start: int, size: int) -> Array:
-            if indices is not None:
-                return resampling.to_counts(indices[start : start + size], count)
-            return resampling.draw_counts(rng, size, count, self.length)
-
-        if self._method in ("pairs", "block"):
-            return in_batches(refitter, refitter.by_counts, counts, reps, 64)
-        # Outliers drag the mean, so centring would shift a new M-estimate's centre.
-        outliers = refitter.reselect and refitter.prepared.options.robust
-        residuals = _residuals(refitter, centred=self._method == "residual" and not outliers)
-
-        def errors(start: int, size: int) -> Array:
-            if self._method == "wild":
-                signs = resampling.draw_signs(rng, size, count)
-                return (signs if refitter.units is None else signs[:, refitter.units]) * residuals
-            given = None if indices is None else indices[start : start + size]
-            return residuals[resampling.draw_indices(rng, size, count) if given is None else given]
-
-        return in_batches(refitter, refitter.by_errors, errors, reps, 8)
-
-
-def _residuals(refitter: Refitter, *, centred: bool) -> Array:
-    """Return weighted residuals, stretched to have variance σ².
-
-    They are least squares', and are added to its fit: adding to the ridge fit would shrink twice,
-    and centre the replicates away from the estimate. Wide data has only the ridge residuals.
-    """
-    rows, solution = refitter.coordinates, refitter.solution
-    residuals = rows[:, -1]
-    if not refitter.problem.spectrum.df:
-        residuals = rows[:, :-1] @ solution.unfitted(np.zeros(rows.shape[1] - 1))
-    if centred:
-        residuals = residuals - residuals.mean()
-    # Effects within a cluster take nothing from its sum of scores, so they call for no stretch.
-    nested = max(len(refitter.ownership.holders) - 1, 0)
-    return residuals * np.sqrt((refitter.prepared.nobs - nested) / solution.stats.df_resid)
 
 
 def _check_options(method: str, groups: Any, block_length: Any, indices: Any) -> None:
