@@ -121,3 +121,15 @@ def test_overflow_and_constant_response():
         rm.ridge("y ~ x", pd.DataFrame({"y": [1, 2, 4], "x": [1e-200, 3e-200, 2e-200]}))
     with pytest.raises(rm.RidgeError, match="response 'y' is constant"):
         rm.ridge("y ~ x", pd.DataFrame({"y": [2, 2, 2], "x": [1, 2, 4]}))
+
+
+@pytest.mark.parametrize("criterion", ["mse_matrix", "covariance"])
+def test_dominates_sees_a_component_that_is_hardly_shrunk(longley, criterion):
+    # Any k below σ²/ξ² lowers a component's variance and MSE (Hoerl and Kennard 1970), so each
+    # fit is the better one along its own component, though λ₁/λ₆ is above 1e11.
+    model = rm.ridge("employed ~ .", longley, scaling="none")
+    form = model.canonical
+    assert (form.sigma2 / form.coef[[1, 6]] ** 2 > 0.01).all()
+    first, last, both = (model.fit(k=dict.fromkeys(at, 0.01)) for at in ([1], [6], [1, 6]))
+    assert not last.dominates(first, criterion) and not first.dominates(last, criterion)
+    assert both.dominates(first, "covariance") and both.dominates(last, "covariance")
