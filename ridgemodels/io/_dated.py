@@ -8,55 +8,17 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ridgemodels.io._arrow import Mask, matches
 from ridgemodels.io._grid import Grid, Rows
-from ridgemodels.io._numbers import MISSING, Mask, is_number, is_word, matches, unflagged
+from ridgemodels.io._numbers import MISSING, is_number, is_word, unflagged
+from ridgemodels.io._periods import ANY_PERIOD, TIME_NAME, YEAR, frequency, in_order, is_period
 from ridgemodels.io._totals import SUMMARY
 
-_YEAR = r"(1[6-9]|2[01])\d\d"
-_MONTH, _DAY = r"(0?[1-9]|1[0-2])", r"(0?[1-9]|[12]\d|3[01])"
-_NAMED = (
-    r"(jan|f[eé][bv]|m[aä]r|a[pv]r|ma[iy]|ju[inl]|aug|ao[uû]|sep|o[ck]t|nov|d[eé][cz])[a-zéû]*\.?"
-)
-_TIME = r"([ t]\d\d?:\d\d.*)?"
-# By frequency. The patterns suit both Python's `re` and Arrow's RE2.
-_PERIODS = {
-    "years": rf"{_YEAR}( ?[-/–] ?(1[3-9]|[2-9]\d|00|{_YEAR}))?",
-    "quarters": (
-        rf"{_YEAR}[-:. /]?([qt] ?0?[1-4]|[1-4]q|i{{1,3}}|iv)"
-        rf"|([qt][1-4]|[1-4]q)[-:. /]?({_YEAR}|\d\d)"
-    ),
-    "months": (
-        rf"{_YEAR}([-:./]{_MONTH}|[- ]?m{_MONTH}|0[1-9]|1[0-2]|[-/ ]?{_NAMED})"
-        rf"|{_MONTH}[-./]{_YEAR}|{_NAMED}[-/ ]?({_YEAR}|\d\d)"
-    ),
-    "days": (
-        rf"({_YEAR}([-./]{_MONTH}[-./]{_DAY}|(0[1-9]|1[0-2])[0-3]\d)"
-        rf"|({_DAY}([-./]{_DAY}[-./]|[-./ ]*{_NAMED}[-/ ]?)|{_NAMED} {_DAY},? )"
-        rf"({_YEAR}|\d\d)){_TIME}"
-    ),
-    "other periods": rf"{_YEAR}([- ]?[whs]\d\d?|\.\d+)",
-}
-ANY_PERIOD = f"(?i)^({'|'.join(_PERIODS.values())})$"
-TIME_NAME = re.compile(
-    r"\w*date(time)?|time(stamp)?|time.period|period[eo]?|year|quarter|month|week|day"
-    r"|datum|jahr|fecha|année|año",
-    re.IGNORECASE,
-)
 # A date that is oddly written, such as 1989*, c. 1900 or before 1990, but not 2015=100.
 _ROUGH_DATE = re.compile(r"\W*(\w{1,3}\W*|before |until |up to )?\d[^=:]*$", re.IGNORECASE)
 _ZEROS = str.maketrans("123456789", "0" * 9)
 _MOST_ABOVE = 200  # Rows searched for the first date.
 _MOST_CODES = 5  # Rows of numbers, such as transformation codes, that may precede it.
-
-
-def is_period(cell: str) -> bool:
-    """Tell whether a cell is a date, a year, a quarter or a month."""
-    return re.match(ANY_PERIOD, cell) is not None
-
-
-def _frequency(cell: str) -> str:
-    found = (name for name, form in _PERIODS.items() if re.fullmatch(form, cell, re.IGNORECASE))
-    return next(found, "other periods")
 
 
 @dataclass
@@ -83,7 +45,7 @@ class DatedRows:
                 continue
             dates = [cell for cell, flag in zip(head, flags, strict=True) if flag]
             # Any count can pass for a year, and a later column may be a mere attribute.
-            if (position or all(map(str.isdecimal, dates))) and not _in_order(dates):
+            if (position or all(map(str.isdecimal, dates))) and not in_order(dates):
                 continue
             keys = grid.column(position, rows).cells
             values = slice(position + 1, None) if position < last else slice(last)
@@ -161,7 +123,7 @@ class DatedRows:
             words = sum(is_word(c) and is_number(v) for c, v in zip(cells, above, strict=False))
             over_key = TIME_NAME.fullmatch(key) or (not key and (last or all(cells)))
             names = words and (apart or over_key or (words > 1 and not last))
-            title = is_word(key) and not any(cells) and not re.match(rf"{_YEAR}\S*$", key)
+            title = is_word(key) and not any(cells) and not re.match(rf"{YEAR}\S*$", key)
             headed = i + 1 < stop and any(map(is_word, self._cells(i + 1)[1]))
             if names and not self.repeats_names(i):
                 return i
@@ -170,7 +132,7 @@ class DatedRows:
         return None
 
     def _same_frequency(self, *positions: int) -> bool:
-        return len({_frequency(self.keys[i].as_py()) for i in positions}) == 1
+        return len({frequency(self.keys[i].as_py()) for i in positions}) == 1
 
     def _starts_again(self, title: str, i: int) -> bool:
         """Tell whether a title of several words stands over a date that came before."""
@@ -188,20 +150,10 @@ class DatedRows:
         """Name the frequencies among the keys before `stop`, judging by a sample."""
         dated = np.flatnonzero(self.dated[:stop])
         sample = self.keys.take(dated[:: max(1, len(dated) // 100)]).to_pylist()
-        if any(re.fullmatch(rf"{_YEAR}\.\d+", key) for key in sample):  # 1990, 1990.25, 1990.5
+        if any(re.fullmatch(rf"{YEAR}\.\d+", key) for key in sample):  # 1990, 1990.25, 1990.5
             return []
         # Of keys written alike, the first decides: 2001/02 after 1999/00 is no February.
         alike: dict[str, list[str]] = {}
         for key in sample:
             alike.setdefault(key.translate(_ZEROS), []).append(key)
-        return [*dict.fromkeys(_frequency(keys[0]) for keys in alike.values() if len(keys) > 1)]
-
-
-def _in_order(dates: list[str]) -> bool:
-    """Tell whether most steps from one date's year to the next are the same, or within a year."""
-    years = [int(found[0]) for date in dates if (found := re.search(_YEAR, date))]
-    steps = np.diff(years)
-    if not len(steps):
-        return True
-    usual = np.isin(steps, (0, 1)), np.isin(steps, (0, -1)), steps == np.median(steps)
-    return max(flags.mean() for flags in usual) >= 0.5
+        return [*dict.fromkeys(frequency(keys[0]) for keys in alike.values() if len(keys) > 1)]

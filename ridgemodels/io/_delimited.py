@@ -8,27 +8,27 @@ from collections.abc import Iterator
 from itertools import islice
 
 from ridgemodels._errors import RidgeError
-from ridgemodels.io._grid import Grid
+from ridgemodels.io._grid import MOST_COLUMNS, Grid
 from ridgemodels.io._numbers import is_number, is_word
 from ridgemodels.io._reading import WHITESPACE, Reading, excerpt
 
 _NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", WHITESPACE: "whitespace"}
-_ONE_COLUMN = "\0"  # No decoded file holds it.
+ONE_COLUMN = "\0"  # No decoded file holds it.
 _FIELD = re.compile(r'"((?:[^"\\]|\\.|"")*)"(?!\S)|([^ \t\r\n]+)')
 _SEP_LINE = re.compile(r'"?sep=([^"\r\n])"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
 
 
-def split(text: str, reading: Reading) -> tuple[Grid, str]:
-    """Split a text file into cells. Return them, and the separator."""
+def split(text: str, reading: Reading) -> Grid:
+    """Split a text file into cells."""
     sep = reading.sep
     if declared := _SEP_LINE.match(text):
         text, sep = text[declared.end() :], sep or declared[1]
     sep = sep or _sniff(text, reading.header or 1)
-    if reading.sep is None and sep not in (",", _ONE_COLUMN):
+    if reading.sep is None and sep not in (",", ONE_COLUMN):
         reading.note(f"columns separated by {_NAMES.get(sep, repr(sep))}")
     grid = Grid.from_records(_records(text, sep))
     grid.quoted, grid.sep = text.lstrip().startswith('"'), sep
-    return grid, sep
+    return grid
 
 
 def _records(text: str, sep: str, check: bool = True) -> Iterator[tuple[int, list[str]]]:
@@ -69,7 +69,7 @@ def _sniff(text: str, first_line: int) -> str:
     if not any(map(is_word, rest)) and not re.search(r"[,;\t|]", lines[0]):
         spaced = " " in lines[0].strip() and (not rest or any(" " in line for line in rest))
         if not spaced:
-            return _ONE_COLUMN  # Any commas are decimal commas.
+            return ONE_COLUMN  # Any commas are decimal commas.
     sample = "".join(lines)
     candidates = [sep for sep in _NAMES if sep in sample and sep != WHITESPACE]
     # Text holds spaces by nature, so they separate only where nothing else does. A comma between
@@ -82,7 +82,7 @@ def _sniff(text: str, first_line: int) -> str:
     common = any(sum(sep in line for line in unquoted) > 0.9 * len(unquoted) for sep in ",;|")
     if candidates == [","] and (common or (" " not in sample and "," in lines[0])):
         return ","
-    candidates += [_ONE_COLUMN] if tabbed or common else [WHITESPACE, _ONE_COLUMN]
+    candidates += [ONE_COLUMN] if tabbed or common else [WHITESPACE, ONE_COLUMN]
     return max(candidates, key=lambda sep: _score(sample, sep))
 
 
@@ -90,10 +90,10 @@ def _score(sample: str, sep: str) -> float:
     rows = [cells for _, cells in _records(sample, sep, check=False) if cells]
     if not rows:
         return 0
-    numbers = [cell for row in rows for cell in row[:50] if is_number(cell.strip())]
-    digits = sum(len(re.findall(r"\d", "".join(row[:50]))) for row in rows)
+    numbers = [cell for row in rows for cell in row[:MOST_COLUMNS] if is_number(cell.strip())]
+    digits = sum(len(re.findall(r"\d", "".join(row[:MOST_COLUMNS]))) for row in rows)
     whole = len(re.findall(r"\d", "".join(numbers))) / max(digits, 1)
-    if sep == _ONE_COLUMN:
+    if sep == ONE_COLUMN:
         return whole + 0.25
     widths = Counter(len(row) for row in rows if len(row) > 1)
     even = max(widths.values(), default=0) / len(rows)

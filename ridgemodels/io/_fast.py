@@ -19,22 +19,15 @@ import pyarrow.compute as pc
 import pyarrow.csv
 from numpy.typing import NDArray
 
-from ridgemodels.io._columns import to_frame
-from ridgemodels.io._dated import ANY_PERIOD, is_period
-from ridgemodels.io._delimited import split
+from ridgemodels.io._arrow import buffers, filled, matches
+from ridgemodels.io._delimited import ONE_COLUMN, split
 from ridgemodels.io._encoding import decode
-from ridgemodels.io._grid import RawColumn, RawTable
+from ridgemodels.io._footer import FOOTNOTE
+from ridgemodels.io._frame import to_frame
+from ridgemodels.io._grid import MOST_COLUMNS, RawColumn, RawTable
 from ridgemodels.io._layout import find_table
-from ridgemodels.io._margins import FOOTNOTE
-from ridgemodels.io._numbers import (
-    PERIOD,
-    PROVEN,
-    USUAL_MISSING,
-    among,
-    buffers,
-    is_number,
-    matches,
-)
+from ridgemodels.io._numbers import PROVEN, USUAL_MISSING, is_number
+from ridgemodels.io._periods import ANY_PERIOD, POINTED_PERIOD, is_period
 from ridgemodels.io._reading import WHITESPACE, Reading
 from ridgemodels.io._source import InputFile
 from ridgemodels.io._totals import NEAR, SUMMARY, is_total, outweighs
@@ -54,12 +47,12 @@ def read_regular(source: InputFile, reading: Reading) -> pd.DataFrame | None:
     text = decode(b"\n".join(lines), reading)
     if reading.notes:  # It is not UTF-8.
         return None
-    grid, sep = split(text, reading)
-    sample = find_table(grid, reading)
+    grid = split(text, reading)
+    sample, sep = find_table(grid, reading), grid.sep
     columns = [*sample.labels, *sample.columns]
     whole = np.array_equal(columns[0].places, grid.places[1:][grid.extents[1:] > 0])
     regular = whole and (grid.counts[grid.extents > 0] == len(columns)).all()
-    if not regular or sep in (WHITESPACE, "\0") or not sep.isascii() or grid.places[1] != 2:
+    if not regular or sep in (WHITESPACE, ONE_COLUMN) or not sep.isascii() or grid.places[1] != 2:
         return None
     kinds = [_kind(column, reading) for column in columns]
     levels = len(sample.labels)
@@ -83,7 +76,9 @@ def read_regular(source: InputFile, reading: Reading) -> pd.DataFrame | None:
 
 def _has_total(frame: pd.DataFrame) -> bool:
     """Tell whether the first or last row adds up the others, which the first lines cannot show."""
-    numbers = [c.to_numpy() for _, c in frame.iloc[:, :50].items() if c.dtype.kind in "if"]
+    numbers = [
+        c.to_numpy() for _, c in frame.iloc[:, :MOST_COLUMNS].items() if c.dtype.kind in "if"
+    ]
     for step in (1, -1):
         columns = [(c[::step][0], c[::step][1:]) for c in numbers if np.isfinite(c[::step][0])]
         if any(outweighs(value, others[:NEAR]) for value, others in columns) and is_total(columns):
@@ -93,17 +88,12 @@ def _has_total(frame: pd.DataFrame) -> bool:
 
 def _kind(column: RawColumn, reading: Reading) -> str:
     """Tell whether a column's first cells are numbers that need no look at their text."""
-    if (
-        reading.decimal == ","
-        or reading.thousands == "."
-        or reading.na
-        or column.name in reading.text
-    ):
+    if reading.given_decimal == "," or reading.na or column.name in reading.text:
         return _OTHER
     cells = [cell for cell in column.cells.to_pylist() if cell not in USUAL_MISSING]
     if cells and all(re.match(r"(0|-?[1-9][0-9]{0,14})$", cell) for cell in cells):
         return _WHOLE
-    if all(re.match(PERIOD, cell) for cell in cells):
+    if all(re.match(POINTED_PERIOD, cell) for cell in cells):
         return _OTHER
     plain = all(re.match(r"-?[0-9]*\.?[0-9]+([eE][-+]?[0-9]+)?$", cell) for cell in cells)
     return _DECIMAL if plain and any(re.match(PROVEN, cell) for cell in cells) else _OTHER
@@ -239,9 +229,9 @@ def _all_data(columns: list[Any]) -> bool:
         if not bare.any():
             return True
     if dated:
-        return bool(matches(columns[0].filter(pa.array(bare)), ANY_PERIOD).all())
+        return bool(matches(columns[0].filter(bare), ANY_PERIOD).all())
     return not (bare & _blank(columns[0])).any()
 
 
 def _blank(column: Any) -> NDArray[np.bool_]:
-    return column.isna().to_numpy() if isinstance(column, pd.Series) else among(column, [""])
+    return column.isna().to_numpy() if isinstance(column, pd.Series) else ~filled(column)

@@ -10,10 +10,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from ridgemodels._errors import counted
+from ridgemodels.io._arrow import filled
+from ridgemodels.io._reading import excerpt
+
 Rows = NDArray[np.intp]
 
 # How a workbook stores a cell.
 TEXT, NUMBER, DATE = 0, 1, 2
+MOST_COLUMNS = 50  # The columns by which a row is judged.
 
 
 @dataclass
@@ -85,8 +90,8 @@ class Grid:
     @cached_property
     def extents(self) -> Rows:
         """Each row's length without its trailing empty cells: 0 for an empty row."""
-        filled = np.flatnonzero(np.asarray(pc.binary_length(self.cells)))
-        last = np.append(-1, filled)[np.searchsorted(filled, self.starts + self.counts)]
+        used = np.flatnonzero(filled(self.cells))
+        last = np.append(-1, used)[np.searchsorted(used, self.starts + self.counts)]
         return np.maximum(last + 1 - self.starts, 0)
 
     @cached_property
@@ -112,9 +117,29 @@ class Grid:
         """Return a row as it would be quoted in a message."""
         return " ".join(filter(None, self.row(row)))
 
+    def label(self, row: int) -> str:
+        """Return the first filled cell of a row that has one."""
+        return next(filter(None, self.row(row)))
+
+    def usual_length(self, rows: Rows) -> int:
+        """Return the number of cells that most of `rows` have."""
+        return int(np.bincount(self.counts[rows]).argmax())
+
     def place(self, row: int) -> str:
         """Say where a row is."""
         return f"{self.unit} {self.places[row]:,}"
+
+    def span(self, first: int, last: int) -> str:
+        """Say where a run of rows is."""
+        if first == last:
+            return self.place(first)
+        return f"{self.unit}s {self.places[first]:,} to {self.places[last]:,}"
+
+    def left_out(self, rows: Rows, where: str, hint: str = "") -> str:
+        """Say which rows were left out, quoting the first."""
+        more = f" and {counted(len(rows) - 1, 'more row')}" if len(rows) > 1 else ""
+        quoted = excerpt(self.text(rows[0]))
+        return f"left out {self.span(rows[0], rows[-1])} {where} ({quoted}{more}{hint})"
 
     def empty_rows(self, first: int, last: int) -> int:
         """Count the empty rows between two others. A blank line of text is no row."""

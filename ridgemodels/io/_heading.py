@@ -1,17 +1,101 @@
-"""The column names in a heading of several rows."""
+"""Which rows above a table's data are its names, and which are titles or units."""
 
-from itertools import dropwhile, pairwise, takewhile, zip_longest
+import re
 
 import numpy as np
 
-from ridgemodels.io._dated import TIME_NAME, is_period
-from ridgemodels.io._grid import Grid, Rows
-from ridgemodels.io._margins import Margins, is_units, repeats
-from ridgemodels.io._numbers import is_number
-from ridgemodels.io._reading import WHITESPACE
+from ridgemodels._errors import RidgeError
+from ridgemodels.io._dated import DatedRows
+from ridgemodels.io._grid import Rows
+from ridgemodels.io._names import joined, label_names, stack
+from ridgemodels.io._numbers import is_number, is_word
+from ridgemodels.io._periods import TIME_NAME, is_period
+from ridgemodels.io._reading import WHITESPACE, excerpt
+from ridgemodels.io._shape import LOOK, Shape, is_numbered, is_units, repeats
+from ridgemodels.io.options import spell
 
 
-def choose(margins: Margins, rows: Rows, key: int, top: int) -> int:
+def find_names(shape: Shape, rows: Rows, dated: DatedRows | None) -> tuple[int, list[str], int]:
+    """Return the last row of names, the names, and the position in `rows` where the data start."""
+    grid, reading = shape.grid, shape.reading
+    if dated and not dated.first:  # No row stands above the dates.
+        dated = None
+    top = 0
+    if reading.header is None:
+        top = _first_names(shape, rows[: dated.first + 1] if dated else rows)
+    if dated and (reading.skip is not None or top >= dated.first):
+        dated = None
+    if dated and reading.header is None:
+        start = dated.start(top)
+        if start > top + 1 or is_units(grid.row(rows[top])[dated.values]):
+            top = _above_dates(shape, rows[:start], dated.position, top)
+    span = stack(shape, rows[top:]) if reading.skip is None else [rows[top]]
+    if rows[0] < span[0]:
+        reading.note(grid.left_out(rows[rows < span[0]], "above the table"))
+    if len(span) > 1:
+        reading.note(f"names joined from {grid.span(span[0], span[-1])}")
+    elif reading.header is None:
+        _check_names(shape, rows[top])
+    header, names = int(span[-1]), joined(grid, span)
+    under = int(np.searchsorted(rows, header)) + 1
+    if reading.skip is not None or under == len(rows):
+        return header, names, under + (reading.skip or 0)
+    start = dated.start(under - 1) if dated else under
+    if start == under:
+        start += _units(shape, header, rows[under:])
+    last, stop = max(start - 1, under), start
+    labels = label_names(shape, names, header, rows[last])
+    if labels and last + 1 < len(rows):
+        names[: len(labels)] = labels
+        reading.note(f"named the first column from {grid.place(rows[last])}")
+        start, stop = last + 1, last
+    if stop > under:
+        measured = any(re.search(r" -?\d+[.,]\d+( |$)", grid.text(r)) for r in rows[under:stop])
+        hint = f"; {spell('skip', 0)} keeps it" if measured else ""
+        reading.note(grid.left_out(rows[under:stop], "under the names", hint))
+    return header, names, start
+
+
+def _first_names(shape: Shape, rows: Rows) -> int:
+    """Return the position in `rows` of the column names."""
+    head = [shape.grid.row(row) for row in rows[:LOOK]]
+    best = next((i for i, cells in enumerate(head) if shape.is_wide(cells)), 0)
+    reach = _reach(shape, head[best])
+    for i in range(best + 1, len(head) - 1):
+        cells, mine = head[i], _reach(shape, head[i])
+        names = shape.is_wordy(cells) or (is_numbered(cells) and not is_numbered(head[i + 1]))
+        # Names such as Year and Hours look like units, but a title does not reach as far.
+        titled = mine > reach or head[best][0].endswith(":")
+        plain = all(map(str.isalpha, cells)) and not repeats(cells)
+        units = is_units(cells) and not (titled and plain)
+        if names and shape.is_wide(cells) and not units:
+            # Groups repeat or leave gaps, a title may hold a year, and names do neither.
+            weak = shape.has_gaps(head[best]) or repeats(head[best]) or not _names_well(head[best])
+            parted = weak or titled or shape.grid.after_gap(rows[i])
+            tie = mine == reach and not repeats(cells) and parted
+            # One unnamed column does not make a stray word under the names a name itself.
+            sound = not weak and i == best + 1 and len(head[best]) == shape.fields
+            stray = sound and (not head[best][0] or shape.tally(cells)[1] < 2)
+            apart = (shape.is_wordy(cells) and not stray) or shape.grid.after_gap(rows[i])
+            if (mine > reach and apart) or tie or mine > reach + 1:
+                best = i
+        reach = max(reach, mine) if len(cells) <= shape.fields else reach
+        numbers = shape.tally(cells)[0]
+        if i != best and numbers >= max(len(shape.numeric), 2) and mine >= shape.width:
+            break  # The data have begun.
+    # Row names have no name, so one name may stand over two columns.
+    if best and len(head[best - 1]) == 1 and shape.fields == 2 and shape.tally(head[best])[0]:
+        return best if shape.grid.after_gap(rows[best]) or is_numbered(head[best]) else best - 1
+    return best
+
+
+def _reach(shape: Shape, cells: list[str]) -> float:
+    """Count the columns that a row would name. A comment or overlong line loses a tie."""
+    beyond = sum(map(bool, cells[shape.fields :]))
+    return sum(map(bool, cells[: shape.fields])) - beyond - 0.5 * cells[0].startswith("#")
+
+
+def _above_dates(shape: Shape, rows: Rows, key: int, top: int) -> int:
     """Pick the row of names from all that stand above dated data, or else leave it at `top`.
 
     It names every column of numbers, each differently. Of several, it calls the key a date, or
@@ -19,12 +103,12 @@ def choose(margins: Margins, rows: Rows, key: int, top: int) -> int:
     """
     ranks = {}
     for i, row in enumerate(rows):
-        cells = margins.grid.row(row)
-        if margins.grid.sep == WHITESPACE:  # Spaces cannot show that the key has no name.
-            cells = [""] * (len(cells) == margins.fields - 1) + cells
-        if len(cells) <= key or any(cells[margins.fields :]):
+        cells = shape.grid.row(row)
+        if shape.grid.sep == WHITESPACE:  # Spaces cannot show that the key has no name.
+            cells = [""] * (len(cells) == shape.fields - 1) + cells
+        if len(cells) <= key or any(cells[shape.fields :]):
             continue
-        names = [cells[j] if j < len(cells) else "" for j in margins.numeric - {key}]
+        names = [cells[j] if j < len(cells) else "" for j in shape.numeric - {key}]
         values = any(is_number(name) or is_period(name) for name in names)
         timed = bool(TIME_NAME.fullmatch(cells[key]))
         units = is_units(names) and not (timed and i == top)  # Year and Hours are names.
@@ -33,65 +117,41 @@ def choose(margins: Margins, rows: Rows, key: int, top: int) -> int:
     return max(ranks, key=ranks.__getitem__, default=top)
 
 
-def stack(margins: Margins, rows: Rows) -> list[int]:
-    """Return the rows that name the columns together with the first of `rows`.
-
-    More than one is needed where a row repeats a name, or heads groups of columns.
-    """
-    grid, last = margins.grid, 0
-    cells = grid.row(rows[0])
-    gaps = any(j and j in margins.numeric and not cell for j, cell in enumerate(cells))
-    below = grid.row(rows[1]) if len(rows) > 1 else [""]
-    # The lower row is part of the names if it is the one that names the first column.
-    corner = TIME_NAME.fullmatch(below[0]) or (below[0] and not cells[0] and len({*below}) > 2)
-    if repeats(cells) or gaps or (corner and repeats(below) and not is_units(below[1:])):
-        while last + 2 < len(rows) and margins.is_heading(grid.row(rows[last + 1])):
-            last += 1
-    stacked = list(rows[: last + 1])
-    if repeats(cells) or last:
-        while (upper := grid.above(stacked[0])) is not None:
-            if grid.counts[upper] > len(cells) or not margins.is_heading(grid.row(upper)):
-                break
-            stacked.insert(0, upper)
-    return [rows[0]] if repeats(joined(grid, stacked)) else stacked
+def _names_well(cells: list[str]) -> bool:
+    return not any(map(is_number, cells)) or is_numbered(cells)
 
 
-def joined(grid: Grid, rows: list[int]) -> list[str]:
-    """Join each column's names downwards. If need be, a name covers the blanks to its right."""
-    levels = [grid.row(row) for row in rows]
-    columns = [list(parts) for parts in zip_longest(*levels, fillvalue="")]
-    names = [*map(_name, columns)]
-    if repeats(names):
-        for left, parts in pairwise(columns[1:]):
-            for level in range(len(parts) - 1):
-                if parts[level] or not any(parts):
-                    break
-                parts[level] = left[level]
-        names = [" ".join(dict.fromkeys(filter(None, parts))) for parts in columns]
-    return names
+def _check_names(shape: Shape, row: int) -> None:
+    """Refuse a row of numbers as the names, and note one with some numbers."""
+    cells = shape.grid.row(row)
+    if _names_well(cells):
+        return
+    place = shape.grid.place(row)
+    if not shape.tally(cells)[1]:
+        raise RidgeError(
+            f"{place.capitalize()} holds numbers where the column names should be: "
+            f"{excerpt(shape.grid.text(row))}. If the table has no names, pass "
+            f"{spell('header', 0)} to call its columns V1, V2 and so on; if these are the "
+            f"names, pass {spell('header', int(shape.grid.places[row]))}."
+        )
+    shape.reading.note(f"names from {place}, although some are numbers")
 
 
-def _name(parts: list[str]) -> str:
-    """Join a column's lowest run of cells. What a blank parts from them is a title."""
-    run = list(takewhile(bool, dropwhile(lambda part: not part, reversed(parts))))
-    return " ".join(dict.fromkeys(reversed(run)))
-
-
-def label_names(margins: Margins, names: list[str], header: int, row: int) -> list[str]:
-    """Return the names of the label columns, if `row`, the last above the numbers, holds them.
-
-    The corner of the heading then says what runs across. The row could also be an observation
-    with no values, so one of the two must be called a time: ``Date`` under ``Price``, or
-    ``Country`` under ``Year`` with years across. Stacked names may leave the corner empty instead.
-    """
-    cells = margins.grid.row(row)[: margins.grid.extents[row]]
-    first = next(j for j, cell in enumerate(cells) if cell)  # The table may not start at the edge.
-    over_numbers = any(j != first and j < len(cells) for j in margins.numeric)
-    if not all(cells[first:]) or over_numbers or first >= len(names) or any(names[:first]):
-        return []
-    across = [name for name in names[len(cells) :] if name]
-    by_time = TIME_NAME.fullmatch(names[first]) and across and all(map(is_period, across))
-    upper = np.flatnonzero(margins.grid.extents[:header])[-1:]
-    stacked = any(margins.is_heading(margins.grid.row(row)) for row in upper)
-    empty_corner = stacked and not first and not any(names[: len(cells)])
-    return cells if by_time or empty_corner or any(map(TIME_NAME.fullmatch, cells)) else []
+def _units(shape: Shape, header: int, body: Rows) -> int:
+    """Return 1 if a row of units follows the names. Refuse a second row of other words."""
+    cells = shape.grid.row(body[0])
+    numbers, words = shape.tally(cells)
+    if numbers or not words or len(body) < 2:
+        return 0
+    if is_units(cells) or all(re.fullmatch(r"[-=_:+ ]{2,}|", cell) for cell in cells):
+        return 1
+    if words < 2 or shape.reading.text or shape.is_wordy(shape.grid.row(body[1])):
+        return 0
+    place, text = shape.grid.place(body[0]), excerpt(shape.grid.text(body[0]))
+    marks = {cell for j, cell in enumerate(cells) if j in shape.numeric and is_word(cell)}
+    raise RidgeError(
+        f"Both {shape.grid.place(header)} and {place} ({text}) hold words above the numbers. "
+        f"If the names are in the first, pass {spell('skip', 1)} to leave out the second; if "
+        f"they are in the second, pass {spell('header', int(shape.grid.places[body[0]]))}."
+        + (f" If it means missing, pass {spell('na', *marks)}." if len(marks) == 1 else "")
+    )

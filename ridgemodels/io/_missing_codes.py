@@ -45,20 +45,10 @@ def declare_missing(grid: Grid, rows: Rows, reading: Reading) -> None:
 
 def note_undeclared(frame: pd.DataFrame, reading: Reading) -> None:
     """Point out a value that is written like a code and lies far outside its column."""
-    for name, values in _extreme_columns(frame):
-        if codes := _outlying_codes(values):
+    for name, column in frame.items():
+        if column.dtype in (np.int64, np.float64) and (codes := _outlying_codes(column.to_numpy())):
             text = f"kept {' and '.join(codes)} in {{}}, far from the other values"
             reading.note(text, name, f"if it means missing, pass {spell('na', codes[0])}")
-
-
-def _extreme_columns(frame: pd.DataFrame) -> list[tuple[str, Values]]:
-    """Pick the columns whose least or greatest value is written like a code."""
-    numeric = ((n, c.to_numpy()) for n, c in frame.items() if c.dtype in (np.int64, np.float64))
-    return [
-        (name, values)
-        for name, values in numeric
-        if _is_code(np.fmin.reduce(values)) or _is_code(np.fmax.reduce(values))
-    ]
 
 
 def _is_code(value: float) -> bool:
@@ -72,6 +62,8 @@ def _written(value: float) -> str:
 @np.errstate(over="ignore", invalid="ignore")
 def _outlying_codes(values: Values) -> list[str]:
     """Return the codes at a column's ends that lie well beyond the rest."""
+    if not (_is_code(np.fmin.reduce(values)) or _is_code(np.fmax.reduce(values))):
+        return []  # Most columns are spared the copy below.
     rest, codes = values[np.isfinite(values)], []
     for end in (np.min, np.max):
         while len(rest) and _is_code(code := end(rest)):

@@ -7,8 +7,9 @@ import pyarrow.compute as pc
 
 from ridgemodels._errors import RidgeError, listing
 from ridgemodels.io import _numbers as written
+from ridgemodels.io._arrow import Mask, all_match, mask, matches, only
 from ridgemodels.io._grid import RawColumn
-from ridgemodels.io._numbers import Mask, all_match, mask, matches, only
+from ridgemodels.io._periods import POINTED_PERIOD
 from ridgemodels.io._reading import Reading
 from ridgemodels.io.options import spell
 
@@ -27,25 +28,20 @@ class Numeric:
     parsed: pa.Array | None = None  # The numbers, if they are all plain with a decimal point.
 
 
-def given_decimal(reading: Reading) -> str | None:
-    """Return the decimal mark that the keywords give or imply."""
-    return reading.decimal or {",": ".", ".": ","}.get(reading.thousands or "")
-
-
 def weigh_points(found: Numeric, text: pa.Array) -> None:
     """Record whether plain numbers prove the decimal point, or all look like ``1.234``."""
     marked = mask(pc.match_substring(text, "."))
     if marked.any():
-        pointed = text.filter(pa.array(marked))
+        pointed = text.filter(marked)
         if all_match(pointed, "^[-+]?[1-9][0-9]{0,2}[.][0-9]{3}$"):
             found.doubtful = int(marked.argmax())
-        elif not all_match(pointed, written.PERIOD):
+        elif not all_match(pointed, POINTED_PERIOD):
             found.decimal = "."
 
 
 def decimal_mark(found: Numeric, proven: set[str], reading: Reading, sep: str) -> str:
     """Settle a column's decimal mark: the user's, its own, or that of the other columns."""
-    if given := given_decimal(reading):
+    if given := reading.given_decimal:
         return given
     if found.decimal or found.doubtful is None:
         return found.decimal or "."
@@ -85,7 +81,7 @@ def rewrite(found: Numeric, decimal: str, reading: Reading) -> pa.Array:
             f"decimal / --decimal and thousands / --thousands, or pass "
             f"{spell('text', column.name)}."
         )
-    if decimal == "," and given_decimal(reading) is None and matches(text, "[.,]").any():
+    if decimal == "," and reading.given_decimal is None and matches(text, "[.,]").any():
         reading.note("decimal commas")
     cells = pc.replace_substring(text, ",", ".")
     if matches(text, f"[^-0-9eE{decimal}]").any():

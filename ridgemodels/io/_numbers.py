@@ -2,7 +2,6 @@
 
 import re
 import string
-from collections.abc import Iterable, Iterator
 from functools import cache
 from typing import Any
 
@@ -11,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-Mask = NDArray[np.bool_]
+from ridgemodels.io._arrow import Mask, matches, only
 
 # Missing in any column, and too common to remark on among numbers.
 USUAL_MISSING = ("", "NA", ".", "#N/A", "NaN", "nan", "N/A", "n/a", "<NA>")
@@ -29,14 +28,13 @@ MISSING = frozenset(USUAL_MISSING + SPREADSHEET_ERRORS + NUMERIC_MISSING)
 # The patterns suit both Python's `re` and Arrow's RE2.
 # A plain number whose point cannot be a thousands separator.
 PROVEN = r"^-?([0-9]*\.([0-9]{1,2}|[0-9]{4,})|(0|[0-9]{4,})\.[0-9]+)([eE][-+]?[0-9]+)?$"
-# A month or quarter with its year, as 03.2020 or 2020.3, whose point is no decimal mark.
-MONTH_YEAR = r"^(0[1-9]|1[0-2])\.(19|20)[0-9]{2}$"
-PERIOD = rf"{MONTH_YEAR}|^[1-9]\.(19|20)[0-9]{{2}}$|^(19|20)[0-9]{{2}}\.(0?[1-9]|1[0-2])$"
 SPACES = " \xa0\u202f\u2009"
 CURRENCY = "(?:[A-Z]{0,2}[$]|[€£¥₹₩₽₺₪₱₫]|USD|EUR|GBP|CHF|kr[.]?|zł|Kč)"
 # A mark of quality after a number: the letters of Eurostat and SDMX, any letter in brackets, stars.
-FLAG = r"(?: [bcdefiprsuz]{1,4}| n| ?[(\[][A-Za-z][)\]]| ?[*†‡]+)$"
-FLAGGED_MISSING = r"^(?:: ?@?[A-Za-z]{1,3}|\[[a-z]\])$"
+_FLAG = r"(?: [bcdefiprsuz]{1,4}| n| ?[(\[][A-Za-z][)\]]| ?[*†‡]+)$"
+_FLAGGED_MISSING = r"^(?:: ?@?[A-Za-z]{1,3}|\[[a-z]\])$"
+# A number with a flag, a bound or a unit, such as 12*, 12 (p), <5 or 12 kg. For RE2 alone.
+ANNOTATED = r"^[<>~≈≤≥]? ?-?[\d.,]*\d( ?[*†‡]+| ?[(\[]\w+[)\]]| \pL+|[a-z]+)?$"
 _GAP = f"[{SPACES}]*"
 
 
@@ -60,7 +58,8 @@ def pattern(decimal: str, thousands: str | None = None) -> str:
     )
 
 
-_ANY_NUMBER = re.compile(f"{pattern('.')}|{pattern(',')}")
+ANY_NUMBER = f"{pattern('.')}|{pattern(',')}"
+_ANY_NUMBER = re.compile(ANY_NUMBER)
 
 
 def is_number(cell: str) -> bool:
@@ -72,10 +71,21 @@ def unflagged(cell: str) -> str:
     """Take the flag off a number or a missing mark, and leave any other cell as it is."""
     if not cell or cell[-1].isdigit():
         return cell
-    if re.match(FLAGGED_MISSING, cell):
+    if re.match(_FLAGGED_MISSING, cell):
         return ":"
-    flag = re.search(FLAG, cell)
+    flag = re.search(_FLAG, cell)
     return cell[: flag.start()] if flag and is_number(cell[: flag.start()]) else cell
+
+
+def all_unflagged(cells: pa.Array) -> pa.Array:
+    """Take the flags off a column of numbers and missing marks."""
+    blanked = pc.replace_substring_regex(cells, _FLAGGED_MISSING, ":")
+    return pc.replace_substring_regex(blanked, _FLAG, "")
+
+
+def are_values(cells: pa.Array) -> Mask:
+    """Flag the numbers, with or without flags, and the missing marks that have one."""
+    return matches(all_unflagged(cells), ANY_NUMBER) | matches(cells, _FLAGGED_MISSING)
 
 
 def is_word(cell: str) -> bool:
@@ -83,64 +93,9 @@ def is_word(cell: str) -> bool:
     return cell not in MISSING and not is_number(cell)
 
 
-def mask(flags: pa.Array) -> Mask:
-    """Convert Arrow's booleans, with null as False."""
-    return np.asarray(flags.fill_null(False), dtype=bool)
-
-
-def matches(cells: pa.Array, expression: str) -> Mask:
-    """Flag the cells in which `expression` is found."""
-    return mask(pc.match_substring_regex(cells, expression))
-
-
-def all_match(cells: pa.Array, expression: str) -> bool:
-    """Tell whether `expression` is found in every cell, trying the first few first."""
-    return bool(matches(cells[:500], expression).all() and matches(cells, expression).all())
-
-
-def buffers(chunk: pa.Array) -> tuple[NDArray[Any], NDArray[np.uint8]]:
-    """View an array of text as the offsets of its cells and their bytes."""
-    _, index, text = chunk.buffers()
-    width = np.int64 if pa.types.is_large_string(chunk.type) else np.int32
-    offsets: NDArray[Any] = np.frombuffer(index, width, chunk.offset + len(chunk) + 1)
-    offsets = offsets[chunk.offset :]
-    used = np.frombuffer(text or b"", np.uint8)[offsets[0] : offsets[-1]]
-    return offsets - offsets[0] if offsets[0] else offsets, used
-
-
-def starts(cells: pa.Array) -> Iterator[tuple[pa.Array, NDArray[np.uint8], NDArray[np.integer]]]:
-    """Yield each chunk with its cells' first bytes (0 if empty) and lengths, from its buffers.
-
-    Screening on these is several times faster than Arrow's string functions.
-    """
-    for chunk in cells.chunks if isinstance(cells, pa.ChunkedArray) else [cells]:
-        offsets, text = buffers(chunk)
-        sizes = np.diff(offsets)
-        first = text.take(offsets[:-1], mode="clip") if len(text) else sizes.astype(np.uint8)
-        yield chunk, np.where(sizes > 0, first, 0), sizes
-
-
-def _key(first: NDArray[np.uint8], sizes: NDArray[Any]) -> NDArray[Any]:
-    return (sizes.astype(np.uint16) & 15) << 8 | first
-
-
-def among(cells: pa.Array, values: Iterable[str]) -> Mask:
-    """Flag the cells that equal one of `values`."""
-    wanted, flags = pa.array(list(values), cells.type), []
-    possible = np.zeros(1 << 12, bool)  # By first byte and length, which few cells share.
-    _, first, sizes = next(starts(wanted))
-    possible[_key(first, sizes)] = True
-    for chunk, first, sizes in starts(cells):
-        found = possible.take(_key(first, sizes))
-        if found.any() and len(rows := np.flatnonzero(found & (sizes > 0))):
-            found[rows] = mask(pc.is_in(chunk.take(rows), wanted))
-        flags.append(found)
-    return np.concatenate(flags)
-
-
-def only(cells: pa.Array, keep: Mask) -> pa.Array:
-    """Make every other cell null."""
-    return cells if keep.all() else pc.if_else(pa.array(keep), cells, None)
+def is_long(values: Any) -> bool:
+    """Tell whether some whole number is so large that a float may round it."""
+    return bool((abs(values) >= 2**53).any())
 
 
 def plain(cells: pa.Array, decimal: str) -> pa.Array:

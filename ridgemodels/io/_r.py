@@ -1,71 +1,19 @@
-"""Read a data frame or matrix from R's .rds and .rda files.
-
-`rdata` parses the file. Its own conversion is not used, because it blanks time-series columns,
-drops the class of dates, and fails on a whole workspace for one object that it does not know.
-"""
+"""Read a data frame or matrix from R's .rds and .rda files."""
 
 import warnings
 from collections.abc import Iterator
-from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ridgemodels._errors import RidgeError, listing, suggestion
-from ridgemodels.io._columns import row_index
+from ridgemodels.io._declared import Labels, finish
+from ridgemodels.io._frame import row_index
+from ridgemodels.io._r_objects import RObject, parse
 from ridgemodels.io._reading import Reading
 from ridgemodels.io._source import InputFile, decoding
-from ridgemodels.io._typed import Labels, finish
 from ridgemodels.io.options import spell
-
-_UTF8_FLAG, _LATIN1_FLAG = 1 << 3, 1 << 2
-
-
-class _Object:
-    """An R object of the parsed tree, converted on demand."""
-
-    def __init__(self, node: Any, encoding: str) -> None:
-        self.node, self.encoding = node.referenced_object or node, encoding
-        self.type = self.node.info.type.name
-        self.attributes = dict(self.pairs(self.node.attributes))
-
-    def pairs(self, node: Any) -> Iterator[tuple[str, "_Object"]]:
-        """Walk a tagged pair list: attributes, or the objects of a workspace."""
-        while node is not None and node.info.type.name == "LIST":
-            symbol = node.tag.referenced_object or node.tag
-            yield str(self._string(symbol.value)), _Object(node.value[0], self.encoding)
-            node = node.value[1]
-
-    def _string(self, node: Any) -> str | None:
-        if node.value is None:
-            return None
-        flags = node.info.gp
-        own = "utf-8" if flags & _UTF8_FLAG else "cp1252" if flags & _LATIN1_FLAG else self.encoding
-        try:
-            return node.value.decode(own)
-        except (UnicodeDecodeError, LookupError):
-            raise RidgeError(
-                f"Its text is not in the encoding {own!r}. Name the right one, as in "
-                f"{spell('encoding', 'cp1252')}."
-            ) from None
-
-    def items(self) -> list[Any]:
-        """Return the elements of a vector or list; nothing for NULL."""
-        if self.type == "STR":
-            return [self._string(node) for node in self.node.value]
-        if self.type == "VEC":
-            return [_Object(node, self.encoding) for node in self.node.value]
-        return [] if self.node.value is None else self.node.value.tolist()
-
-    def get(self, attribute: str) -> list[Any]:
-        """Return the elements of an attribute."""
-        return self.attributes[attribute].items() if attribute in self.attributes else []
-
-    def is_table(self) -> bool:
-        """Tell whether this is a data frame or a matrix."""
-        matrix = len(self.get("dim")) == 2 and self.type in ("REAL", "INT", "LGL", "STR")
-        return matrix or "data.frame" in self.get("class")
 
 
 class _Variable(NamedTuple):
@@ -73,31 +21,16 @@ class _Variable(NamedTuple):
 
     name: str
     values: pd.Series
-    origin: _Object
+    origin: RObject
 
 
 def read_r(source: InputFile, reading: Reading) -> pd.DataFrame:
     """Read the one table of an R file, or the one that `object` names."""
-    from rdata.parser import DEFAULT_ALTREP_MAP, parse_data
-
     data = source.content()
     workspace = data.startswith(b"RD")
     with decoding("an R data file"), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # They concern the extension, which is not consulted.
-        mended = {b"compact_intseq": _sequence, b"deferred_string": _deferred_strings}
-        try:
-            parsed = parse_data(
-                data,
-                altrep_constructor_dict={**DEFAULT_ALTREP_MAP, **mended},
-                extension=".rda" if workspace else ".rds",
-            )
-        except KeyError as error:
-            raise NotImplementedError(f"a vector of the class {error}") from error
-        native = parsed.extra.encoding
-        encoding = reading.encoding or (
-            native if native not in (None, "ANSI_X3.4-1968") else "utf-8"
-        )
-        root = _Object(parsed.object, str(encoding))
+        root = parse(data, ".rda" if workspace else ".rds", reading.encoding)
         if workspace:
             root = _choose(dict(root.pairs(root.node)), reading)
         elif root.type == "VEC" and not root.is_table() and root.get("names"):
@@ -123,29 +56,7 @@ def read_r(source: InputFile, reading: Reading) -> pd.DataFrame:
     return frame
 
 
-def _sequence(state: Any) -> tuple[Any, Any]:
-    """Expand R's compact ``a:b``, of which rdata loses the last two values if it descends."""
-    from rdata.parser import RObjectType
-
-    length, start, step = map(int, state.value)
-    return replace(state.info, type=RObjectType.INT), start + step * np.arange(length)
-
-
-def _deferred_strings(state: Any) -> tuple[Any, Any]:
-    """Expand ``as.character(numbers)``, in which rdata would write out a missing value."""
-    from rdata.parser import DEFAULT_ALTREP_MAP
-
-    numbers, penalty = state.value
-    values = np.ma.getdata(numbers.value)
-    absent = np.ma.getmaskarray(numbers.value) | np.isnan(values)
-    filled = replace(numbers, value=np.where(absent, 0, values))
-    info, strings = DEFAULT_ALTREP_MAP[b"deferred_string"](replace(state, value=(filled, penalty)))
-    for row in np.flatnonzero(absent):
-        strings[row].value = None
-    return info, strings
-
-
-def _choose(objects: dict[str, _Object], reading: Reading) -> _Object:
+def _choose(objects: dict[str, RObject], reading: Reading) -> RObject:
     tables = [name for name, value in objects.items() if value.is_table()]
     if not tables:
         raise RidgeError(
@@ -169,7 +80,7 @@ def _choose(objects: dict[str, _Object], reading: Reading) -> _Object:
     return objects[reading.object]
 
 
-def _frame(table: _Object, columns: list[_Variable]) -> pd.DataFrame:
+def _frame(table: RObject, columns: list[_Variable]) -> pd.DataFrame:
     dimnames = table.get("dimnames")
     labels = dimnames[0].items() if dimnames else table.get("row.names")
     counted = len(labels) == 2 and labels[0] is None  # R stores 1 to n as NA and a count.
@@ -187,7 +98,7 @@ def _frame(table: _Object, columns: list[_Variable]) -> pd.DataFrame:
     return frame
 
 
-def _columns(name: str, value: _Object) -> Iterator[_Variable]:
+def _columns(name: str, value: RObject) -> Iterator[_Variable]:
     """Yield an object's columns. A matrix inside a data frame is named as R prints it."""
     prefix = f"{name}." if name else ""
     if "data.frame" in value.get("class"):
@@ -207,7 +118,7 @@ def _columns(name: str, value: _Object) -> Iterator[_Variable]:
         yield _Variable(f"{prefix}{inner}", part, value)
 
 
-def _vector(name: str, value: _Object) -> pd.Series:
+def _vector(name: str, value: RObject) -> pd.Series:
     classes = value.get("class")
     if value.type == "STR":
         strings = pd.Series(value.items(), dtype=object)
@@ -250,14 +161,14 @@ def _vector(name: str, value: _Object) -> pd.Series:
     return series
 
 
-def _labels(value: _Object) -> Labels:
+def _labels(value: RObject) -> Labels:
     if "haven_labelled" not in value.get("class") or "labels" not in value.attributes:
         return {}
     labels = value.attributes["labels"]
     return dict(zip(labels.items(), labels.get("names"), strict=True))
 
 
-def _contrasts(factor: _Object) -> dict[str, dict[str, float]] | str | None:
+def _contrasts(factor: RObject) -> dict[str, dict[str, float]] | str | None:
     """Return a factor's own contrasts by column and level, or the name of unknown ones."""
     if "contrasts" not in factor.attributes:
         return None

@@ -1,6 +1,5 @@
 """What the user asked of one read, checked, and what was guessed along the way."""
 
-import numbers
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -28,6 +27,7 @@ _APPLIES = {
 
 
 UNUSED = "kept {} as text, being unused and not all numbers"
+NUMERIC_HINT = "numeric / --numeric reads numbers"
 
 
 class Note(NamedTuple):
@@ -95,6 +95,11 @@ class Reading:
                     "separator. Change decimal / --decimal or thousands / --thousands."
                 )
 
+    @property
+    def given_decimal(self) -> str | None:
+        """The decimal mark that the keywords give or imply."""
+        return self.decimal or {",": ".", ".": ","}.get(self.thousands or "")
+
     def check_applies(self, kind: str) -> None:
         """Refuse a keyword that this kind of file would ignore."""
         for name in sorted(set().union(*_APPLIES.values()) - _APPLIES[kind]):
@@ -124,7 +129,7 @@ class Reading:
 def _strings(values: Any) -> tuple[str, ...]:
     if values is None:
         return ()
-    if isinstance(values, str | numbers.Number) or not isinstance(values, Iterable):
+    if isinstance(values, str) or not isinstance(values, Iterable):
         values = [values]
     return tuple(str(value).strip() for value in values)
 

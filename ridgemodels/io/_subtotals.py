@@ -7,7 +7,8 @@ import pandas as pd
 import pyarrow as pa
 
 from ridgemodels._errors import counted
-from ridgemodels.io._numbers import matches
+from ridgemodels.io._arrow import matches
+from ridgemodels.io._grid import MOST_COLUMNS
 from ridgemodels.io._reading import Reading, excerpt
 from ridgemodels.io._totals import SUBTOTAL, Values
 
@@ -23,7 +24,9 @@ def note_subtotals(frame: pd.DataFrame, reading: Reading) -> None:
             continue
         cells = pa.array(labels[:_ROWS], from_pandas=True)
         rows = np.flatnonzero(matches(cells, SUBTOTAL))
-        if len(rows) and (found := _confirmed(rows[:_MOST_TRIED], frame.iloc[:_ROWS, :50])):
+        if len(rows) and (
+            found := _confirmed(rows[:_MOST_TRIED], frame.iloc[:_ROWS, :MOST_COLUMNS])
+        ):
             size = counted(len(found), "row")
             if len(rows) > _MOST_TRIED or len(frame) > _ROWS:
                 size = f"at least {size}"
@@ -49,6 +52,6 @@ def _confirmed(rows: np.ndarray, frame: pd.DataFrame) -> list[int]:
 def _is_subtotal(row: Values, group: Values) -> bool:
     """Tell whether half of a row's numbers or more are the sums of a group of rows."""
     summed = (np.nan_to_num(group) != 0).sum(axis=0) > 1
-    counted = np.isfinite(row) & summed & ~(group == row).all(axis=0)  # Not a year, say.
-    hits = np.isclose(row, np.nansum(group, axis=0), rtol=1e-3, atol=0)[counted]
+    telling = np.isfinite(row) & summed & ~(group == row).all(axis=0)  # Not a year, say.
+    hits = np.isclose(row, np.nansum(group, axis=0), rtol=1e-3, atol=0)[telling]
     return bool(hits.any() and hits.mean() >= 0.5)

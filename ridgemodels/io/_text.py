@@ -5,10 +5,10 @@ from dataclasses import replace
 import pandas as pd
 
 from ridgemodels._errors import RidgeError
-from ridgemodels.io._columns import to_frame
 from ridgemodels.io._delimited import split
 from ridgemodels.io._encoding import decode
 from ridgemodels.io._fast import read_regular
+from ridgemodels.io._frame import to_frame
 from ridgemodels.io._layout import find_table
 from ridgemodels.io._reading import Reading
 from ridgemodels.io._source import InputFile
@@ -27,5 +27,5 @@ def read_text(source: InputFile, reading: Reading) -> pd.DataFrame:
         if frame is not None:
             reading.notes += trial.notes
             return frame
-    grid, sep = split(decode(source.content(), reading), reading)
-    return to_frame(find_table(grid, reading), reading, sep)
+    grid = split(decode(source.content(), reading), reading)
+    return to_frame(find_table(grid, reading), reading, grid.sep)

@@ -34,7 +34,8 @@ def judge(label: str, columns: Sequence[tuple[float, Values]]) -> bool | None:
     With no label they must be sums or means. None means that they fit, but that an observation
     well might too: any value of a constant or a dummy is close to one of its statistics.
     """
-    if not any(re.fullmatch(f"({names})[.:]?", label, re.IGNORECASE) for names in _STATISTICS):
+    named = (names for names in _STATISTICS if re.fullmatch(f"({names})[.:]?", label, re.I))
+    if (names := next(named, None)) is None:
         return None
     hits, misses, has_dummy = [], 0, False
     for value, others in columns:
@@ -44,7 +45,7 @@ def judge(label: str, columns: Sequence[tuple[float, Values]]) -> bool | None:
         if value in others and np.isin(others, (others.min(), others.max())).all():
             has_dummy = has_dummy or others.min() < others.max()
             continue
-        if (chance := _chance_of_match(label, value, others)) is None:
+        if (chance := _chance_of_match(names, label, value, others)) is None:
             misses += 1
         else:
             hits.append(chance)
@@ -63,18 +64,13 @@ def judge(label: str, columns: Sequence[tuple[float, Values]]) -> bool | None:
 
 
 @np.errstate(over="ignore", invalid="ignore")
-def _chance_of_match(label: str, value: float, others: Values) -> float | None:
+def _chance_of_match(names: str, label: str, value: float, others: Values) -> float | None:
     """Return how often an observation would match as this number does, or None if it does not."""
     decimals = len(np.format_float_positional(value).partition(".")[2])
     tolerance = 1e-8 * abs(value)
     if label:
         tolerance = 0.5 * 10.0**-decimals + 1e-3 * abs(value)
-    statistics = next(
-        compute(others)
-        for names, compute in _STATISTICS.items()
-        if re.fullmatch(f"({names})[.:]?", label, re.IGNORECASE)
-    )
-    error = np.abs(np.subtract(statistics, value)).min()
+    error = np.abs(np.subtract(_STATISTICS[names](others), value)).min()
     if not (label or value) or not error <= tolerance:
         return None
     if error > 1e-3 * abs(value) and tolerance > _CHANCE * abs(value):

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from ridgemodels._errors import RidgeError, listing, suggestion
-from ridgemodels.io._columns import to_frame
-from ridgemodels.io._dated import is_period
+from ridgemodels.io._frame import to_frame
 from ridgemodels.io._grid import DATE, NUMBER, TEXT, Grid
 from ridgemodels.io._layout import find_table
 from ridgemodels.io._numbers import is_number, unflagged
+from ridgemodels.io._periods import is_period
 from ridgemodels.io._reading import Reading
 from ridgemodels.io._sheets import HEAD_ROWS, Book, Cells
 from ridgemodels.io._source import InputFile, decoding
