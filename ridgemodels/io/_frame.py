@@ -12,6 +12,7 @@ from ridgemodels._errors import RidgeError, listing, suggestion
 from ridgemodels.io._arrow import all_match
 from ridgemodels.io._columns import convert
 from ridgemodels.io._grid import RawColumn, RawTable
+from ridgemodels.io._periods import TIME_NAME, is_period
 from ridgemodels.io._reading import Reading
 from ridgemodels.io.options import spell
 
@@ -28,6 +29,9 @@ def to_frame(table: RawTable, reading: Reading, sep: str = "") -> pd.DataFrame:
         frame.index = pd.MultiIndex.from_arrays(levels)
     elif levels:
         frame.index = row_index(levels[0], table.labels[0].name or None)
+        if frame.index.name is None and _are_the_dates(frame.index, names):
+            frame.index.name = "date"  # A formula and time= reach an index by its name.
+            reading.note("called the row names 'date'")
     return frame
 
 
@@ -37,6 +41,13 @@ def _row_labels(column: RawColumn, reading: Reading) -> pd.Series:
         return cells
     whole = column.name not in reading.text and all_match(cells, "^(0|-?[1-9][0-9]{0,17})$")
     return (cells.cast(pa.int64()) if whole else cells).to_pandas()
+
+
+def _are_the_dates(index: pd.Index, names: list[str]) -> bool:
+    """Tell whether row names are periods, by a sample, in a table with no column of times."""
+    sample = index[:: max(1, len(index) // 100)]
+    periods = all(is_period(str(label)) for label in sample)
+    return periods and not any(map(TIME_NAME.fullmatch, names))
 
 
 def row_index(labels: Any, name: str | None = None) -> pd.Index:

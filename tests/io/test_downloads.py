@@ -223,6 +223,27 @@ def test_dates_serve_as_time(form, read):
     np.testing.assert_allclose(fit.params, np.polyfit(A[1:4], B[2:5], 1)[::-1])
 
 
+def test_dates_without_a_name_serve_as_time(read):
+    frame = read(",x,y\n" + "".join(f"{MONTHS[i]},{A[i]},{B[i]}\n" for i in (4, 1, 3, 2)))
+    assert "called the row names 'date'" in frame.attrs["read"]
+    fit = rm.ridge("y ~ lag(x)", frame, time="date").fit(k=0)
+    np.testing.assert_allclose(fit.params, np.polyfit(A[1:4], B[2:5], 1)[::-1])
+    assert list(rm.ridge("y ~ .", frame).fit(k=0).params.index) == ["Intercept", "x"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",x,y\n" + lines(LANDS),
+        ",x,Year\n" + lines(YEARS),
+        ",x,y\n" + "".join(f"{i},1.25,2.75\n" for i in range(1900, 9000)),
+    ],
+    ids=["words", "a column of times", "row numbers that start like years"],
+)
+def test_other_row_names_stay_unnamed(text, read):
+    assert read(text).index.name is None
+
+
 def test_the_labels_get_their_own_name(read):
     assert read(LAYOUTS["tickers"][0]).columns[0] == "Date"
     assert read(LAYOUTS["columns of flags and a legend"][0]).columns[0] == "GEO (Labels)"
