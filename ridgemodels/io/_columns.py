@@ -216,6 +216,8 @@ def without_markers(values: Any, reading: Reading) -> Any:
     if not reading.na:
         return values
     markers = written.floats(list(reading.na), reading.given_decimal or ".")
+    # Python writes a float with a point, whatever the file does.
+    markers = np.where(np.isnan(markers), written.floats(list(reading.na), "."), markers)
     hit = np.isin(values, markers)
     return np.where(hit, np.nan, values) if hit.any() else values
 

@@ -31,7 +31,9 @@ PROVEN = r"^-?([0-9]*\.([0-9]{1,2}|[0-9]{4,})|(0|[0-9]{4,})\.[0-9]+)([eE][-+]?[0
 SPACES = " \xa0\u202f\u2009"
 CURRENCY = "(?:[A-Z]{0,2}[$]|[€£¥₹₩₽₺₪₱₫]|USD|EUR|GBP|CHF|kr[.]?|zł|Kč)"
 # A mark of quality after a number: the letters of Eurostat and SDMX, any letter in brackets, stars.
-_FLAG = r"(?: [bcdefiprsuz]{1,4}| n| ?[(\[][A-Za-z][)\]]| ?[*†‡]+)$"
+# A capital may be a scale (3 B), a bearing (33.9 S) or part of a code (101 E), so only estimated,
+# provisional and revised count, and only after decimals, which the group keeps.
+_FLAG = r"(?: [bcdefiprsuz]{1,4}| n| ?[(\[][A-Za-z][)\]]| ?[*†‡]+|([.,][0-9]+) (?:[EPR]|EP))$"
 _FLAGGED_MISSING = r"^(?:: ?@?[A-Za-z]{1,3}|\[[a-z]\])$"
 # A number with a flag, a bound or a unit, such as 12*, 12 (p), <5 or 12 kg. For RE2 alone.
 ANNOTATED = r"^[<>~≈≤≥]? ?-?[\d.,]*\d( ?[*†‡]+| ?[(\[]\w+[)\]]| \pL+|[a-z]+)?$"
@@ -73,14 +75,14 @@ def unflagged(cell: str) -> str:
         return cell
     if re.match(_FLAGGED_MISSING, cell):
         return ":"
-    flag = re.search(_FLAG, cell)
-    return cell[: flag.start()] if flag and is_number(cell[: flag.start()]) else cell
+    bare = re.sub(_FLAG, r"\1", cell)
+    return bare if bare != cell and is_number(bare) else cell
 
 
 def all_unflagged(cells: pa.Array) -> pa.Array:
     """Take the flags off a column of numbers and missing marks."""
     blanked = pc.replace_substring_regex(cells, _FLAGGED_MISSING, ":")
-    return pc.replace_substring_regex(blanked, _FLAG, "")
+    return pc.replace_substring_regex(blanked, _FLAG, r"\1")
 
 
 def are_values(cells: pa.Array) -> Mask:

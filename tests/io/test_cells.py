@@ -38,6 +38,8 @@ nan = np.nan
         (["4.4 b", ": u", "5", "6.2 bep"], [4.4, nan, 5, 6.2], "dropped the flags in 'x'"),
         (["1204 p", "998 p"], [1204, 998], "flags"),
         (["1.5*", "2.5 (r)", "[x]", "3[p]"], [1.5, 2.5, nan, 3], "flags"),
+        (["6.1 P", "5", "4.25 E", "3.5 EP"], [6.1, 5, 4.25, 3.5], "such as '6.1 P'"),
+        (["101 E", "102 P"], ["101 E", "102 P"], ""),
         (["1 b", "2 c"], ["1 b", "2 c"], ""),
         (["2", "2,3", "1", "3"], ["2", "2,3", "1", "3"], "being lists"),
         (["1,2,4", "2,3", "1", "3"], ["1,2,4", "2,3", "1", "3"], "being codes"),
@@ -109,6 +111,24 @@ def test_first_row_of_data_is_kept(first, read):
 def test_shape(content, names, rows, read):
     frame = read(content)
     assert (list(frame), len(frame)) == (names or ["Country", "real", "nominal"], rows)
+
+
+@pytest.mark.parametrize("cell", ["5 K", "12 M", "3 B", "3.5 B", "33.9 S", "2.5 BP", "101 E"])
+def test_a_capital_that_may_be_a_unit_or_a_code_is_no_flag(cell, read):
+    with pytest.raises(rm.RidgeError, match=f"'{cell}' in line 3"):
+        read(f"g,x\na,1.5\nb,{cell}\nc,2.5\nd,4.5\n")
+
+
+def test_rows_of_flagged_capitals_are_data(read):
+    frame = read("geo;x;y\nAT;1,5 E;2,5 P\nBE;3;4\nDE;5;1\nES;6,1 P;7,5 P\n")
+    assert (frame.x.tolist(), frame.y.tolist()) == ([1.5, 3, 5, 6.1], [2.5, 4, 1, 7.5])
+
+
+@pytest.mark.parametrize("keywords", [{}, {"decimal": ","}, {"thousands": "."}])
+@pytest.mark.parametrize("na", [-9.5, "-9,5"])
+def test_a_missing_code_may_have_either_decimal_mark(na, keywords, read):
+    frame = read("x;y\n1,5;2\n-9,5;3\n2,5;4\n", na=na, **keywords)
+    np.testing.assert_array_equal(frame.x, [1.5, nan, 2.5])
 
 
 def test_values_can_be_edited(read):
