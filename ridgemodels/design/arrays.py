@@ -9,8 +9,10 @@ import numpy as np
 import pandas as pd
 
 from ridgemodels._errors import RidgeError
+from ridgemodels.formula.alignment import align
 from ridgemodels.formula.frames import is_dask, to_frame
-from ridgemodels.formula.table import Snapshot, align, as_floats, is_number
+from ridgemodels.formula.kinds import as_floats, is_number
+from ridgemodels.formula.table import Snapshot
 from ridgemodels.formula.terms import Formula, Term
 
 

@@ -10,10 +10,11 @@ from ridgemodels.design.effects import Effects
 from ridgemodels.design.recipe import Recipe
 from ridgemodels.formula.expression import Expression, Variable, as_typed
 from ridgemodels.formula.frames import parquet_reads
+from ridgemodels.formula.kinds import is_logical, kind_of
 from ridgemodels.formula.lexer import quote
 from ridgemodels.formula.marks import warn_of_look_alikes
 from ridgemodels.formula.shifts import LAGS
-from ridgemodels.formula.table import Snapshot, is_logical, kind_of
+from ridgemodels.formula.table import Snapshot
 from ridgemodels.formula.terms import Formula, term_name
 
 _TESTS = {"is.na", "isna", "notna", "isnull", "notnull", "isin", "between"}

@@ -14,8 +14,8 @@ from ridgemodels import _limits
 from ridgemodels._errors import RidgeError, listing, warn
 from ridgemodels.core.blocks import Array
 from ridgemodels.formula import dates
+from ridgemodels.formula.kinds import kind_of
 from ridgemodels.formula.marks import check_categories, check_numbers, warn_of_look_alikes
-from ridgemodels.formula.table import kind_of
 from ridgemodels.formula.values import Factor, find_level, spell_level
 
 

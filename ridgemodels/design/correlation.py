@@ -11,7 +11,7 @@ from ridgemodels.core.moments import from_correlation
 from ridgemodels.design.build import Design
 from ridgemodels.design.sample import Counts
 from ridgemodels.formula.frames import to_frame
-from ridgemodels.formula.table import is_number
+from ridgemodels.formula.kinds import is_number
 
 _ROUNDING = 1e-8
 

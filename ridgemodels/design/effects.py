@@ -11,7 +11,8 @@ from ridgemodels._errors import RidgeError, listing
 from ridgemodels.core.absorb import Absorption, not_singletons, renumber
 from ridgemodels.core.blocks import Array
 from ridgemodels.formula import dates
-from ridgemodels.formula.table import Snapshot, kind_of
+from ridgemodels.formula.kinds import kind_of
+from ridgemodels.formula.table import Snapshot
 from ridgemodels.formula.terms import Term
 
 

@@ -20,9 +20,10 @@ from ridgemodels.design.sample import Run, Sample
 from ridgemodels.formula.expression import Variable, columns_of
 from ridgemodels.formula.functions import FACTOR_MAKERS, REMEMBERING
 from ridgemodels.formula.history import History
+from ridgemodels.formula.kinds import kind_of
 from ridgemodels.formula.panel import Panel, read_panel
 from ridgemodels.formula.row_wise import stateful_calls
-from ridgemodels.formula.table import Snapshot, kind_of
+from ridgemodels.formula.table import Snapshot
 from ridgemodels.formula.terms import INTERCEPT, Formula, Term, term_name
 from ridgemodels.formula.values import Basis
 

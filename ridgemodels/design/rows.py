@@ -17,8 +17,9 @@ from ridgemodels.design.columns import Columns, Contrast, Dummies, Interaction, 
 from ridgemodels.design.recipe import Recipe
 from ridgemodels.design.sample import Run, Sample
 from ridgemodels.formula.expression import Variable
+from ridgemodels.formula.kinds import is_missing, kind_of
 from ridgemodels.formula.panel import Keys, Panel
-from ridgemodels.formula.table import Snapshot, is_missing, kind_of
+from ridgemodels.formula.table import Snapshot
 from ridgemodels.formula.values import Basis, Factor
 
 T = TypeVar("T")

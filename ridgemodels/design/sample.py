@@ -13,9 +13,10 @@ from ridgemodels.design.coding import Observed
 from ridgemodels.formula.evaluation import evaluate
 from ridgemodels.formula.expression import Variable
 from ridgemodels.formula.history import History
+from ridgemodels.formula.kinds import as_floats, is_missing, kind_of
 from ridgemodels.formula.marks import advice_on_text
 from ridgemodels.formula.panel import Panel
-from ridgemodels.formula.table import Snapshot, as_floats, is_missing, kind_of
+from ridgemodels.formula.table import Snapshot
 from ridgemodels.formula.terms import Formula, Term
 from ridgemodels.formula.values import Basis, Factor
 

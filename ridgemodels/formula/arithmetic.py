@@ -12,7 +12,7 @@ from ridgemodels import _limits
 from ridgemodels.core.blocks import Array
 from ridgemodels.formula import dates
 from ridgemodels.formula.frames import EXACT
-from ridgemodels.formula.table import as_floats, is_long, is_missing, kind_of, take
+from ridgemodels.formula.kinds import as_floats, is_long, is_missing, kind_of, take
 from ridgemodels.formula.values import Factor, number, truth
 
 # By the names of Python's syntax tree.

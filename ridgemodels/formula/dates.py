@@ -8,7 +8,7 @@ import pandas as pd
 
 from ridgemodels._errors import RidgeError
 from ridgemodels.core.blocks import Array
-from ridgemodels.formula.table import kind_of
+from ridgemodels.formula.kinds import kind_of
 
 _SCALARS = (datetime.date, datetime.timedelta, np.datetime64, np.timedelta64, pd.Period)
 

@@ -15,12 +15,13 @@ from ridgemodels.formula import dates, functions
 from ridgemodels.formula.expression import Expression, Variable
 from ridgemodels.formula.frames import EXACT
 from ridgemodels.formula.history import History
+from ridgemodels.formula.kinds import as_floats, is_long, is_missing, kind_of
 from ridgemodels.formula.labels import Labelling
 from ridgemodels.formula.marks import advice_on_text
 from ridgemodels.formula.panel import Grid
 from ridgemodels.formula.rewriting import helpers, rewrite
 from ridgemodels.formula.shifts import SHIFTS
-from ridgemodels.formula.table import Snapshot, as_floats, is_long, is_missing, kind_of
+from ridgemodels.formula.table import Snapshot
 from ridgemodels.formula.values import Basis, Factor, as_basis
 
 Value = Array | Basis | Factor

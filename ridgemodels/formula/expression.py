@@ -4,7 +4,7 @@ import ast
 import copy
 import keyword
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from types import ModuleType
 from typing import Any
 
@@ -12,19 +12,18 @@ import pandas as pd
 
 from ridgemodels._errors import RidgeError
 from ridgemodels.formula import dates, functions
+from ridgemodels.formula.alignment import align
+from ridgemodels.formula.kinds import kind_of
 from ridgemodels.formula.lexer import Token, quote, unquote
+from ridgemodels.formula.precedence import RANGE, TIGHT, with_r_precedence
 from ridgemodels.formula.scope import Scope, UserObjects
 from ridgemodels.formula.shifts import LAGS, SHIFTS
-from ridgemodels.formula.table import Snapshot, align, kind_of
+from ridgemodels.formula.table import Snapshot
 
 _OPERATORS = {"^": "**", "%%": "%", "%/%": "//", "%in%": "in", "!": "not", "&&": "&", "||": "|"}
 # R's & and | bind more loosely than comparisons, as Python's `and` and `or` do.
 _LOGICAL = {"&": "and", "|": "or"}
 _CONNECTIVES = ("and", "or", "not")
-_TIGHT = ("%%", "%/%", "%in%")
-# Python has no ``0:4`` outside a slice, so it is held as ``0 @ _to_ @ 4``.
-TO = "_to_"
-_RANGE = f"@ {TO} @"
 _ALIAS = re.compile(r"\b_name\d+_\b")
 # What may follow a column's name and a dot, other than a method's call.
 _ACCESSORS = ("str", "dt", "cat", "values", "iloc", "loc")
@@ -63,10 +62,10 @@ class Expression:
         words_alone = all(kind in ("name", "number") for kind, _ in solid)
         if len(solid) > 1 and words_alone and not any(w in _CONNECTIVES for _, w in solid):
             raise unreadable(self.typed, table, "Put an operator between each two names")
-        code = self._translate(_bracketed(_with_ranges(solid)), table, scope)
+        code = self._translate(with_r_precedence(solid), table, scope)
         self._code = " ".join(_LOGICAL.get(word, word) for word in code)
         try:
-            if any(word in ("!", "not", *_TIGHT) for _, word in solid):
+            if any(word in ("!", "not", *TIGHT) for _, word in solid):
                 # Python would print these with other words and brackets than were typed.
                 self.name = re.sub(r"\s*\n\s*", " ", self.typed).removeprefix("{").removesuffix("}")
             else:
@@ -98,7 +97,7 @@ class Expression:
 
     def spell(self, node: ast.AST) -> str:
         """Write part of the tree with the user's names, spaced as formulaic spaces it."""
-        code = ast.unparse(node).replace(f" {_RANGE} ", ":")
+        code = ast.unparse(node).replace(f" {RANGE} ", ":")
         return _ALIAS.sub(lambda alias: self.spelling.get(alias[0], alias[0]), code)
 
     @property
@@ -235,61 +234,6 @@ def _tool(word: str, call: bool, table: Snapshot, scope: Scope) -> Any:
         raise scope.unknown(word, table)
     hint = functions.hint_for(word)
     raise RidgeError(f"The formula calls {word}(), which is not a known function. {hint}")
-
-
-def _with_ranges(words: list[Token]) -> list[Token]:
-    """Mark each ':' that is R's range, rather than Python's slice or a dict's."""
-    marked: list[Token] = []
-    within = ["("]
-    for kind, word in words:
-        if kind == "open":
-            within.append(word)
-        elif kind == "close":
-            within.pop()
-        ranges = word == ":" and within[-1] == "(" and ("name", "lambda") not in marked
-        marked.append((kind, _RANGE if ranges else word))
-    return marked
-
-
-def _bracketed(words: list[Token]) -> list[Token]:
-    """Bracket R's %…%, which binds more tightly than ``*``, and its ``!``, which may follow one."""
-
-    def reach(at: int, step: int, ends: Callable[[int, int], bool]) -> int:
-        """Return the position of the operand's farthest token on one side of an operator."""
-        depth = 0
-        while 0 <= at + step < len(words):
-            kind = words[at + step][0]
-            depth += step * ((kind == "open") - (kind == "close"))
-            if depth < 0 or (not depth and ends(at + step, step)):
-                break
-            at += step
-        return at
-
-    def logical(at: int, step: int) -> bool:
-        return words[at][1] in ("&", "&&", "|", "||", "and", "or", ",")
-
-    def looser(at: int, step: int, ranged: bool = False) -> bool:
-        kind, word = words[at]
-        sign = word in ("+", "-") and (at == 0 or words[at - 1][0] in ("operator", "open"))
-        tighter = sign or word in ("^", "**") or (step < 0 and word in _TIGHT)
-        tighter = tighter or (word == _RANGE and not ranged)
-        return (kind == "operator" and not tighter) or word == "not" or logical(at, step)
-
-    def ends_range(at: int, step: int) -> bool:
-        return looser(at, step, True) or words[at][1] in _TIGHT
-
-    opened, closed = [0] * len(words), [0] * len(words)
-    for at, (_, word) in enumerate(words):
-        if word in _TIGHT or word == "!":
-            opened[at if word == "!" else reach(at, -1, looser)] += 1
-            closed[reach(at, 1, logical if word == "!" else looser)] += 1
-        elif word == _RANGE:
-            opened[reach(at, -1, ends_range)] += 1
-            closed[reach(at, 1, ends_range)] += 1
-    bracketed: list[Token] = []
-    for before, token, after in zip(opened, words, closed, strict=True):
-        bracketed += [*[("open", "(")] * before, token, *[("close", ")")] * after]
-    return bracketed
 
 
 Variable = str | Expression

@@ -13,9 +13,9 @@ from ridgemodels.core.blocks import Array
 from ridgemodels.formula import dates, factors
 from ridgemodels.formula.arithmetic import span
 from ridgemodels.formula.bases import BASES
+from ridgemodels.formula.kinds import as_floats, is_long, kind_of
 from ridgemodels.formula.marks import is_mark
 from ridgemodels.formula.shifts import SHIFTS
-from ridgemodels.formula.table import as_floats, is_long, kind_of
 from ridgemodels.formula.values import Factor, finite, number, truth
 
 

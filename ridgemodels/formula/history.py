@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from ridgemodels.formula import dates
+from ridgemodels.formula.kinds import is_missing, kind_of, take
 from ridgemodels.formula.panel import Grid, Panel, place
-from ridgemodels.formula.table import Snapshot, is_missing, kind_of, take
+from ridgemodels.formula.table import Snapshot
 
 
 class History:

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ridgemodels.formula.table import Snapshot, is_long
+from ridgemodels.formula.kinds import is_long
+from ridgemodels.formula.table import Snapshot
 from ridgemodels.formula.values import Factor
 
 

@@ -11,9 +11,10 @@ from ridgemodels._errors import RidgeError, counted
 from ridgemodels.core.absorb import renumber
 from ridgemodels.core.blocks import Array
 from ridgemodels.formula import dates, steps
+from ridgemodels.formula.kinds import is_missing, kind_of
 from ridgemodels.formula.marks import warn_of_look_alikes
 from ridgemodels.formula.steps import Step
-from ridgemodels.formula.table import Snapshot, is_missing, kind_of
+from ridgemodels.formula.table import Snapshot
 from ridgemodels.formula.times import read_times
 
 

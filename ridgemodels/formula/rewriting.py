@@ -11,11 +11,13 @@ import pandas as pd
 
 from ridgemodels.core.blocks import Array
 from ridgemodels.formula import arithmetic, functions
-from ridgemodels.formula.expression import TO, Expression
+from ridgemodels.formula.expression import Expression
+from ridgemodels.formula.kinds import is_logical, is_long
 from ridgemodels.formula.labels import Labelling
 from ridgemodels.formula.panel import Grid
+from ridgemodels.formula.precedence import TO
 from ridgemodels.formula.shifts import SHIFTS, Site
-from ridgemodels.formula.table import Snapshot, is_logical, is_long
+from ridgemodels.formula.table import Snapshot
 from ridgemodels.formula.values import number, truth
 
 # Our functions that take their arguments as they are; the others take 64-bit floats.

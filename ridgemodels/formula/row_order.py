@@ -9,8 +9,9 @@ import pandas as pd
 from ridgemodels._errors import RidgeError, warn
 from ridgemodels.core.blocks import Array
 from ridgemodels.formula.expression import Expression
+from ridgemodels.formula.kinds import as_floats, is_missing, kind_of
 from ridgemodels.formula.panel import Panel
-from ridgemodels.formula.table import Snapshot, as_floats, is_missing, kind_of
+from ridgemodels.formula.table import Snapshot
 from ridgemodels.formula.times import read_times
 
 _CLOCKS = re.compile(r"(.*[_. ])?(f?year|yr|(data)?date|time(stamp)?|period|wave)|t|y[mq]|yyyy.*")

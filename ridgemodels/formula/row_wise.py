@@ -8,7 +8,8 @@ import pandas as pd
 
 from ridgemodels._errors import RidgeError
 from ridgemodels.formula import functions
-from ridgemodels.formula.expression import TO, Expression
+from ridgemodels.formula.expression import Expression
+from ridgemodels.formula.precedence import TO
 
 _ROW_WISE_NUMPY = {"where", "clip", "round", "nan_to_num"}
 _ROW_WISE_METHODS = {"abs", "astype", "between", "clip", "fillna", "isin", "isna", "notna", "round"}

@@ -11,8 +11,8 @@ import pandas as pd
 from ridgemodels import _limits
 from ridgemodels.formula import arithmetic
 from ridgemodels.formula.frames import EXACT
+from ridgemodels.formula.kinds import as_floats, kind_of, take
 from ridgemodels.formula.panel import Grid
-from ridgemodels.formula.table import as_floats, kind_of, take
 from ridgemodels.formula.values import Basis, Factor
 
 

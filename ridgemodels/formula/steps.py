@@ -11,7 +11,7 @@ import pandas as pd
 from ridgemodels._errors import RidgeError
 from ridgemodels.core.blocks import Array
 from ridgemodels.formula import dates
-from ridgemodels.formula.table import as_floats, kind_of
+from ridgemodels.formula.kinds import as_floats, kind_of
 
 RANK = "rank"
 _WORDS = {"Y": "year", "Q": "quarter", "M": "month", "W": "week", "B": "weekday", "D": "day"}

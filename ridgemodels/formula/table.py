@@ -1,19 +1,21 @@
-"""A private snapshot of the user's table, with its types made regular."""
+"""A private snapshot of the user's table, whose columns are read by name."""
 
 import re
 from collections.abc import Sequence
-from decimal import Decimal
 from functools import cached_property
 from itertools import compress, groupby
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from pandas.api.extensions import ExtensionArray
 
 from ridgemodels._errors import RidgeError, listing, suggestion
 from ridgemodels.core.blocks import Array
-from ridgemodels.formula.frames import EXACT, is_dask, keep_digits, to_frame
+from ridgemodels.formula.alignment import align
+from ridgemodels.formula.frames import to_frame
+from ridgemodels.formula.kinds import as_floats, is_missing, is_number, kind_of, long_integers
+
+__all__ = ["Snapshot", "as_floats", "is_missing", "is_number", "kind_of", "schema_of"]
 
 # Beyond this many columns a view of each costs more than one copy of all.
 _MANY_COLUMNS = 1000
@@ -21,88 +23,6 @@ _FEW_CELLS = 100_000
 # So too for short columns that are out of order, or whose types alternate.
 _MANY_RUNS = 20
 _FEW_ROWS = 10_000
-
-
-def is_number(dtype: Any) -> bool:
-    """Whether a dtype holds real numbers or booleans."""
-    if isinstance(dtype, pd.ArrowDtype) and str(dtype).startswith("decimal"):
-        return True
-    return getattr(dtype, "kind", "O") in "biuf" and not isinstance(dtype, pd.CategoricalDtype)
-
-
-def kind_of(values: pd.Series | pd.Index) -> str:
-    """Classify values as "numbers", "text", "dates", "complex numbers" or "nothing"."""
-    dtype = values.dtype
-    if is_number(dtype):
-        return "numbers"
-    if isinstance(dtype, pd.CategoricalDtype):
-        return kind_of(dtype.categories)
-    if dtype.kind in "mM" or isinstance(dtype, pd.PeriodDtype):
-        return "dates"
-    if dtype.kind == "c":
-        return "complex numbers"
-    if str(dtype).startswith(("time32", "time64")):
-        return "dates"
-    if str(dtype).startswith("null"):
-        return "nothing"
-    if not pd.api.types.is_object_dtype(dtype):
-        return "text"
-    held = pd.api.types.infer_dtype(values.dropna(), skipna=True)
-    if held.startswith(("date", "time", "period")):
-        return "dates"
-    if held in ("boolean", "decimal"):
-        return "numbers"
-    return {"complex": "complex numbers", "empty": "nothing"}.get(held, "text")
-
-
-def as_floats(values: pd.Series) -> Array:
-    """Return float64 values, with NaN for every kind of missing value."""
-    if not is_number(values.dtype):
-        # By way of objects, since NaT would otherwise become a huge number.
-        values = values.astype(object)
-    elif isinstance(values.dtype, np.dtype):
-        return np.asarray(values, dtype=float)
-    return values.to_numpy(dtype=float, na_value=np.nan)
-
-
-def is_missing(values: pd.Series) -> Array:
-    """As `isna`, which misses a NaN inside an Arrow or a nullable float column."""
-    return np.isnan(as_floats(values)) if values.dtype.kind == "f" else values.isna().to_numpy()
-
-
-def is_logical(values: pd.Series) -> bool:
-    held = pd.api.types.infer_dtype(values.dropna()) if values.dtype == object else ""
-    return values.dtype.kind == "b" or held == "boolean"
-
-
-def is_long(values: Any) -> bool:
-    """Whether a column has integers that floats would round, as identifiers often do."""
-    if not isinstance(values, pd.Series) or values.dtype.kind not in "iu" or not values.count():
-        return False
-    return bool(values.max() > EXACT or values.min() < -EXACT)
-
-
-def take(values: pd.Series, rows: Array) -> pd.Series:
-    """Return the values in these rows, with a missing value for −1."""
-    if values.dtype == bool or is_long(values):
-        values = values.convert_dtypes()
-    held = values.to_numpy() if isinstance(values.dtype, np.dtype) else values.array
-    moved = pd.api.extensions.take(held, rows, allow_fill=True)
-    return pd.Series(moved, dtype=moved.dtype, copy=False)
-
-
-def _whole(values: pd.Series) -> pd.Series:
-    """Return decimals that are long identifiers as integers, and any other column as it is."""
-    if values.dtype != object and not str(values.dtype).startswith("decimal"):
-        return values
-    first = values.iloc[:100].dropna()
-    if not len(first) or not isinstance(first.iloc[0], Decimal) or kind_of(values) != "numbers":
-        return values
-    present = values.dropna().tolist()
-    if not EXACT < max(map(abs, present)) < 2**63 or any(value % 1 for value in present):
-        return values
-    digits = [None if pd.isna(value) else int(value) for value in values.tolist()]
-    return pd.Series(pd.array(digits, "Int64"), name=values.name)
 
 
 class Snapshot:
@@ -202,7 +122,7 @@ class Snapshot:
         dtype = values.dtype
         if isinstance(dtype, pd.ArrowDtype) and str(dtype).startswith(("dict", "string_view")):
             return values.array.__arrow_array__().to_pandas()
-        return _whole(values)
+        return long_integers(values)
 
     def column(self, name: str) -> pd.Series:
         """Return a column with numbers as float64, so that arithmetic cannot overflow."""
@@ -264,55 +184,3 @@ def _one_array(frame: pd.DataFrame) -> bool:
     """Whether `to_numpy` would return a view."""
     corner = frame.iloc[:1]
     return bool(np.shares_memory(corner.to_numpy(), corner.iloc[:, 0].to_numpy()))
-
-
-def _exact_column(given: Any) -> Any:
-    """Convert a list, or a Polars or Arrow column, whose long integers NumPy would round."""
-    library = type(given).__module__.partition(".")[0]
-    if library == "polars" and hasattr(given, "to_frame"):
-        return _whole(to_frame(given.to_frame()).iloc[:, 0]).array
-    if library == "pyarrow" and hasattr(given, "null_count"):
-        import pyarrow as pa
-
-        return _whole(to_frame(pa.table({"values": given}))["values"]).array
-    return keep_digits(given)
-
-
-def align(given: Any, what: str, *choices: pd.Index) -> pd.Series:
-    """Return a copy of `given` with one value for each label of one of `choices`."""
-    if isinstance(given, pd.DataFrame) and given.shape[1] == 1:
-        given = given.iloc[:, 0]
-    if isinstance(given, pd.Series):
-        for labels in choices:
-            if given.index.equals(labels):
-                return given.copy()
-        for labels in choices:
-            comparable = given.index.nlevels == labels.nlevels
-            if comparable and given.index.is_unique and labels.is_unique:
-                positions = given.index.get_indexer(labels)
-                if (positions >= 0).all():
-                    return given.take(positions)
-        if any(len(given) == len(labels) for labels in choices):
-            raise RidgeError(
-                f"The index of the Series given as {what} does not match the data's. "
-                "Give it the same index; or, if it is in the data's order, pass .to_numpy()."
-            )
-    if is_dask(given):
-        raise RidgeError(f"The data is in memory, so {what} must be too. Call .compute() on it.")
-    if isinstance(given, pd.MultiIndex):
-        raise RidgeError(
-            f"{what} is an index of {given.nlevels} levels, not one value for each row. "
-            "Give a level's name instead."
-        )
-    given = _exact_column(given)
-    wanted = f"Give {what} one value for each of the {len(choices[0]):,} rows"
-    try:
-        shape = np.shape(given)
-    except ValueError as error:
-        raise RidgeError(f"{wanted}; the values given are of uneven lengths.") from error
-    if not shape or shape[1:] not in ((), (1,)) or shape[0] not in map(len, choices):
-        raise RidgeError(f"{wanted}; the values given have shape {shape}.")
-    if shape[1:]:
-        given = (given if np.ma.isMA(given) else np.asarray(given))[:, 0]
-    plain = isinstance(given, list | tuple | pd.Index | np.ndarray | ExtensionArray)
-    return pd.Series(given if plain else np.asarray(given), copy=True)

@@ -11,10 +11,12 @@ from ridgemodels import _limits
 from ridgemodels._errors import RidgeError, warn
 from ridgemodels.core.blocks import Array
 from ridgemodels.formula.algebra import Algebra, Term
+from ridgemodels.formula.alignment import align
 from ridgemodels.formula.expression import Variable, as_typed, columns_of, read_variable
+from ridgemodels.formula.kinds import as_floats
 from ridgemodels.formula.lexer import Token, quote, tokens, unquote
 from ridgemodels.formula.scope import Scope
-from ridgemodels.formula.table import Snapshot, align, as_floats
+from ridgemodels.formula.table import Snapshot
 
 INTERCEPT = "Intercept"
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ridgemodels._errors import RidgeError, listing
 from ridgemodels.formula import dates
-from ridgemodels.formula.table import as_floats, kind_of
+from ridgemodels.formula.kinds import as_floats, kind_of
 
 _YEAR_AND_PART = re.compile(r"(\d{4})(?:[-:/ ]?([QM])|[-/](?=\d\d$))(\d\d?)", re.IGNORECASE)
 _ISO_DATE = re.compile(r"(\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d(?:\.\d+)?)?)?)(Z|[-+]\d\d:\d\d)?")

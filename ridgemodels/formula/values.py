@@ -9,7 +9,7 @@ import pandas as pd
 
 from ridgemodels.core.blocks import Array
 from ridgemodels.formula import dates
-from ridgemodels.formula.table import as_floats, kind_of
+from ridgemodels.formula.kinds import as_floats, kind_of
 
 
 @dataclass(frozen=True)
