@@ -60,10 +60,10 @@ def _is_logical(variable: Variable, table: Snapshot) -> bool:
 
 
 def _gives_truth(expression: Expression, node: ast.expr, table: Snapshot) -> bool:
-    if isinstance(node, ast.Name) and node.id in expression.columns:
-        return _is_logical(expression.columns[node.id], table)
+    if (column := expression.column_at(node)) is not None:
+        return _is_logical(column, table)
     if isinstance(node, ast.Call):
-        name = expression.called(node) or getattr(node.func, "attr", "")
+        name = expression.called_or_method(node)
         if name in ("I", *LAGS) and node.args:
             return _gives_truth(expression, node.args[0], table)
         return name in _TESTS

@@ -10,6 +10,7 @@ from ridgemodels._errors import RidgeError
 from ridgemodels.core.blocks import Array
 from ridgemodels.core.cluster_blocks import condense
 from ridgemodels.formula.frames import is_dask, to_frame
+from ridgemodels.formula.levels import factorize
 
 
 class Clusters(NamedTuple):
@@ -68,7 +69,7 @@ def check_clusters(count: int) -> None:
 
 def cluster_codes(labels: pd.Series) -> Array:
     """Number the clusters from 0, as they first appear."""
-    codes, distinct = pd.factorize(labels)
+    codes, distinct = factorize(labels, "A clustering")
     check_clusters(len(distinct))
     return codes
 

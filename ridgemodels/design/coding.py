@@ -15,8 +15,14 @@ from ridgemodels._errors import RidgeError, listing, warn
 from ridgemodels.core.blocks import Array
 from ridgemodels.formula import dates
 from ridgemodels.formula.kinds import kind_of
+from ridgemodels.formula.levels import (
+    factorize,
+    find_level,
+    spell_level,
+    unseen_level,
+)
 from ridgemodels.formula.marks import check_categories, check_numbers, warn_of_look_alikes
-from ridgemodels.formula.values import Factor, find_level, spell_level
+from ridgemodels.formula.values import Factor
 
 
 @dataclass(frozen=True)
@@ -54,14 +60,7 @@ class Observed:
         if isinstance(values.dtype, pd.CategoricalDtype):
             categories = values.cat.categories
             return cls(values.cat.codes.to_numpy(), categories, tuple(categories.tolist()), spec)
-        try:
-            codes, distinct = pd.factorize(values)
-        except (TypeError, NotImplementedError) as error:
-            raise RidgeError(
-                f"{name!r} holds lists or other objects that cannot be levels. "
-                "Convert it to text or to numbers."
-            ) from error
-        return cls(codes, pd.Index(distinct), None, spec)
+        return cls(*factorize(values, repr(name)), None, spec)
 
     def used(self, rows: Array | None) -> Array:
         """Return the positions in `distinct` that occur in these rows."""
@@ -212,8 +211,5 @@ class Coding:
             labels, levels = dates.as_levels(observed.distinct, pd.Index(self.levels))
             found = levels.get_indexer(labels)
         if len(unseen := observed.distinct[used[found[used] < 0]]):
-            raise RidgeError(
-                f"{self.name!r} has the level {listing(unseen)}, which the fit never saw. "
-                f"Its levels are {listing(self.levels)}; recode or remove those rows."
-            )
+            raise unseen_level(self.name, unseen, self.levels)
         return found

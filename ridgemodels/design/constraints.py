@@ -18,15 +18,12 @@ _EQUALS_ZERO = re.compile(r"==?\s*0(?:\.0*)?\s*\Z")
 
 def linear_system(given: Any, columns: list[str]) -> tuple[Array, Array]:
     """Read text, a list of texts, a dict of values, a matrix R, or a pair ``(R, q)``."""
-    if isinstance(given, list | tuple) and given and all(isinstance(i, str) for i in given):
-        given = ", ".join(given)
+    given = _joined(given)
     if isinstance(given, str):
-        system = Reader(columns).equations(given)
-        return system[:, :-1], -system[:, -1] + 0.0
+        return _sides(Reader(columns).equations(given))
     if isinstance(given, Mapping) and given:
         reader = Reader(columns)
-        system = np.vstack([reader.entry(str(name), value) for name, value in given.items()])
-        return system[:, :-1], -system[:, -1] + 0.0
+        return _sides(np.vstack([reader.entry(str(name), value) for name, value in given.items()]))
     pair = isinstance(given, tuple) and len(given) == 2 and not np.isscalar(given[0])
     matrix, target = given if pair else (given, 0.0)
     if isinstance(matrix, pd.Series):
@@ -41,10 +38,8 @@ def linear_system(given: Any, columns: list[str]) -> tuple[Array, Array]:
             )
         matrix = matrix.reindex(columns=columns, fill_value=0.0)
     try:
-        matrix, target = (
-            np.array(matrix, dtype=float, ndmin=2),
-            np.array(target, dtype=float).ravel(),
-        )
+        matrix = np.array(matrix, dtype=float, ndmin=2)
+        target = np.array(target, dtype=float).ravel()
     except (TypeError, ValueError) as error:
         raise RidgeError("Give restrictions as text such as 'x1 = x2', or as (R, q).") from error
     if matrix.ndim != 2 or matrix.shape[1] != len(columns) or len(target) not in (1, len(matrix)):
@@ -57,23 +52,34 @@ def linear_system(given: Any, columns: list[str]) -> tuple[Array, Array]:
     return matrix, np.resize(target, len(matrix))
 
 
+def _joined(given: Any) -> Any:
+    """Return a list of texts as one text, and anything else as it is."""
+    texts = isinstance(given, list | tuple) and given and all(isinstance(i, str) for i in given)
+    return ", ".join(given) if texts else given
+
+
+def _sides(system: Array) -> tuple[Array, Array]:
+    """Split rows ``[R, −q]`` into R and q, which has no −0."""
+    return system[:, :-1], -system[:, -1] + 0.0
+
+
 def hypothesis_system(given: Any, names: Names) -> tuple[Array, Array]:
     """As `linear_system`; a term's name, alone or ``= 0``, says that all its coefficients are 0."""
-    if isinstance(given, list | tuple) and given and all(isinstance(i, str) for i in given):
-        given = ", ".join(given)
+    given = _joined(given)
     if not isinstance(given, str):
         return linear_system(given, names.columns)
     terms = {name_key(term): own for term, own in names.terms.items() if term not in own}
     terms |= {key[2:-1]: own for key, own in terms.items() if re.fullmatch(r"C\(\w+\)", key)}
-    place = {name: at for at, name in enumerate(names.columns)}
     taken = {name_key(name) for name in names.columns}
+    terms = {key: own for key, own in terms.items() if key not in taken}
     pieces = _split_at_commas(given)
     keys = [name_key(_EQUALS_ZERO.sub("", piece).strip()) for piece in pieces]
-    if not any(key in terms and key not in taken for key in keys):
+    if terms.keys().isdisjoint(keys):
         return linear_system(given, names.columns)
+    place = {name: at for at, name in enumerate(names.columns)}
     systems = []
     for piece, key in zip(pieces, keys, strict=True):
-        if key in terms and key not in taken:
+        if key in terms:
             matrix = np.zeros((len(terms[key]), len(place)))
             matrix[np.arange(len(matrix)), [place[name] for name in terms[key]]] = 1.0
             systems.append((matrix, np.zeros(len(matrix))))

@@ -12,6 +12,7 @@ from ridgemodels.core.absorb import Absorption, not_singletons, renumber
 from ridgemodels.core.blocks import Array
 from ridgemodels.formula import dates
 from ridgemodels.formula.kinds import kind_of
+from ridgemodels.formula.levels import factorize, plain_labels, sorted_order
 from ridgemodels.formula.table import Snapshot
 from ridgemodels.formula.terms import Term
 
@@ -86,21 +87,9 @@ def _number_column(values: pd.Series) -> tuple[Array, pd.Index]:
         if int(whole.max()) - low < 4 * len(whole):  # close enough together to count, not hash
             codes, present = renumber(whole - low)
             return codes, pd.Index((present + low).astype(values.dtype), name=values.name)
-    try:
-        codes, distinct = pd.factorize(values)
-    except (TypeError, NotImplementedError) as error:
-        raise RidgeError(
-            f"The effect {values.name!r} holds lists or other objects that cannot be levels. "
-            "Convert it to text or to numbers."
-        ) from error
-    try:
-        order = distinct.argsort()
-    except TypeError:
-        order = distinct.map(str).argsort()
-    labels = distinct[order]
-    if isinstance(labels, pd.CategoricalIndex):
-        labels = labels.categories[labels.codes]
-    return np.argsort(order)[codes], labels.rename(values.name)
+    codes, distinct = factorize(values, f"The effect {values.name!r}")
+    order = sorted_order(distinct)
+    return np.argsort(order)[codes], plain_labels(distinct[order]).rename(values.name)
 
 
 @dataclass(frozen=True)

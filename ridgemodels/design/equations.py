@@ -11,8 +11,9 @@ import numpy as np
 from ridgemodels._errors import RidgeError, listing, suggestion
 from ridgemodels.core.blocks import Array
 from ridgemodels.design.names import name_key
+from ridgemodels.formula.lexer import NUMBER
 
-_NUMBER = re.compile(r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?(?![\w.])")
+_NUMBER = re.compile(NUMBER)
 _WORD = re.compile(r"(?:[^-+*/=,()\[\]]+|\[[^\]]*\]|(?<=\w)\([^)]*\))+|.")
 _SYMBOL = re.compile(r"==|[-+*/=,()]")
 _END = re.compile(r"[-+*/=,)]|\Z")

@@ -16,7 +16,7 @@ from formulaic import ModelSpec
 from ridgemodels import _limits
 from ridgemodels._errors import RidgeError, listing
 from ridgemodels.design.coding import Coding, Observed, Seen, Stored
-from ridgemodels.design.sample import Run, Sample
+from ridgemodels.design.sample import Run, Sample, terms_among
 from ridgemodels.formula.expression import Variable, columns_of
 from ridgemodels.formula.functions import FACTOR_MAKERS, REMEMBERING
 from ridgemodels.formula.history import History
@@ -35,8 +35,7 @@ _CONVERTERS = {"numbers": "pd.to_numeric", "dates": "pd.to_datetime"}
 
 def levels_seen(sample: Sample, groups: list[Run | Term]) -> dict[Variable, Seen]:
     """Return the levels of each factor in the usable rows."""
-    variables = chain.from_iterable(group for group in groups if not isinstance(group, Run))
-    values = {variable: sample.values[variable] for variable in variables}
+    values = {variable: sample.values[variable] for variable in chain(*terms_among(groups))}
     return {v: x.seen(sample.rows) for v, x in values.items() if isinstance(x, Observed)}
 
 
@@ -57,6 +56,17 @@ def _spanned(
         [[(int(f.factor.expr[1:]), f.reduced) for f in p.factors] for p in entry.scoped_terms]
         for entry in matrix.model_spec.structure[intercept:]
     ]
+
+
+def _coding(variable: Variable, sample: Sample, seen: Seen) -> Coding:
+    observed, table = sample.values[variable], sample.table
+    assert isinstance(observed, Observed)
+    whole = all(table.raw(name).dtype.kind in "biu" for name in columns_of(variable))
+    bare = isinstance(variable, str) or variable.outermost not in FACTOR_MAKERS
+    spec = observed.spec
+    if seen.declared and (stored := table.noted("contrasts", variable)):
+        spec = replace(spec, contrasts=Stored(stored))
+    return Coding(str(variable), spec, seen, bare=bare, whole=whole)
 
 
 def _check_not_response(term: Term, response: str) -> None:
@@ -90,19 +100,8 @@ class Recipe:
     ) -> None:
         self.formula = formula
         self.panel, table = sample.panel, sample.table
-        self.codings: dict[Variable, Coding] = {}
-        for variable, levels in seen.items():
-            observed = sample.values[variable]
-            assert isinstance(observed, Observed)
-            whole = all(table.raw(name).dtype.kind in "biu" for name in columns_of(variable))
-            call = "" if isinstance(variable, str) else variable.outermost
-            spec = observed.spec
-            if levels.declared and (stored := table.noted("contrasts", variable)):
-                spec = replace(spec, contrasts=Stored(stored))
-            self.codings[variable] = Coding(
-                str(variable), spec, levels, bare=call not in FACTOR_MAKERS, whole=whole
-            )
-        variables = {v for group in groups if not isinstance(group, Run) for v in group}
+        self.codings = {v: _coding(v, sample, levels) for v, levels in seen.items()}
+        variables = set(chain(*terms_among(groups)))
         self.fields = {v: x.fields for v in variables if isinstance(x := sample.values[v], Basis)}
         named = {v for v in self.fields if getattr(sample.values[v], "named", False)}
         read = {name for v in (*variables, *formula.offsets) for name in columns_of(v)}
@@ -123,7 +122,7 @@ class Recipe:
             names = [":".join(pick[::-1]) for sides in labels for pick in product(*sides[::-1])]
             self.parts.append(Part(group, products, names))
         self._check_names()
-        for term in (group for group in groups if not isinstance(group, Run)):
+        for term in terms_among(groups):
             _check_not_response(term, str(formula.response))
 
     def _labels(self, variable: Variable, reduced: bool, named: bool) -> list[str]:
@@ -199,23 +198,21 @@ class Recipe:
     @property
     def _predictors(self) -> list[Variable]:
         """What is evaluated on new rows, beside plain columns."""
-        terms = (group for group in self.groups if not isinstance(group, Run))
-        return list(dict.fromkeys(chain(*terms, self.formula.offsets)))
+        return list(dict.fromkeys(chain(*terms_among(self.groups), self.formula.offsets)))
 
     def lag_terms(self) -> dict[str, tuple[int, ...]]:
         """Map each term that is a numeric lag or lead to its lags, one for each column."""
-        terms = (part.group for part in self.parts if not isinstance(part.group, Run))
-        alone = (term[0] for term in terms if len(term) == 1)
+        alone = (term[0] for term in terms_among(self.groups) if len(term) == 1)
         calls = (v for v in alone if not isinstance(v, str) and v not in self.codings)
         return {str(v): lags for v in calls if (lags := v.lags_of(v.tree.body))}
 
     def sample_of(self, data: Any) -> Sample:
         """Evaluate the regressors on new rows."""
         expressions = [v for v in self._predictors if not isinstance(v, str)]
-        for name in chain.from_iterable(expression.per_row for expression in expressions):
+        if per_row := [name for expression in expressions for name in expression.per_row]:
             raise RidgeError(
-                f"The context's {name!r} has a value for each fitted row, and none for new rows. "
-                "Make it a column of the table, and refit."
+                f"The context's {per_row[0]!r} has a value for each fitted row, and none for new "
+                "rows. Make it a column of the table, and refit."
             )
         table, fitted = Snapshot(data), self.panel
         panel: Panel | History | None = None

@@ -13,7 +13,7 @@ from ridgemodels.design.coding import Observed
 from ridgemodels.formula.evaluation import evaluate
 from ridgemodels.formula.expression import Variable
 from ridgemodels.formula.history import History
-from ridgemodels.formula.kinds import as_floats, is_missing, kind_of
+from ridgemodels.formula.kinds import as_floats, holds_numbers, is_missing, kind_of
 from ridgemodels.formula.marks import advice_on_text
 from ridgemodels.formula.panel import Panel
 from ridgemodels.formula.table import Snapshot
@@ -35,6 +35,11 @@ def group_terms(terms: list[Term], numeric: frozenset[str]) -> list[Run | Term]:
         run = list(members)
         groups += [Run([str(term[0]) for term in run])] if plain else run
     return groups
+
+
+def terms_among(groups: Iterable[Run | Term]) -> list[Term]:
+    """Return the terms that are in no run, and so must be evaluated."""
+    return [group for group in groups if not isinstance(group, Run)]
 
 
 @dataclass(frozen=True)
@@ -101,7 +106,7 @@ class Sample:
         self._infinite: list[tuple[str, Array]] = []
         self.values: dict[Variable, Array | Basis | Observed] = {}
         self.slabs = {g: self._read(g) for g in groups if isinstance(g, Run)}
-        self._evaluate(chain.from_iterable(g for g in groups if not isinstance(g, Run)))
+        self._evaluate(chain(*terms_among(groups)))
         self.offset = self._offset(formula.offsets)
         self.response = None
         if not new:
@@ -189,9 +194,8 @@ class Sample:
                 self._note(str(variable), missing, None)
                 self.values[variable] = Observed.of(value, str(variable))
             else:
-                self._note(
-                    str(variable), missing, value.values if isinstance(value, Basis) else value
-                )
+                numbers = value.values if isinstance(value, Basis) else value
+                self._note(str(variable), missing, numbers)
                 self.values[variable] = value
 
     def _response(self, response: Variable) -> Array:
@@ -214,7 +218,7 @@ class Sample:
     def _weights(self, given: Any) -> Array:
         name = f"weights {given!r}" if isinstance(given, str) else "weights"
         values = self.table.aligned(given, "weights").infer_objects()
-        if kind_of(values) not in ("numbers", "nothing"):
+        if not holds_numbers(values):
             advice = advice_on_text(values) or " Convert them with pd.to_numeric."
             raise RidgeError(f"The {name} hold {kind_of(values)}.{advice}")
         weights = as_floats(values)

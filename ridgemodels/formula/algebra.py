@@ -7,7 +7,7 @@ from itertools import chain
 from ridgemodels import _limits
 from ridgemodels._errors import RidgeError, warn
 from ridgemodels.formula.expression import Variable, as_typed, columns_of, read_variable, unreadable
-from ridgemodels.formula.lexer import Token
+from ridgemodels.formula.lexer import Token, text_of
 from ridgemodels.formula.scope import Scope
 from ridgemodels.formula.shifts import SHIFTS
 from ridgemodels.formula.table import Snapshot
@@ -38,7 +38,7 @@ class Algebra:
     ) -> None:
         self.outside_dot = {*columns_of(response), *reserved}
         self.table, self.scope = table, scope
-        self.text = "".join(word for piece in pieces for _, word in piece).strip()
+        self.text = text_of(*pieces).strip()
         self.pieces = deque(piece for piece in pieces if piece[0][0] != "space")
         self.intercept = True
         self.named: dict[Variable, Variable] = {}

@@ -13,7 +13,7 @@ from ridgemodels.core.blocks import Array
 from ridgemodels.formula import dates
 from ridgemodels.formula.frames import EXACT
 from ridgemodels.formula.kinds import as_floats, is_long, is_missing, kind_of, take
-from ridgemodels.formula.values import Factor, number, truth
+from ridgemodels.formula.values import number, truth, values_of
 
 # By the names of Python's syntax tree.
 _OPERATORS = {"Add": "add", "Sub": "sub", "Mult": "mul", "Div": "truediv", "Pow": "pow"}
@@ -97,14 +97,11 @@ def _held(value: Any) -> str:
 
 def compare(name: str, left: Any, right: Any) -> Any:
     """Compare as R does: unknown, rather than false, where a value is missing."""
-    left, right = (side.values if isinstance(side, Factor) else side for side in (left, right))
-    left, right = _as_numbers(left), _as_numbers(right)
+    left, right = _as_numbers(values_of(left)), _as_numbers(values_of(right))
     if name == "In":
         right = list(right) if pd.api.types.is_list_like(right) else [right]
-    if max(np.ndim(left), np.ndim(right)) < 2 and {_held(left), _held(right)} == {
-        "text",
-        "numbers",
-    }:
+    flat = max(np.ndim(left), np.ndim(right)) < 2
+    if flat and {_held(left), _held(right)} == {"text", "numbers"}:
         raise ValueError("it compares text with numbers, so add or remove the quotes")
     if dates.holds_dates(left) or dates.holds_dates(right):
         left, right = dates.comparable(left, right)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ridgemodels._errors import RidgeError
 from ridgemodels.core.blocks import Array
-from ridgemodels.formula.kinds import kind_of
+from ridgemodels.formula.kinds import as_series, kind_of
 
 _SCALARS = (datetime.date, datetime.timedelta, np.datetime64, np.timedelta64, pd.Period)
 
@@ -80,7 +80,7 @@ def comparable(left: Any, right: Any, *, by_period: bool = True) -> tuple[Any, A
     With `by_period`, a date beside a Period stands for the period that it falls in.
     """
     given = [left, right]
-    sides = [pd.Series(side if np.ndim(side) else [side]) for side in given]
+    sides = [as_series(side) for side in given]
     dated = sorted(
         (at for at in (0, 1) if holds_dates(given[at])), key=lambda at: -np.ndim(given[at])
     )

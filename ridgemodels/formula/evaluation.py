@@ -9,14 +9,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ridgemodels._errors import RidgeError, listing
+from ridgemodels._errors import RidgeError
 from ridgemodels.core.blocks import Array
 from ridgemodels.formula import dates, functions
-from ridgemodels.formula.expression import Expression, Variable
+from ridgemodels.formula.expression import Expression, Variable, too_long
 from ridgemodels.formula.frames import EXACT
 from ridgemodels.formula.history import History
 from ridgemodels.formula.kinds import as_floats, is_long, is_missing, kind_of
 from ridgemodels.formula.labels import Labelling
+from ridgemodels.formula.levels import unseen_level
 from ridgemodels.formula.marks import advice_on_text
 from ridgemodels.formula.panel import Grid
 from ridgemodels.formula.rewriting import helpers, rewrite
@@ -65,7 +66,6 @@ def run(
 ) -> tuple[Any, Array]:
     """Return the raw result of an expression, or of a `part`, and the rows with a missing input."""
     missing = np.zeros(len(table), dtype=bool)
-
     columns = {
         name: _input(expression, name, table).set_axis(table.labels).rename(name)
         for name in expression.columns.values()
@@ -81,31 +81,32 @@ def run(
         else:
             names[alias] = expression.user[name]
     try:
-        filled, unshifted = _column_uses(expression, expression.tree)
+        body = expression.tree.body
+        filled, unshifted = _column_uses(expression, body)
         for name in unshifted - filled:
             missing |= is_missing(columns[name])
-        tree = rewrite(expression, copy.deepcopy(part) if part else expression.tree.body)
+        tree = rewrite(expression, copy.deepcopy(part) if part else body)
         with np.errstate(all="ignore"):
             return eval(compile(tree, "<formula>", "eval"), names), missing
     except RecursionError as error:
-        raise RidgeError(
-            f"{expression.name[:60]!r}… chains too many operations. Compute it as a column of "
-            "the table."
-        ) from error
+        raise too_long(expression.name) from error
     except Exception as error:
-        text = [name for name, values in columns.items() if kind_of(values) == "text"]
-        levels = not set(expression.library.values()).isdisjoint(functions.FACTOR_MAKERS)
-        hint = ""
-        if text and not levels and ".groupby(" not in expression.name:
-            hint = f" Column {text[0]!r} holds text, not numbers.{advice_on_text(columns[text[0]])}"
-        reason = str(error).rstrip(".") or type(error).__name__
-        reason = re.sub(
-            r"^(_\w+|categorical|factor)\(\)", "the function", reason
-        )  # not our private name for it
-        raise RidgeError(
-            f"Cannot evaluate {expression.name!r}: {reason}.{hint} Correct it, or compute it as "
-            "a column of the table."
-        ) from error
+        raise _failure(expression, columns, error) from error
+
+
+def _failure(expression: Expression, columns: dict[str, pd.Series], error: Exception) -> RidgeError:
+    text = [name for name, values in columns.items() if kind_of(values) == "text"]
+    levels = not set(expression.library.values()).isdisjoint(functions.FACTOR_MAKERS)
+    hint = ""
+    if text and not levels and ".groupby(" not in expression.name:
+        hint = f" Column {text[0]!r} holds text, not numbers.{advice_on_text(columns[text[0]])}"
+    reason = str(error).rstrip(".") or type(error).__name__
+    # Python's complaints about arguments would give our private name for the function.
+    reason = re.sub(r"^(_\w+|categorical|factor)\(\)", "the function", reason)
+    return RidgeError(
+        f"Cannot evaluate {expression.name!r}: {reason}.{hint} Correct it, or compute it as "
+        "a column of the table."
+    )
 
 
 def _input(expression: Expression, name: str, table: Snapshot) -> pd.Series:
@@ -130,10 +131,7 @@ def _input(expression: Expression, name: str, table: Snapshot) -> pd.Series:
     # New rows must order and number the categories as the fitted rows did.
     codes = fitted.categories.get_indexer(values.astype(object))
     if len(unseen := values[(codes < 0) & ~is_missing(values)].unique()):
-        raise RidgeError(
-            f"{name!r} has the level {listing(unseen)}, which the fit never saw. "
-            f"Its levels are {listing(fitted.categories)}; recode or remove those rows."
-        )
+        raise unseen_level(name, unseen, fitted.categories)
     return pd.Series(pd.Categorical.from_codes(codes, dtype=fitted))
 
 
@@ -144,8 +142,8 @@ def _merges_identifiers(decimals: pd.Series, floats: pd.Series) -> bool:
 
 def _column_uses(expression: Expression, node: ast.AST) -> tuple[set[str], set[str]]:
     """Return the columns whose missing values the code handles, and those read in their own row."""
-    if isinstance(node, ast.Name) and node.id in expression.columns:
-        return set(), {expression.columns[node.id]}
+    if (column := expression.column_at(node)) is not None:
+        return set(), {column}
     filled: set[str] = set()
     direct: set[str] = set()
     for child in ast.iter_child_nodes(node):
@@ -153,7 +151,7 @@ def _column_uses(expression: Expression, node: ast.AST) -> tuple[set[str], set[s
         filled |= child_filled
         direct |= child_direct
     if isinstance(node, ast.Call):
-        name = expression.called(node) or getattr(node.func, "attr", "")
+        name = expression.called_or_method(node)
         if name in _FILLS:
             return filled | direct, direct
         if name in _SHIFTS:

@@ -14,7 +14,7 @@ from ridgemodels._errors import RidgeError
 from ridgemodels.formula import dates, functions
 from ridgemodels.formula.alignment import align
 from ridgemodels.formula.kinds import kind_of
-from ridgemodels.formula.lexer import Token, quote, unquote
+from ridgemodels.formula.lexer import Token, quote, text_of, unquote, without_spaces
 from ridgemodels.formula.precedence import RANGE, TIGHT, with_r_precedence
 from ridgemodels.formula.scope import Scope, UserObjects
 from ridgemodels.formula.shifts import LAGS, SHIFTS
@@ -37,6 +37,13 @@ def unreadable(typed: str, table: Snapshot, remedy: str) -> RidgeError:
     return RidgeError(f"Cannot read {typed[:200]!r} in the formula. {hint}.")
 
 
+def too_long(typed: str) -> RidgeError:
+    """Return the error for an expression that is deeper than Python's stack."""
+    return RidgeError(
+        f"{typed[:60]!r}… chains too many operations. Compute it as a column of the table."
+    )
+
+
 class Expression:
     """Parsed code in which every free name is an alias, so no column name is ever code.
 
@@ -55,8 +62,8 @@ class Expression:
         self.states: dict[int, dict[str, Any]] = {}
         self.categories: dict[str, pd.CategoricalDtype] = {}
         self.dates: dict[str, Any] = {}
-        self.typed = "".join(word for _, word in words).strip()
-        solid = [token for token in words if token[0] != "space"]
+        self.typed = text_of(words).strip()
+        solid = without_spaces(words)
         if solid[0][1] == "{" and solid[-1][1] == "}":
             solid = solid[1:-1]
         words_alone = all(kind in ("name", "number") for kind, _ in solid)
@@ -76,10 +83,7 @@ class Expression:
             remedy = "Check its operators and commas, and list values as c(1, 2, 3)"
             raise unreadable(self.typed, table, remedy) from error
         except (RecursionError, MemoryError) as error:
-            raise RidgeError(
-                f"{self.typed[:60]!r}… chains too many operations. Compute it as a column of "
-                "the table."
-            ) from error
+            raise too_long(self.typed) from error
 
     @property
     def tree(self) -> ast.Expression:
@@ -119,11 +123,23 @@ class Expression:
     def current_columns(self, node: ast.AST | None = None) -> set[str]:
         """Return the columns that a row reads in its own period."""
         node = node or self.tree
-        if isinstance(node, ast.Name) and node.id in self.columns:
-            return {self.columns[node.id]}
+        if (column := self.column_at(node)) is not None:
+            return {column}
         if (lags := self.lags_of(node)) and 0 not in lags:
             return set()
         return set().union(*map(self.current_columns, ast.iter_child_nodes(node)))
+
+    def column_at(self, node: ast.AST) -> str | None:
+        """Return the name of the column that `node` is, if it is one."""
+        return self.columns.get(node.id) if isinstance(node, ast.Name) else None
+
+    def columns_in(self, tree: ast.AST) -> list[str]:
+        """Return the columns that part of the tree reads."""
+        return [name for node in ast.walk(tree) if (name := self.column_at(node)) is not None]
+
+    def called_or_method(self, node: ast.Call) -> str:
+        """As `called`, or else the name of the method, or of the module's function."""
+        return self.called(node) or getattr(node.func, "attr", "")
 
     def called(self, node: ast.AST) -> str:
         """Return the name of our own function that `node` calls, or ""."""
@@ -160,11 +176,11 @@ class Expression:
         return alias
 
     def _column(self, name: str, spelling: str, table: Snapshot) -> str:
-        dtype = table.raw(name).dtype
-        if isinstance(dtype, pd.CategoricalDtype) and len(table):
-            self.categories[name] = dtype
-        elif len(table) and kind_of(table.raw(name)) == "dates":
-            self.dates[name] = dates.regular(table.raw(name)).dtype
+        values = table.raw(name)
+        if len(table) and isinstance(values.dtype, pd.CategoricalDtype):
+            self.categories[name] = values.dtype
+        elif len(table) and kind_of(values) == "dates":
+            self.dates[name] = dates.regular(values).dtype
         alias = self._alias(spelling)
         self.columns[alias] = name
         return alias
@@ -251,7 +267,7 @@ def as_typed(variable: Variable) -> str:
 
 def read_variable(words: list[Token], table: Snapshot, scope: Scope) -> Variable:
     """Return the column, or the expression, that some tokens stand for."""
-    solid = [token for token in words if token[0] != "space"]
+    solid = without_spaces(words)
     if len(solid) == 3 and solid[0][1] == "{":
         solid = solid[1:-1]
     if len(solid) == 1 and solid[0][0] in ("name", "quoted"):

@@ -10,7 +10,8 @@ import pandas as pd
 from ridgemodels import _limits
 from ridgemodels.core.blocks import Array
 from ridgemodels.formula import dates
-from ridgemodels.formula.values import Factor, find_level, number, spell_level
+from ridgemodels.formula.levels import find_level, spell_level
+from ridgemodels.formula.values import Factor, number
 
 
 def categorical(x: Any, contrasts: Any = None, *, levels: Any = None) -> Factor:

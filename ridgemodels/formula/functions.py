@@ -13,10 +13,10 @@ from ridgemodels.core.blocks import Array
 from ridgemodels.formula import dates, factors
 from ridgemodels.formula.arithmetic import span
 from ridgemodels.formula.bases import BASES
-from ridgemodels.formula.kinds import as_floats, is_long, kind_of
+from ridgemodels.formula.kinds import as_floats, as_series, holds_numbers, is_long, kind_of
 from ridgemodels.formula.marks import is_mark
 from ridgemodels.formula.shifts import SHIFTS
-from ridgemodels.formula.values import Factor, finite, number, truth
+from ridgemodels.formula.values import Factor, finite, number, truth, values_of
 
 
 @dataclass(frozen=True)
@@ -70,13 +70,10 @@ def _log(x: Any, base: float | None = None) -> Any:
 
 def _ifelse(test: Any, yes: Any, no: Any) -> pd.Series:
     test = pd.Series(truth(test), dtype="boolean")
-    sides = [
-        pd.Series(side if np.ndim(side) else [side])
-        for side in (x.values if isinstance(x, Factor) else x for x in (yes, no))
-    ]
+    sides = [as_series(values_of(side)) for side in (yes, no)]
     if any(len(side) not in (1, len(test)) for side in sides):
         raise ValueError("its test and its two choices must each have a value for every row")
-    numeric = all(kind_of(side) in ("numbers", "nothing") for side in sides)
+    numeric = all(holds_numbers(side) for side in sides)
     whole = all(side.dtype.kind in "iu" for side in sides)
     if all(kind_of(side) == "dates" for side in sides):
         sides = [dates.on_the_clock(side) for side in sides]
@@ -89,7 +86,7 @@ def _ifelse(test: Any, yes: Any, no: Any) -> pd.Series:
 
 
 def _as_numeric(x: Any) -> pd.Series:
-    values = x.values if isinstance(x, Factor) else pd.Series(x)
+    values = pd.Series(values_of(x))
     if isinstance(x, Factor) or isinstance(values.dtype, pd.CategoricalDtype):
         raise ValueError("R would give a factor's level numbers; convert the column in the table")
     if kind_of(values) == "dates":
@@ -103,7 +100,7 @@ def _as_date(x: Any) -> Any:
     """Read ISO text, as in '2020-01-31'."""
     if np.ndim(x) and dates.holds_dates(x):
         return dates.on_the_clock(pd.Series(x)).dt.normalize()
-    values = pd.Series(x if np.ndim(x) else [x])
+    values = as_series(x)
     if kind_of(values) != "text":
         raise ValueError("it takes text such as '2020-01-31'")
     found = pd.to_datetime(values, format="%Y-%m-%d")
@@ -162,6 +159,7 @@ def _identity(x: Any) -> Any:
     return x
 
 
+_CONTRASTS = {name: TRANSFORMS[name] for name in ("Treatment", "Poly", "Sum", "Helmert", "Diff")}
 _UFUNCS = (
     "abs exp expm1 exp2 log10 log2 log1p sqrt sin cos tan sinh cosh tanh asin acos atan asinh "
     "acosh atanh floor trunc sign"
@@ -170,7 +168,7 @@ _UFUNCS = (
 # A row's value depends on that row alone, so these also work one partition at a time.
 ROW_WISE: dict[str, Any] = {
     **{name: _unary(getattr(np, name)) for name in _UFUNCS.split()},
-    **{name: TRANSFORMS[name] for name in ("Treatment", "Poly", "Sum", "Helmert", "Diff")},
+    **_CONTRASTS,
     "I": _identity,
     "C": factors.categorical,
     "factor": factors.factor,
@@ -185,7 +183,7 @@ ROW_WISE: dict[str, Any] = {
     "pmin": lambda *columns: reduce(np.minimum, columns),
     "pmax": lambda *columns: reduce(np.maximum, columns),
     "ifelse": _ifelse,
-    "is.na": lambda x: pd.isna(x.values if isinstance(x, Factor) else x),
+    "is.na": lambda x: pd.isna(values_of(x)),
     "as.numeric": _as_numeric,
     "as.Date": _as_date,
     "seq": _seq,
@@ -208,10 +206,9 @@ FUNCTIONS: dict[str, Any] = {
     "interaction": factors.interaction,
 }
 CONSTANTS: dict[str, Any] = {
-    **{
-        name: TRANSFORMS[name]
-        for name in ("np", "contr", "Treatment", "Poly", "Sum", "Helmert", "Diff")
-    },
+    **_CONTRASTS,
+    "contr": TRANSFORMS["contr"],
+    "np": np,
     "TRUE": True,
     "FALSE": False,
     "NA": np.nan,

@@ -42,6 +42,16 @@ def kind_of(values: pd.Series | pd.Index) -> str:
     return {"complex": "complex numbers", "empty": "nothing"}.get(held, "text")
 
 
+def holds_numbers(values: pd.Series) -> bool:
+    """Whether every value that is present is a number."""
+    return kind_of(values) in ("numbers", "nothing")
+
+
+def as_series(value: Any) -> pd.Series:
+    """Return a column as a Series, and a single value as a Series of one."""
+    return pd.Series(value if np.ndim(value) else [value])
+
+
 def as_floats(values: pd.Series) -> Array:
     """Return float64 values, with NaN for every kind of missing value."""
     if not is_number(values.dtype):

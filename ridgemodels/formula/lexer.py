@@ -1,20 +1,21 @@
 """Cut formula text into the tokens that R and Python spell differently."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from ridgemodels import _limits
 from ridgemodels._errors import RidgeError
 
+NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?(?![\w.])"
 _TOKEN = re.compile(
-    r"""
+    rf"""
     (?P<space>\s+)
   | (?P<quoted>`[^`]*`|Q\(\s*(?:"[^"]*"|'[^']*')\s*\))
   | (?P<string>"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*')
-  | (?P<number>(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?(?![\w.]))
+  | (?P<number>{NUMBER})
   | (?P<name>\.?\w[\w.]*)
-  | (?P<open>[(\[{])
-  | (?P<close>[)\]}])
+  | (?P<open>[(\[{{])
+  | (?P<close>[)\]}}])
   | (?P<operator>%in%|%/%|%%|//|\*\*|[=!<>]=|&&|\|\||[^`"'])
     """,
     re.VERBOSE,
@@ -54,6 +55,15 @@ def tokens(text: str) -> Iterator[Token]:
         yield kind, word
     if waiting:
         raise RidgeError(f"The formula lacks a closing {waiting[-1]!r}. Check its brackets.")
+
+
+def text_of(*pieces: Iterable[Token]) -> str:
+    """Join tokens back into the text that they came from."""
+    return "".join(word for piece in pieces for _, word in piece)
+
+
+def without_spaces(words: Iterable[Token]) -> list[Token]:
+    return [token for token in words if token[0] != "space"]
 
 
 def quote(name: str) -> str:

@@ -12,6 +12,7 @@ from ridgemodels.core.absorb import renumber
 from ridgemodels.core.blocks import Array
 from ridgemodels.formula import dates, steps
 from ridgemodels.formula.kinds import is_missing, kind_of
+from ridgemodels.formula.levels import factorize, plain_labels, sorted_order
 from ridgemodels.formula.marks import warn_of_look_alikes
 from ridgemodels.formula.steps import Step
 from ridgemodels.formula.table import Snapshot
@@ -144,13 +145,18 @@ def place(
     if unit is not None:
         units = _unit_codes([_key(table, unit, "unit") for table in tables], unit)
     if time is None:
-        times = [pd.Series(codes).groupby(codes).cumcount().to_numpy() for codes in units]
+        times = [places_within(codes) for codes in units]
     else:
         times, step = _count([_key(table, time, "time") for table in tables], time, step)
     grids = [Grid(*pair) for pair in zip(units, times, strict=True)]
     if not grids[-1].is_unique:
         raise _repeated(tables[-1], grids[-1], unit, time)
     return grids, step
+
+
+def places_within(units: Array) -> Array:
+    """Number each unit's rows from 0, in the order in which they stand."""
+    return pd.Series(units).groupby(units).cumcount().to_numpy()
 
 
 def _key(table: Snapshot, name: str, role: str) -> pd.Series:
@@ -164,13 +170,8 @@ def _key(table: Snapshot, name: str, role: str) -> pd.Series:
 
 
 def _distinct(values: pd.Series, name: str) -> tuple[Array, pd.Series]:
-    try:
-        codes, distinct = pd.factorize(values)
-    except (TypeError, NotImplementedError) as error:
-        raise RidgeError(f"The key {name!r} holds lists or other objects. Convert it.") from error
-    if isinstance(distinct, pd.CategoricalIndex):
-        distinct = distinct.categories[distinct.codes]
-    return codes, pd.Series(distinct)
+    codes, distinct = factorize(values, f"The key {name!r}")
+    return codes, pd.Series(plain_labels(distinct))
 
 
 def _check_alike(name: str, parts: list[pd.Series]) -> None:
@@ -185,10 +186,7 @@ def _check_alike(name: str, parts: list[pd.Series]) -> None:
 def _unit_codes(columns: list[pd.Series], name: str) -> list[Array]:
     """Number the units in sorted order, and match those of new rows to them by value."""
     codes, distinct = _distinct(columns[0], name)
-    try:
-        order = distinct.argsort().to_numpy()
-    except TypeError:
-        order = distinct.map(str).argsort().to_numpy()
+    order = sorted_order(distinct)
     if len(columns) == 1 and kind_of(distinct) == "text":
         warn_of_look_alikes(name, distinct.tolist())
     numbered = [np.argsort(order)[codes]]

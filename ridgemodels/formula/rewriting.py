@@ -169,7 +169,7 @@ class _AsInR(ast.NodeTransformer):
         return _call("_all", *tests)
 
     def _compared(self, node: ast.expr) -> ast.expr:
-        names = [ast.Constant(name) for part in ast.walk(node) if (name := self._column(part))]
+        names = [ast.Constant(name) for name in self.expression.columns_in(node)]
         computed = names and not isinstance(node, ast.Name)
         return _call("_narrowed", self.visit(node), *names) if computed else self.visit(node)
 
@@ -185,14 +185,15 @@ class _AsInR(ast.NodeTransformer):
         return ast.Attribute(owner, node.attr, node.ctx)
 
     def visit_Subscript(self, node: ast.Subscript) -> ast.AST:
-        if self._column(node.value) is not None and isinstance(node.slice, ast.Constant):
+        of_column = self.expression.column_at(node.value) is not None
+        if of_column and isinstance(node.slice, ast.Constant):
             if node.slice.value != 0:
                 raise ValueError(
                     "R counts rows from 1 and Python from 0; x.iloc[0] is the first row"
                 )
             return ast.Subscript(ast.Attribute(node.value, "iloc", node.ctx), node.slice, node.ctx)
         value, key = self.visit(node.value), self.visit(node.slice)
-        if (column := self._column(key)) is not None:
+        if (column := self.expression.column_at(key)) is not None:
             key = _call("_selector", key, ast.Constant(column))
         sliced = isinstance(key, ast.Slice | ast.Tuple)
         return ast.Subscript(value, key if sliced else _call("_settled", key), node.ctx)
@@ -229,7 +230,7 @@ class _AsInR(ast.NodeTransformer):
         expression, stem = self.expression, None
         if name in SHIFTS and node.args and node.col_offset == expression.tree.body.col_offset:
             stem = f"{name}({expression.spell(node.args[0])}" if expression.outermost else None
-        columns = [self._column(argument) for argument in node.args]
+        columns = [expression.column_at(argument) for argument in node.args]
         self.generic_visit(node)
         if name not in _AS_THEY_ARE:
             node.args = _wrapped("_number", node.args)
@@ -250,9 +251,6 @@ class _AsInR(ast.NodeTransformer):
     def _state(self, node: ast.Call) -> ast.expr:
         self.expression.states.setdefault(node.col_offset, {})
         return ast.Subscript(_name("_states"), ast.Constant(node.col_offset), ast.Load())
-
-    def _column(self, node: ast.AST) -> str | None:
-        return self.expression.columns.get(node.id) if isinstance(node, ast.Name) else None
 
     def _foreign(self, node: ast.expr) -> Any:
         """Return the object of NumPy's or of the user's that a dotted name stands for, or None."""

@@ -44,12 +44,8 @@ def _look_ups(node: ast.AST) -> list[ast.expr]:
     return []
 
 
-def _reads_a_column(expression: Expression, tree: ast.AST) -> bool:
-    return any(getattr(node, "id", "") in expression.columns for node in ast.walk(tree))
-
-
 def _row_wise(expression: Expression, node: ast.AST) -> bool:
-    if any(_reads_a_column(expression, choices) for choices in _look_ups(node)):
+    if any(expression.columns_in(choices) for choices in _look_ups(node)):
         return False
     if isinstance(node, ast.Name):
         value = expression.user.get(expression.spelling.get(node.id, ""))
@@ -57,7 +53,7 @@ def _row_wise(expression: Expression, node: ast.AST) -> bool:
     if isinstance(node, ast.Attribute):
         return node.attr not in _OF_THE_WHOLE
     if isinstance(node, ast.BinOp) and isinstance(node.op, ast.MatMult):
-        return not _reads_a_column(expression, node)
+        return not expression.columns_in(node)
     if not isinstance(node, ast.Call):
         return not isinstance(node, ast.Subscript | ast.comprehension)
     name, path = expression.called(node), expression.spell(node.func).split(".")
@@ -68,16 +64,16 @@ def _row_wise(expression: Expression, node: ast.AST) -> bool:
         return any(
             k.arg == "raw" and expression.spell(k.value) in ("True", "TRUE") for k in node.keywords
         )
-    if name or path[0] == "contr":
-        return name in functions.ROW_WISE or not name
+    if name:
+        return name in functions.ROW_WISE
+    if path[0] == "contr":
+        return True
     root = np if path[0] == "np" else expression.user.get(path[0])
     if root is np and len(path) == 2 and path[1] in _ROW_WISE_NUMPY:
         return True
     if root is not None:
-        function = (
-            getattr(root, path[1], None) if len(path) == 2 else root if len(path) == 1 else None
-        )
-        return isinstance(function, np.ufunc) and function.signature is None
+        function = getattr(root, path[1], None) if len(path) == 2 else root
+        return len(path) <= 2 and isinstance(function, np.ufunc) and function.signature is None
     if path[-1] == "fillna":
         # A limit counts down the column, and a method takes a neighbour's value.
         return len(node.args) < 2 and all(k.arg == "value" for k in node.keywords)
@@ -92,4 +88,4 @@ def _is_list(expression: Expression, node: ast.expr) -> bool:
     items = (
         getattr(node, "args", []) if expression.called(node) == "c" else getattr(node, "elts", [])
     )
-    return (several or len(items) > 1) and not _reads_a_column(expression, node)
+    return (several or len(items) > 1) and not expression.columns_in(node)

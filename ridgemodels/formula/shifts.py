@@ -11,9 +11,9 @@ import pandas as pd
 from ridgemodels import _limits
 from ridgemodels.formula import arithmetic
 from ridgemodels.formula.frames import EXACT
-from ridgemodels.formula.kinds import as_floats, kind_of, take
+from ridgemodels.formula.kinds import as_floats, holds_numbers, take
 from ridgemodels.formula.panel import Grid
-from ridgemodels.formula.values import Basis, Factor
+from ridgemodels.formula.values import Basis, Factor, values_of
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ def _each(given: Any, column: Callable[[int], Any], site: Site) -> Any:
     if len(set(counts)) < len(counts):
         raise ValueError("it names one period twice")
     levels = isinstance(first, Factor) or isinstance(first.dtype, pd.CategoricalDtype)
-    if levels or kind_of(first) not in ("numbers", "nothing"):
+    if levels or not holds_numbers(first):
         raise ValueError("a range takes one column of numbers, so write a term for each period")
     _limits.check_cells(len(first), len(counts), "This range", "Ask for fewer periods.")
     values = np.empty((len(first), len(counts)), order="F")
@@ -102,7 +102,7 @@ def _moved(x: Any, steps: int, site: Site) -> Any:
 def _column(x: Any) -> pd.Series:
     if isinstance(x, Basis) or (not isinstance(x, Factor) and np.ndim(x) != 1):
         raise ValueError("it takes one column, so put it innermost, as in poly(lag(x), 2)")
-    return x.values if isinstance(x, Factor) else pd.Series(x)
+    return pd.Series(values_of(x))
 
 
 LAGS: dict[str, Any] = {"lag": _lag, "L": _lag, "lead": _lead}

@@ -13,7 +13,14 @@ from ridgemodels._errors import RidgeError, listing, suggestion
 from ridgemodels.core.blocks import Array
 from ridgemodels.formula.alignment import align
 from ridgemodels.formula.frames import to_frame
-from ridgemodels.formula.kinds import as_floats, is_missing, is_number, kind_of, long_integers
+from ridgemodels.formula.kinds import (
+    as_floats,
+    holds_numbers,
+    is_missing,
+    is_number,
+    kind_of,
+    long_integers,
+)
 
 __all__ = ["Snapshot", "as_floats", "is_missing", "is_number", "kind_of", "schema_of"]
 
@@ -129,7 +136,7 @@ class Snapshot:
         values = self.raw(name)
         if isinstance(values.dtype, pd.CategoricalDtype):
             return values
-        if kind_of(values) in ("numbers", "nothing"):
+        if holds_numbers(values):
             return pd.Series(as_floats(values), copy=False)
         return values
 

@@ -1,6 +1,6 @@
 """From formula text to a response and a list of terms."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any
@@ -14,7 +14,7 @@ from ridgemodels.formula.algebra import Algebra, Term
 from ridgemodels.formula.alignment import align
 from ridgemodels.formula.expression import Variable, as_typed, columns_of, read_variable
 from ridgemodels.formula.kinds import as_floats
-from ridgemodels.formula.lexer import Token, quote, tokens, unquote
+from ridgemodels.formula.lexer import Token, quote, text_of, tokens, unquote, without_spaces
 from ridgemodels.formula.scope import Scope
 from ridgemodels.formula.table import Snapshot
 
@@ -70,8 +70,8 @@ class Formula:
 
 def _less(text: str, terms: list[str]) -> str:
     """Write a formula less some terms, which go before any effects."""
-    parts = _parts(list(_pieces(list(tokens(text)))))
-    main, *others = ("".join(word for piece in part for _, word in piece) for part in parts)
+    parts = _parts(list(_pieces(tokens(text))))
+    main, *others = (text_of(*part) for part in parts)
     return " |".join([" - ".join([main.rstrip() if others else main, *terms]), *others])
 
 
@@ -89,11 +89,11 @@ def parse(
             f"The formula is longer than the limit of {_limits.FORMULA_CHARACTERS:,} characters. "
             "Select the columns in the table, and write 'y ~ .'."
         )
-    pieces = list(_pieces(list(tokens(text))))
+    pieces = list(_pieces(tokens(text)))
     tildes = [at for at, piece in enumerate(pieces) if piece == [("operator", "~")]]
     _refuse_instruments(list(chain.from_iterable(pieces)))
     left = list(chain.from_iterable(pieces[: tildes[0]])) if tildes else []
-    if len(tildes) != 1 or not "".join(word for _, word in left).strip():
+    if len(tildes) != 1 or not text_of(left).strip():
         raise RidgeError(
             f"The formula {text[:200]!r} needs one response, one '~' and then the regressors, "
             "as in 'y ~ x1 + x2'."
@@ -149,9 +149,8 @@ def read_subset(given: Any, table: Snapshot, scope: Scope) -> Variable | Array |
     if given is None:
         return None
     if isinstance(given, str):
-        words = list(tokens(given))
-        if not given.strip() or given in table:
-            return read_variable([("quoted", f"`{given}`")], table, scope)
+        is_name = not given.strip() or given in table
+        words = [("quoted", f"`{given}`")] if is_name else list(tokens(given))
         return read_variable(words, table, scope)
     mask = align(given, "subset", table.labels)
     if pd.api.types.infer_dtype(mask.dropna()) not in ("boolean", "empty"):
@@ -174,7 +173,7 @@ def _refuse_instruments(words: list[Token]) -> None:
 def _effects(pieces: list[list[Token]], table: Snapshot) -> tuple[Term, ...]:
     """Read ``firm + state^year``: columns, crossed by '^' or ':' and joined by '+'."""
     solid = [piece for piece in pieces if piece[0][0] != "space"]
-    typed = "".join(word for piece in pieces for _, word in piece).strip()
+    typed = text_of(*pieces).strip()
     joints = [piece[0][1] for piece in solid[1::2]]
     if len(solid) % 2 == 0 or not {*joints} <= {"+", "^", ":"}:
         raise RidgeError(
@@ -183,10 +182,10 @@ def _effects(pieces: list[list[Token]], table: Snapshot) -> tuple[Term, ...]:
         )
     terms: list[list[str]] = []
     for joint, piece in zip(["+", *joints], solid[::2], strict=True):
-        (kind, word), *rest = (token for token in piece if token[0] != "space")
+        (kind, word), *rest = without_spaces(piece)
         if rest or kind not in ("name", "quoted"):
             raise RidgeError(
-                f"The effect {''.join(word for _, word in piece).strip()!r} is not a column. After "
+                f"The effect {text_of(piece).strip()!r} is not a column. After "
                 "'|', give a column's bare name: each of its values is a level. Compute any other "
                 "grouping in the table, and write slopes by level among the terms, as in C(g):x."
             )
@@ -202,7 +201,7 @@ def _effects(pieces: list[list[Token]], table: Snapshot) -> tuple[Term, ...]:
     return tuple(distinct.values())
 
 
-def _pieces(words: list[Token]) -> Iterator[list[Token]]:
+def _pieces(words: Iterable[Token]) -> Iterator[list[Token]]:
     """Group tokens so that each call, with its arguments, is one piece."""
     piece: list[Token] = []
     depth = 0

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ridgemodels.core.blocks import Array
 from ridgemodels.formula import dates
-from ridgemodels.formula.kinds import as_floats, kind_of
+from ridgemodels.formula.kinds import as_floats, holds_numbers
 
 
 @dataclass(frozen=True)
@@ -31,19 +31,9 @@ class Basis:
     named: bool = False
 
 
-def spell_level(level: Any) -> str:
-    """Write a level as R does: 6 for 6.0, and TRUE for True."""
-    if isinstance(level, bool | np.bool_):
-        return str(level).upper()
-    whole = isinstance(level, float) and level.is_integer()
-    return str(int(level) if whole else level)
-
-
-def find_level(given: Any, levels: Sequence[Any]) -> Any:
-    """Return the level that `given` names, perhaps in quotes; or `given`, if it names none."""
-    if not isinstance(given, str) or given in levels:
-        return given
-    return next((one for one in levels if given in (str(one), spell_level(one))), given)
+def values_of(value: Any) -> Any:
+    """Return a factor's values, and anything else as it is."""
+    return value.values if isinstance(value, Factor) else value
 
 
 def number(value: Any) -> Any:
@@ -62,7 +52,7 @@ def truth(value: Any) -> Any:
     if np.ndim(value) != 1:
         return np.asarray(value, dtype=bool)[()]
     values = pd.Series(value)
-    if kind_of(values) not in ("numbers", "nothing"):
+    if not holds_numbers(values):
         raise ValueError("a condition must be true or false, as in g == 'a'")
     floats = as_floats(values)
     return pd.Series(pd.arrays.BooleanArray(floats != 0, np.isnan(floats)), values.index)
