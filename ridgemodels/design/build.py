@@ -110,11 +110,13 @@ def from_formula(
 
 
 def _check_lazy(subset: Any, **keys: Any) -> None:
-    for name in (name for name, given in keys.items() if given is not None):
-        raise RidgeError(
-            f"{name} is not supported on Dask data, since a key's rows may lie in any partition. "
-            "Compute the lags in Dask first; effects after '|' and cluster= need no keys."
-        )
+    for name, given in keys.items():
+        if given is not None:
+            raise RidgeError(
+                f"{name} is not supported on Dask data, since a key's rows may lie in any "
+                "partition. Compute the lags in Dask first; effects after '|' and cluster= need "
+                "no keys."
+            )
     if subset is not None and not isinstance(subset, str):
         raise RidgeError(
             "On Dask data, subset must be a condition in quotes, such as 'year >= 1990'. "
@@ -136,45 +138,68 @@ def _build(
 ) -> Design:
     check_choice(missing, ("drop", "raise"), "missing option")
     check_choice(singletons, ("drop", "keep"), "singletons option")
-    rows: Any
-    effects = None
     if isinstance(data, Snapshot):
-        groups = group_terms(formula.terms, data.numeric)
-        sample = Sample(data, groups, formula, weights, panel)
-        sample.counts.check(missing)
-        if formula.effects:
-            columns = effect_columns(data, formula.effects, sample.rows)
-            levels, codes, kept = find_levels(columns, formula.effects, singletons)
-            sample.drop_singletons(kept)
-        counts = sample.counts
-        recipe = Recipe(formula, groups, sample, levels_seen(sample, groups))
-        check_size(counts.used, recipe)
-        rows = Rows(recipe, sample)
-        if formula.effects:
-            rows, moments = _absorb(rows, codes)
-            effects = Effects(levels, rows.effects.absorption, singletons)
-        else:
-            moments = core_moments.reduce_rows(rows)
-        if not isinstance(weights, str):
-            weights = sample.weights
-    else:
-        from ridgemodels.design.partitions import Partitions
+        return _in_memory(formula, data, weights, missing, singletons, panel)
+    return _partitioned(formula, data, weights, missing, singletons)
 
-        rows = Partitions(formula, data, weights, missing, singletons)
-        recipe = rows.recipe
-        check_size(len(recipe.names), recipe)
-        moments, counts = rows.moments(missing)
-        cautions.warn_of_folder_keys(recipe, data)
-        if rows.levels is not None:
-            effects = Effects(rows.levels, rows.absorption, singletons)
+
+def _in_memory(
+    formula: Formula,
+    table: Snapshot,
+    weights: Any,
+    missing: str,
+    singletons: str,
+    panel: Panel | None,
+) -> Design:
+    groups = group_terms(formula.terms, table.numeric)
+    sample = Sample(table, groups, formula, weights, panel)
+    sample.counts.check(missing)
+    if formula.effects:
+        columns = effect_columns(table, formula.effects, sample.rows)
+        levels, codes, kept = find_levels(columns, formula.effects, singletons)
+        sample.drop_singletons(kept)
+    recipe = Recipe(formula, groups, sample, levels_seen(sample, groups))
+    _check_size(sample.counts.used, recipe)
+    rows, effects = Rows(recipe, sample), None
+    if formula.effects:
+        absorption, moments = _absorb(rows, codes)
+        rows, effects = rows.absorbing(absorption, codes), Effects(levels, absorption, singletons)
+    else:
+        moments = core_moments.reduce_rows(rows)
+    weights = weights if isinstance(weights, str) else sample.weights
+    return _design(recipe, rows, moments, sample.counts, weights, effects)
+
+
+def _partitioned(
+    formula: Formula, lazy: Any, weights: Any, missing: str, singletons: str
+) -> Design:
+    from ridgemodels.design.partitions import Partitions  # imports Dask
+
+    rows = Partitions(formula, lazy, weights, missing, singletons)
+    _check_size(len(rows.recipe.names), rows.recipe)
+    moments, counts = rows.moments(missing)
+    cautions.warn_of_folder_keys(rows.recipe, lazy)
+    effects = None
+    if rows.levels is not None and rows.absorption is not None:
+        effects = Effects(rows.levels, rows.absorption, singletons)
+    return _design(rows.recipe, rows, moments, counts, weights, effects)
+
+
+def _design(
+    recipe: Recipe,
+    rows: RowSet,
+    moments: Moments,
+    counts: Counts,
+    weights: Any,
+    effects: Effects | None,
+) -> Design:
     cautions.warn_of_levels(recipe, effects, counts.used)
-    name = str(formula.response)
-    intercept = formula.intercept and effects is None
+    name, intercept = str(recipe.formula.response), recipe.formula.intercept and effects is None
     return Design(name, recipe.names, intercept, moments, counts, recipe, rows, weights, effects)
 
 
-def _absorb(rows: Rows, codes: list[Array]) -> tuple[Rows, Moments]:
-    """Return the rows less their effects, and the moments of what is left."""
+def _absorb(rows: Rows, codes: list[Array]) -> tuple[Absorption, Moments]:
+    """Return how the effects fit the rows, and the moments of what is left, with no copy."""
     projection = Projection(codes, rows.weights)
     sums = LevelSums.of(rows, codes, projection.counts, products_pay(rows, projection))
     absorption = Absorption.of(projection, sums)
@@ -184,10 +209,10 @@ def _absorb(rows: Rows, codes: list[Array]) -> tuple[Rows, Moments]:
         moments = core_moments.reduce_rows(within)
     else:
         moments = core_moments.moments_of(within, np.zeros(rows.width), factor)
-    return rows.absorbing(absorption.without_noise(moments.lengths), codes), moments
+    return absorption.without_noise(moments.lengths), moments
 
 
-def check_size(nobs: int, recipe: Recipe) -> None:
+def _check_size(nobs: int, recipe: Recipe) -> None:
     columns = len(recipe.names)
     _limits.check_columns(columns, "The formula")
     _limits.check_cells(

@@ -10,6 +10,7 @@ import pandas as pd
 from ridgemodels._errors import RidgeError, listing
 from ridgemodels.core.absorb import Absorption, not_singletons, renumber
 from ridgemodels.core.blocks import Array
+from ridgemodels.design.sample import Sample
 from ridgemodels.formula import dates
 from ridgemodels.formula.kinds import kind_of
 from ridgemodels.formula.levels import factorize, plain_labels, sorted_order
@@ -45,6 +46,13 @@ class Levels:
                 distinct, labels = dates.as_levels(distinct, labels)
             codes.append(labels.get_indexer(distinct)[own])
         return codes
+
+    def select(self, sample: Sample) -> list[Array]:
+        """Drop a sample's rows whose levels are not these, and return the others' codes."""
+        codes = self.codes(sample.table, sample.rows)
+        kept = np.flatnonzero(np.min(codes, axis=0) >= 0)
+        sample.drop_singletons(kept)
+        return [factor[kept] for factor in codes]
 
 
 def find_levels(
