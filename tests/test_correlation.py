@@ -59,6 +59,7 @@ def edited(corr, value, *cells):
         (lambda c: edited(c, 0.9, ("x2", "x4"), ("x4", "x2")), "not positive semidefinite"),
         (lambda c: edited(c, np.nan, ("x2", "x4")), "missing"),
         (lambda c: c * 2, "diagonal"),
+        (lambda c: c + 1j, "complex entries"),
         (lambda c: c.rename(index={"x1": "z"}), "mislabelled: see 'x1', 'z'"),
         (lambda c: c.iloc[1:], "square"),
         (lambda c: c.to_numpy(), "needs labels"),
