@@ -200,6 +200,13 @@ class Recipe:
         """What is evaluated on new rows, beside plain columns."""
         return list(dict.fromkeys(chain(*terms_among(self.groups), self.formula.offsets)))
 
+    @property
+    def inputs(self) -> set[str]:
+        """The columns that a prediction reads, which leave out the response's and the subset's."""
+        plain = (group.names for group in self.groups if isinstance(group, Run))
+        variables = chain(*plain, self._predictors, *self.formula.effects)
+        return {name for variable in variables for name in columns_of(variable)}
+
     def lag_terms(self) -> dict[str, tuple[int, ...]]:
         """Map each term that is a numeric lag or lead to its lags, one for each column."""
         alone = (term[0] for term in terms_among(self.groups) if len(term) == 1)
@@ -254,6 +261,9 @@ class Recipe:
                 needed = variable.current_columns()
             present = (name for name in columns_of(variable) if name in needed or name in table)
             wanted |= {name: self._kinds[name] for name in present}
+        for name in map(str, chain(*self.formula.effects)):
+            if name not in table:
+                raise table.unknown(name, ", whose effects the model absorbs")
         for name, kind in wanted.items():
             if name not in table:
                 raise table.unknown(name, ", which the model needs")

@@ -113,8 +113,6 @@ class Sample:
             self._evaluate([formula.response, *formula.dropped])
             self.response = self._response(formula.response)
         for name in dict.fromkeys(map(str, chain(*formula.effects))):
-            if name not in table:
-                raise table.unknown(name, ", whose effects the model absorbs")
             self._note(name, is_missing(table.raw(name)), None)
         self.weights = None if weights is None else self._weights(weights)
         usable = self._chosen & ~self._missing

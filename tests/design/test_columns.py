@@ -280,3 +280,14 @@ def test_categories_that_are_numbers_with_missing_marks_warn(data):
     values = pd.Categorical([".", *map(str, np.arange(47) % 12)])
     with pytest.warns(rm.RidgeWarning, match="numbers as categories, with '.'"):
         rm.ridge("y ~ v", data.assign(v=values))
+
+
+def test_clusters_that_are_lists_are_refused(data):
+    table = data.assign(lists=[[i] for i in data.i])
+    with pytest.raises(rm.RidgeError, match="clustering holds lists"):
+        rm.ridge("y ~ x", table).fit(k=0.1, cluster="lists")
+
+
+def test_subset_may_name_a_column_that_no_formula_could_spell_bare(data):
+    table = data.assign(**{"keep#1": data.i > 0})
+    assert rm.ridge("y ~ x", table, subset="keep#1").nobs == (data.i > 0).sum()

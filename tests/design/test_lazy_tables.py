@@ -75,3 +75,9 @@ def test_values_line_up_with_a_folder_of_few_columns(data, tmp_path):
     fit = rm.ridge("y ~ x + z + w", lazy).fit(k=0.1)
     for values in (fit.fittedvalues, fit.predict(lazy)):
         assert_allclose(((lazy.y - values) ** 2).sum().compute(), fit.ssr)
+
+
+def test_predict_refuses_at_once_a_table_without_an_effect(data):
+    fit = rm.ridge("y ~ x | g", data).fit(k=0.1)
+    with pytest.raises(rm.RidgeError, match="no column 'g', whose effects"):
+        fit.predict(dd.from_pandas(data.drop(columns="g"), 2))

@@ -149,3 +149,10 @@ def test_lambda_predicts_and_explains_why_it_cannot_be_pickled(data):
 def test_pickled_model_can_still_drop_terms(survey, check):
     model = pickle.loads(pickle.dumps(rm.ridge("y ~ a + np.log(x) + h", survey)))
     check(model.drop("h"), survey.y, survey.a, np.log(survey.x))
+
+
+@pytest.mark.parametrize("formula", ["y ~ x + g", "y ~ x + C(g)", "y ~ x | g"])
+def test_a_level_of_dropped_rows_alone_does_not_stop_predicting_the_table(formula, data):
+    table = data.assign(x=data.x.mask(data.g == "r"))
+    predicted = rm.ridge(formula, table).fit(k=0.1).predict(table)
+    assert (predicted.isna() == (data.g == "r")).all()
