@@ -11,6 +11,7 @@ from ridgemodels.core import moments
 from ridgemodels.core.absorb import Absorption, LevelSums
 from ridgemodels.core.blocks import Array
 from ridgemodels.core.parallel import add_up
+from ridgemodels.core.projection import Projection
 from ridgemodels.design.dask_tasks import Partition, lazy_series, merge_present, reduce_partitions
 from ridgemodels.design.effects import Levels
 from ridgemodels.design.recipe import Recipe
@@ -32,6 +33,8 @@ class Partitions:
     lazy = True
     levels: Levels | None = None
     absorption: Absorption | None = None
+    # Needed only until the effects are absorbed, so a saved model does not keep it.
+    _projection: Projection | None = None
 
     def __init__(
         self, formula: Formula, frame: Any, weights: Any, missing: str, singletons: str
