@@ -11,6 +11,7 @@ from ridgemodels.core.blocks import Array
 from ridgemodels.core.linalg import psd_root
 from ridgemodels.core.rotation import Block
 from ridgemodels.design.build import Design
+from ridgemodels.design.square import Square, negative_direction
 from ridgemodels.formula.terms import INTERCEPT
 
 # Of a matrix with a unit diagonal. Inverting a covariance leaves errors well below this.
@@ -26,49 +27,32 @@ def checked_matrix(given: Any) -> pd.DataFrame | None:
             "penalty_matrix must be a DataFrame with the columns' names on both axes, as in "
             "pd.DataFrame(S, index=names, columns=names)."
         )
-    rows, names = ([str(label) for label in axis] for axis in given.axes)
-    repeated = [
-        name for axis in (rows, names) for name in pd.Index(axis)[pd.Index(axis).duplicated()]
-    ]
-    if odd := sorted(set(rows) ^ set(names)) or repeated:
-        raise RidgeError(
-            f"penalty_matrix is mislabelled: see {listing(odd)}. Each column of the model that it "
-            "covers must label exactly one of its rows and one of its columns."
-        )
-    ordered = given.iloc[pd.Index(rows).get_indexer(pd.Index(names))]
-    if any(dtype.kind == "c" for dtype in ordered.dtypes):
-        raise RidgeError("penalty_matrix has complex entries. Give real numbers.")
-    values = ordered.apply(pd.to_numeric, errors="coerce").to_numpy(float, na_value=np.nan)
-    _check_entries(values, names)
-    return pd.DataFrame((values + values.T) / 2, names, names)
+    labelling = (
+        "Each column of the model that it covers must label exactly one of its rows and one of "
+        "its columns."
+    )
+    square = Square(given, "penalty_matrix", "its entry for {!r} and {!r}", labelling)
+    return pd.DataFrame(_checked_entries(square), square.names, square.names)
 
 
-def _check_entries(values: Array, names: list[str]) -> None:
-    def refuse(fault: str, where: Array, *, mirror: bool = False) -> None:
-        if where.any():
-            i, j = np.argwhere(where)[0]
-            other = f", and {values[j, i]:g} the other way round" if mirror else ""
-            raise RidgeError(
-                f"penalty_matrix {fault}: its entry for {names[i]!r} and {names[j]!r} is "
-                f"{values[i, j]:g}{other}. Correct that entry."
-            )
-
-    refuse("has a missing, infinite or non-numeric entry", ~np.isfinite(values))
-    sizes = np.sqrt(np.abs(np.diag(values)))
+def _checked_entries(square: Square) -> Array:
+    given = square.values
+    square.refuse("has a missing, infinite or non-numeric entry", ~np.isfinite(given))
+    sizes = np.sqrt(np.abs(np.diag(given)))
     bound = np.outer(sizes, sizes)
-    refuse("is not symmetric", np.abs(values - values.T) > _ROUNDING * bound, mirror=True)
+    values = square.symmetric(_ROUNDING * bound)
     indefinite = "is indefinite, not positive semidefinite"
-    refuse(indefinite, np.diag(np.diag(values) < 0))
-    refuse(indefinite, (bound == 0) & (values != 0))
+    square.refuse(indefinite, np.diag(np.diag(given) < 0))
+    square.refuse(indefinite, (bound == 0) & (given != 0))
     sizes[sizes == 0] = 1.0
-    spectrum, vectors = np.linalg.eigh(values / np.outer(sizes, sizes))
-    if spectrum[0] < -1e-10 * spectrum[-1]:
-        suspects = [names[at] for at in np.argsort(-np.abs(vectors[:, 0]))[:3]]
+    if negative := negative_direction(values / np.outer(sizes, sizes), square.names):
+        eigenvalue, suspects = negative
         raise RidgeError(
             f"penalty_matrix {indefinite} (with a unit diagonal, an eigenvalue is "
-            f"{spectrum[0]:.3g}), so it would reward some large coefficients. Check the entries of "
+            f"{eigenvalue:.3g}), so it would reward some large coefficients. Check the entries of "
             f"{listing(suspects)}; rounded entries can also cause this."
         )
+    return values
 
 
 def checked_smooth(given: Any) -> dict[Any, int]:

@@ -16,13 +16,9 @@ from ridgemodels.formula.frames import to_frame
 from ridgemodels.formula.kinds import (
     as_floats,
     holds_numbers,
-    is_missing,
     is_number,
-    kind_of,
     long_integers,
 )
-
-__all__ = ["Snapshot", "as_floats", "is_missing", "is_number", "kind_of", "schema_of"]
 
 # Beyond this many columns a view of each costs more than one copy of all.
 _MANY_COLUMNS = 1000

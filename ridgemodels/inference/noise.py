@@ -4,7 +4,6 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-import pandas as pd
 
 from ridgemodels.core import sandwich
 from ridgemodels.core.blocks import Array
@@ -12,6 +11,7 @@ from ridgemodels.core.covariance import LITTLE_VISIBLE, Noise
 from ridgemodels.core.residuals import Dummies, Residuals
 from ridgemodels.design.rows import Rows
 from ridgemodels.fitting.prepared import Prepared
+from ridgemodels.formula.panel import places_within
 from ridgemodels.inference import clustered
 from ridgemodels.inference.cov_types import CovType
 from ridgemodels.inference.influence import Influence
@@ -89,5 +89,5 @@ def _times_apart(rows: Rows, lags: int) -> Array:
         return np.arange(rows.nobs) if keys is None or keys.time is None else keys.time
     times = keys.time
     if times is None:
-        times = pd.Series(keys.unit).groupby(keys.unit).cumcount().to_numpy()
+        times = places_within(keys.unit)
     return keys.unit.astype(np.int64) * (int(times.max()) + lags + 1) + times

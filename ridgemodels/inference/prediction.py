@@ -18,7 +18,6 @@ from ridgemodels.design.recipe import Recipe
 from ridgemodels.design.rows import Rows
 from ridgemodels.fitting.path import Path
 from ridgemodels.fitting.prepared import Prepared
-from ridgemodels.formula.expression import columns_of
 from ridgemodels.formula.frames import is_dask, lazy_columns
 from ridgemodels.formula.table import schema_of
 from ridgemodels.formula.terms import INTERCEPT
@@ -102,8 +101,7 @@ def predict(prepared: Prepared, params: Array, newdata: Any, discard: Any = None
         return work(as_table(prepared, newdata))
     recipe.check_partitioned(schema_of(newdata))
     meta = (None, "f8") if params.ndim == 1 else pd.DataFrame(np.zeros((0, params.shape[1])))
-    read = {name for variable in recipe.formula.variables for name in columns_of(variable)}
-    return lazy_columns(newdata, read).map_partitions(work, meta=meta)
+    return lazy_columns(newdata, recipe.inputs).map_partitions(work, meta=meta)
 
 
 def _discarded(design: Design, discard: Any) -> set[str]:

@@ -12,7 +12,8 @@ from ridgemodels.core.blocks import Array, blocks
 from ridgemodels.core.covariance import Covariance, Flaw
 from ridgemodels.design.rows import Rows
 from ridgemodels.formula.frames import is_dask
-from ridgemodels.formula.table import Snapshot, as_floats, kind_of
+from ridgemodels.formula.kinds import as_floats, kind_of
+from ridgemodels.formula.table import Snapshot
 from ridgemodels.inference.cov_types import period_codes
 from ridgemodels.inference.fit import Fit
 from ridgemodels.inference.flaws import warn_of_flaws

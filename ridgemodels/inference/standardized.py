@@ -10,7 +10,7 @@ from ridgemodels._errors import RidgeError, listing
 from ridgemodels.core.blocks import Array
 from ridgemodels.fitting.prepared import Prepared
 from ridgemodels.formula.frames import is_dask, to_frame
-from ridgemodels.formula.table import as_floats, is_number
+from ridgemodels.formula.kinds import as_floats, is_number
 
 _FURTHEST = 10  # standard deviations; a larger value is surely in the data's own units
 

@@ -3,11 +3,11 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ridgemodels._errors import RidgeError
 from ridgemodels.core.blocks import Array
 from ridgemodels.design.rows import Rows
+from ridgemodels.formula.panel import places_within
 from ridgemodels.inference.fit import Fit
 
 _SERIAL = {"HAC": "HAC", "DK": "Driscoll–Kraay"}
@@ -50,7 +50,8 @@ def periods(rows: Rows) -> Array | None:
     if keys is None:
         return None
     if keys.time is None:  # each unit's rows are then taken to be in order
-        return pd.Series(keys.unit).groupby(keys.unit).cumcount().to_numpy()
+        assert keys.unit is not None
+        return places_within(keys.unit)
     return np.unique(keys.time, return_inverse=True)[1]
 
 

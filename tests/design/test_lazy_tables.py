@@ -81,3 +81,11 @@ def test_predict_refuses_at_once_a_table_without_an_effect(data):
     fit = rm.ridge("y ~ x | g", data).fit(k=0.1)
     with pytest.raises(rm.RidgeError, match="no column 'g', whose effects"):
         fit.predict(dd.from_pandas(data.drop(columns="g"), 2))
+
+
+@pytest.mark.parametrize("terms", ["1", "x", "x + offset(w) | g"])
+def test_predict_reads_no_response_or_subset(terms, data, tmp_path):
+    data.to_parquet(tmp_path / "a.parquet")
+    data.drop(columns=["y", "i"]).to_parquet(tmp_path / "b.parquet")
+    fit = rm.ridge(f"y ~ {terms}", data, subset="i > 0").fit(k=0.1)
+    assert_allclose(fit.predict(dd.read_parquet(tmp_path)).compute(), np.tile(fit.predict(data), 2))

@@ -13,7 +13,8 @@ from ridgemodels.core import splits
 from ridgemodels.core.blocks import Array
 from ridgemodels.design.rows import Rows
 from ridgemodels.fitting.prepared import Prepared
-from ridgemodels.formula.table import is_missing
+from ridgemodels.formula.kinds import is_missing
+from ridgemodels.formula.levels import factorize, plain_labels, sorted_order
 
 
 @dataclass(frozen=True)
@@ -61,13 +62,8 @@ def _factorized(rows: Rows, given: Any, what: str) -> tuple[Array, pd.Index]:
             f"The label in {where} is missing in {len(lacking):,} of the fitted rows, first in "
             f"row {rows.labels[lacking[0]]}. Fill it in, or remove those rows and refit."
         )
-    try:
-        codes, distinct = pd.factorize(values)
-    except (TypeError, NotImplementedError) as error:
-        raise RidgeError(f"The labels in {what} must be text, numbers or dates.") from error
-    if isinstance(distinct, pd.CategoricalIndex):
-        distinct = distinct.categories[distinct.codes]
-    return codes, distinct
+    codes, distinct = factorize(values, what)
+    return codes, plain_labels(distinct)
 
 
 def _distinct(rows: Rows, column: str, what: str) -> pd.Index:
@@ -79,10 +75,7 @@ def _union(parts: Sequence[pd.Index]) -> pd.Index:
 
 
 def _sorted(labels: pd.Index) -> pd.Index:
-    try:
-        return labels[labels.argsort()]
-    except TypeError:
-        return labels[labels.map(repr).argsort()]
+    return labels[sorted_order(labels)]
 
 
 def key_order(rows: Rows) -> Array:
