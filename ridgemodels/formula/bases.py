@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from formulaic.transforms import TRANSFORMS
-from scipy.interpolate import BSpline
 
 from ridgemodels import _limits
 from ridgemodels.core.blocks import Array
@@ -79,6 +78,8 @@ def _ns(
     _state: dict,
 ) -> dict[int, Array]:
     """The cubic B-splines' combinations that do not bend at the boundary, and go straight on."""
+    from scipy.interpolate import BSpline  # slow to import, and seldom needed
+
     if "knots" not in _state:
         _state["knots"] = _natural_knots(x, df, knots, intercept, Boundary_knots)
     knots = _state["knots"]
