@@ -1,16 +1,15 @@
-"""Write a pickle to a file, whole or not at all, and open one."""
+"""Write a pickle to a file, with a header that shows damage, and open one."""
 
 import io
 import os
 import pickle
-import secrets
-import shutil
 import struct
 import zlib
 from pathlib import Path
 from typing import IO, Any
 
 from ridgemodels._errors import RidgeError
+from ridgemodels._saved.atomic import write_whole
 
 FORMAT = 2
 Target = str | os.PathLike[str] | IO[bytes]
@@ -41,7 +40,7 @@ def save(thing: Any, target: Any) -> None:
     parts = [_HEADER.pack(_MARK, FORMAT, len(body), zlib.crc32(body), pickle.POP), body]
     try:
         if isinstance(target, str | os.PathLike):
-            _replace(Path(target).expanduser(), parts)
+            write_whole(Path(target).expanduser(), parts)
         else:
             target.write(b"".join(parts))
     except (OSError, ValueError) as error:
@@ -49,27 +48,6 @@ def save(thing: Any, target: Any) -> None:
             f"Cannot write {_name(target)}: {_reason(error)}. Check that the folder exists, has "
             "room and can be written to."
         ) from error
-
-
-def _replace(path: Path, parts: list[bytes]) -> None:
-    """Write beside the file, and take its place only once all is on the disk."""
-    if path.exists() and not (path.is_file() and os.access(path, os.W_OK)):
-        # A pipe or a device cannot be replaced, and a folder or a read-only file must refuse.
-        with path.open("wb") as file:
-            file.writelines(parts)
-        return
-    path = Path(os.path.realpath(path))
-    draft = path.with_name(f".{secrets.token_hex(8)}.part")
-    try:
-        with draft.open("xb") as file:
-            if path.exists():
-                shutil.copymode(path, draft)
-            file.writelines(parts)
-            file.flush()
-            os.fsync(file.fileno())
-        os.replace(draft, path)
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 def load(path: Target) -> Any:

@@ -1,13 +1,11 @@
 """Write files whole or not at all, and never over the input."""
 
 import os
-import secrets
-import shutil
 from collections.abc import Iterable
-from contextlib import suppress
 from pathlib import Path
 
 from ridgemodels._errors import RidgeError
+from ridgemodels._saved.atomic import write_whole
 
 
 def check_writable(*names: str | None) -> None:
@@ -34,20 +32,8 @@ def protect(inputs: Iterable[str | Path | int], outputs: Iterable[str]) -> None:
 
 
 def write_file(name: str, content: bytes) -> None:
-    """Write beside the file and then rename, so that a failure leaves it as it was."""
-    target = _target(name)
-    draft = target.with_name(f".ridgemodels-{secrets.token_hex(6)}.tmp")
     try:
-        if _is_stream(name):
-            Path(name).expanduser().write_bytes(content)
-            return
-        with draft.open("xb") as stream:
-            stream.write(content)
-            stream.flush()
-            os.fsync(stream.fileno())
-        if target.exists():
-            shutil.copymode(target, draft)
-        os.replace(draft, target)
+        write_whole(Path(name).expanduser(), [content])
     except BrokenPipeError:
         raise
     except OSError as error:
@@ -55,9 +41,6 @@ def write_file(name: str, content: bytes) -> None:
             f"Cannot write {name!r}: {error.strerror or error}. Check the folder's permissions "
             "and free space, and close any program that has the file open."
         ) from error
-    finally:
-        with suppress(OSError):
-            draft.unlink()
 
 
 def _target(name: str) -> Path:
