@@ -519,8 +519,3 @@ class RidgeModel(Saveable):
 
 def _weights(rows: Rows) -> np.ndarray:
     return np.ones(rows.nobs) if rows.weights is None else rows.weights.copy()
-
-
-def prepared_of(model: RidgeModel) -> Prepared:
-    """Return what a model holds, for the command line and `compat`, which stand above it."""
-    return model._prepared

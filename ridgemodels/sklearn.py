@@ -16,9 +16,10 @@ except ImportError as error:
     ) from error
 
 from ridgemodels._errors import RidgeError
+from ridgemodels._saved.model import prepared_of
 from ridgemodels.formula.frames import to_frame
 from ridgemodels.formula.lexer import quote
-from ridgemodels.model import RidgeModel, prepared_of, ridge
+from ridgemodels.model import RidgeModel, ridge
 from ridgemodels.results import RidgeResults
 
 __all__ = ["RidgeRegressor"]

@@ -47,5 +47,5 @@ def restore_prepared(state: State) -> Prepared:
 
 
 def prepared_of(model: Any) -> Prepared:
-    """Return what a restored model holds, so that all that shared it share it again."""
+    """Return what a model holds: for restored fits, which share it, and for the layers above."""
     return vars(model)["_prepared"]

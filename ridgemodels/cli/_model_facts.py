@@ -3,9 +3,9 @@
 from argparse import Namespace
 
 import ridgemodels as rm
+from ridgemodels._saved.model import prepared_of
 from ridgemodels.fitting.cautions import warn_about_design
 from ridgemodels.inference import lags
-from ridgemodels.model import prepared_of
 from ridgemodels.views.model_notes import design_notes, rank_notes
 
 

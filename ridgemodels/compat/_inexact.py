@@ -39,7 +39,7 @@ def single_precision_reach(prepared: Prepared, k: float, places: Array, squares:
     if len(places) * width > _MOST_CELLS:
         return np.zeros(len(places))
     shrinkage = Shrinkage.ridge(problem.spectrum, k)
-    contrasts = problem.about_origin(np.equal.outer(places, np.arange(width)).astype(float))
+    contrasts = problem.unit_contrasts(places)
     loads = problem.load(contrasts) * problem.pad(shrinkage.f)
     inverse = problem.loadings @ loads.T  # these columns of (X'X + k)⁻¹
     if k:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import linalg
 
 from ridgemodels.core.blocks import Array, DenseSource, Selection, Source, block_rows, blocks
-from ridgemodels.core.groups import weighted_sums
+from ridgemodels.core.groups import renumber, weighted_sums
 from ridgemodels.core.moments import (
     ALWAYS_QR,
     CROSS_PRODUCT_CONDITION,
@@ -174,32 +174,6 @@ def factor_from_sums(sums: LevelSums, absorption: Absorption) -> Array | None:
     if np.linalg.eigvalsh(unit)[0] * CROSS_PRODUCT_CONDITION**2 < largest:
         return None
     return linalg.block_diag(np.sqrt(sums.squares[0]), np.linalg.cholesky(unit).T * sizes)
-
-
-def renumber(codes: Array) -> tuple[Array, Array]:
-    """Return codes with no level left out, and the old code of each level."""
-    present = np.bincount(codes) > 0
-    if present.all():
-        return codes, np.arange(len(present))
-    return (np.cumsum(present) - 1).astype(codes.dtype)[codes], np.flatnonzero(present)
-
-
-def not_singletons(codes: Sequence[Array], rows: Array | None = None) -> Array:
-    """Return which rows are left once those alone in a level are dropped, again and again.
-
-    `rows` says how many rows each entry stands for.
-    """
-    kept = np.arange(len(codes[0]))
-    while True:
-        alone = np.zeros(len(kept), dtype=bool)
-        for factor in codes:
-            single = np.bincount(factor, rows) == 1
-            if single.any():
-                alone |= single[factor]
-        if not alone.any():
-            return kept
-        kept, codes = kept[~alone], [factor[~alone] for factor in codes]
-        rows = None if rows is None else rows[~alone]
 
 
 def absorb(source: Source, codes: Sequence[Array]) -> DenseSource:

@@ -69,6 +69,11 @@ class Noise:
         """The meat's expectation under a variance of 1, for each clustering that hides noise."""
         return self.find_visible()
 
+    @property
+    def clusters_hide(self) -> bool:
+        """Whether there are clusters, and they hide some of the noise."""
+        return bool(self.counts and self.visible)
+
     def lost_squares(self, weights: Array) -> Array:
         """Return the sum of squared weights that each estimate puts on the `lost` rows."""
         return np.sum((weights @ self.lost.T) ** 2, axis=1)
@@ -84,7 +89,7 @@ class Noise:
 
     def with_hidden(self, flaws: Array, weights: Array) -> Array:
         """Mark those of these estimates, otherwise sound, whose noise the clusters hide."""
-        if not self.counts or not self.visible:
+        if not self.clusters_hide:
             return flaws
         hidden = self.visible_share(weights) < LEAST_VISIBLE
         return np.where(hidden & (flaws == Flaw.NONE), Flaw.HIDDEN, flaws)
@@ -165,7 +170,7 @@ class Covariance:
 
     def with_hidden(self, flaws: Array, contrasts: Array | None = None) -> Array:
         """Add `Flaw.HIDDEN` to the flaws of `measure`."""
-        if self.noise is None or not self.noise.visible:
+        if self.noise is None or not self.noise.clusters_hide:
             return flaws
         return self.noise.with_hidden(flaws, self._root(contrasts))
 

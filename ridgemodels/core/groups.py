@@ -1,6 +1,6 @@
-"""Rows by group: in order, stacked by size, and summed. Groups are numbered from 0."""
+"""Rows by group: numbered from 0, put in order, stacked by size, and summed."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 from scipy import sparse
@@ -30,3 +30,29 @@ def weighted_sums(values: Array, codes: Array, count: int, weights: Array | None
     rows = len(codes)
     entries = np.ones(rows) if weights is None else weights
     return sparse.csc_array((entries, codes, np.arange(rows + 1)), (count, rows)) @ values
+
+
+def renumber(codes: Array) -> tuple[Array, Array]:
+    """Return codes with no level left out, and the old code of each level."""
+    present = np.bincount(codes) > 0
+    if present.all():
+        return codes, np.arange(len(present))
+    return (np.cumsum(present) - 1).astype(codes.dtype)[codes], np.flatnonzero(present)
+
+
+def not_singletons(codes: Sequence[Array], rows: Array | None = None) -> Array:
+    """Return which rows are left once those alone in a level are dropped, again and again.
+
+    `rows` says how many rows each entry stands for.
+    """
+    kept = np.arange(len(codes[0]))
+    while True:
+        alone = np.zeros(len(kept), dtype=bool)
+        for factor in codes:
+            single = np.bincount(factor, rows) == 1
+            if single.any():
+                alone |= single[factor]
+        if not alone.any():
+            return kept
+        kept, codes = kept[~alone], [factor[~alone] for factor in codes]
+        rows = None if rows is None else rows[~alone]

@@ -39,6 +39,11 @@ def add_up(parts: Sequence[Any]) -> Any:
     return sum(parts[1:], parts[0])
 
 
+def add_each(parts: Sequence[tuple[Any, ...]]) -> tuple[Any, ...]:
+    """Merge the tuples that ranges of rows or partitions return, by adding up each place."""
+    return tuple(add_up(place) for place in zip(*parts, strict=True))
+
+
 def sum_over_spans(
     work: Callable[[range], T],
     source: Source,

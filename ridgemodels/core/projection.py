@@ -88,6 +88,11 @@ class Projection:
         count, labels = csgraph.connected_components(links, directed=False)
         return count, labels[: self.counts[a]], labels[self.counts[a] :]
 
+    def linked(self, a: int, b: int, codes: Sequence[Array]) -> Array:
+        """Return for which new rows a chain of fitted rows links their levels of two factors."""
+        _, first, second = self.components(a, b)
+        return first[codes[a]] == second[codes[b]]
+
     def solve(self, sums: Sequence[Array]) -> list[Array]:
         """Return coefficients by level whose dummies fit columns with these weighted sums."""
         means = sums[self._largest] / self.totals[self._largest][:, None]

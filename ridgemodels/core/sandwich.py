@@ -8,7 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ridgemodels.core.blocks import Array, Source, cache_effect_leverage
-from ridgemodels.core.parallel import add_up, sum_over_spans
+from ridgemodels.core.parallel import add_each, sum_over_spans
 from ridgemodels.core.residuals import Chunk, Residuals
 
 # The power of 1 − h that divides each squared residual.
@@ -42,11 +42,6 @@ class RowTally:
     def __add__(self, other: "RowTally") -> "RowTally":
         lost, top = np.vstack([self.lost, other.lost]), max(self.top_leverage, other.top_leverage)
         return RowTally(self.piloted + other.piloted, lost, top)
-
-
-def add_each(parts: Sequence[tuple[Any, ...]]) -> tuple[Any, ...]:
-    """Merge the tuples that ranges of rows or partitions return, by adding up each place."""
-    return tuple(add_up(place) for place in zip(*parts, strict=True))
 
 
 def heteroskedastic_meat(source: Source, residuals: Residuals) -> tuple[Array, RowTally]:

@@ -48,10 +48,15 @@ class Design:
     def shows_intercept(self) -> bool:
         return self.intercept and self.recipe is not None
 
+    @property
+    def labels(self) -> list[str]:
+        """The names of ``[1, X]``, with or without an intercept in the model."""
+        return [INTERCEPT, *self.columns]
+
     @cached_property
     def reported(self) -> list[str]:
         """The names of the coefficients."""
-        return [INTERCEPT, *self.columns] if self.shows_intercept else list(self.columns)
+        return self.labels if self.shows_intercept else list(self.columns)
 
     @cached_property
     def names(self) -> Names:

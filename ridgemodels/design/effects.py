@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from ridgemodels._errors import RidgeError, listing
-from ridgemodels.core.absorb import Absorption, not_singletons, renumber
+from ridgemodels.core.absorb import Absorption
 from ridgemodels.core.blocks import Array
+from ridgemodels.core.groups import not_singletons, renumber
 from ridgemodels.design.sample import Sample
 from ridgemodels.formula import dates
 from ridgemodels.formula.kinds import kind_of
@@ -128,8 +129,7 @@ class Effects:
                     f"{listing(known, 6)}; recode or remove those rows."
                 )
         for a, b in combinations(range(len(codes)), 2):
-            _, first, second = self.absorption.projection.components(a, b)
-            if len(apart := np.flatnonzero(first[codes[a]] != second[codes[b]])):
+            if len(apart := np.flatnonzero(~self.absorption.projection.linked(a, b, codes))):
                 labels = [self.levels.labels[at][codes[at][apart[0]]] for at in (a, b)]
                 raise RidgeError(
                     f"No chain of fitted rows links {self.names[a]} {str(labels[0])!r} with "

@@ -72,3 +72,8 @@ class Names:
 
     def columns_of(self, name: str) -> list[str]:
         return self._known[name]
+
+    def find_columns(self, given: Any, what: str) -> list[str]:
+        """Return the columns of one term or several, each once."""
+        terms = self.find_all(given, what)
+        return list(dict.fromkeys(column for term in terms for column in self.columns_of(term)))

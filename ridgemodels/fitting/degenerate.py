@@ -13,7 +13,6 @@ from ridgemodels.core.penalty import Penalty
 from ridgemodels.core.problem import Problem
 from ridgemodels.design.build import Design
 from ridgemodels.design.row_set import RowSet
-from ridgemodels.formula.terms import INTERCEPT
 
 
 def problem_of(rows: RowSet, moments: Moments, penalty: Penalty) -> Problem:
@@ -36,7 +35,7 @@ def check_columns(design: Design, problem: Problem) -> None:
         )
     if not len(problem.inert) and not len(problem.constant):
         return
-    labels = pd.Index([INTERCEPT, *design.columns])
+    labels = pd.Index(design.labels)
     absorbed = np.zeros(0, dtype=int)
     if design.effects is not None:
         absorbed = np.array(design.effects.absorption.spanned, dtype=int) + 1

@@ -13,7 +13,6 @@ from ridgemodels.core.penalty import SCALINGS, Penalty
 from ridgemodels.design.build import Design
 from ridgemodels.fitting import penalties
 from ridgemodels.fitting.robust import NORMS
-from ridgemodels.formula.terms import INTERCEPT
 
 
 @dataclass(frozen=True)
@@ -54,7 +53,7 @@ class Options:
         blocks = penalties.penalty_blocks(self.penalty_matrix, self.smooth, design, factors)
         _fill(prior, self.prior, design, "prior", -np.inf)
         if len(idle := np.flatnonzero((prior != 0) & (factors == 0))):
-            names = listing([INTERCEPT, *design.columns][at] for at in idle)
+            names = listing(design.labels[at] for at in idle)
             warn(f"The prior mean of {names} has no effect, since only penalized columns shrink.")
         return Penalty(design.intercept, self.scaling, factors, prior, blocks)
 

@@ -12,7 +12,6 @@ from ridgemodels.core.linalg import psd_root
 from ridgemodels.core.rotation import Block
 from ridgemodels.design.build import Design
 from ridgemodels.design.square import Square, negative_direction
-from ridgemodels.formula.terms import INTERCEPT
 
 # Of a matrix with a unit diagonal. Inverting a covariance leaves errors well below this.
 _ROUNDING = 1e-8
@@ -94,7 +93,7 @@ def penalty_blocks(
     """Return the blocks, and set `factors` to 0 for columns whose row of the matrix is 0."""
     if matrix is None and not smooth:
         return ()
-    place = {name: at for at, name in enumerate([INTERCEPT, *design.columns])}
+    place = {name: at for at, name in enumerate(design.labels)}
     taken: set[str] = set()
 
     def claim(columns: list[str], what: str) -> Array:
@@ -169,16 +168,3 @@ def _matrix_blocks(values: Array, columns: Array) -> list[Block]:
         unit = values[np.ix_(at, at)] / np.outer(sizes[at], sizes[at])
         blocks.append(Block(columns[at], psd_root(unit), sizes[at]))
     return blocks
-
-
-def penalty_notes(matrix: pd.DataFrame | None, smooth: Mapping[Any, int]) -> list[str]:
-    """Say, for a summary, which columns have a penalty with structure."""
-    notes = []
-    if matrix is not None:
-        notes.append(f"k multiplies a penalty matrix for {listing(matrix.columns, 6)}.")
-    for key, order in smooth.items():
-        names = listing(key if isinstance(key, tuple) else [key], 6)
-        notes.append(f"k penalizes differences of order {order} in the coefficients of {names}.")
-    if notes:
-        notes.append("Coefficients' MSE, length and bounds are measured by that penalty.")
-    return notes

@@ -17,7 +17,6 @@ from ridgemodels.design.row_set import RowSet
 from ridgemodels.fitting.degenerate import check_columns, problem_of
 from ridgemodels.fitting.options import Options
 from ridgemodels.fitting.robust import robust_weights
-from ridgemodels.formula.terms import INTERCEPT
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +36,7 @@ class Prepared:
     @cached_property
     def labels(self) -> pd.Index:
         """The names of ``[1, X]``."""
-        return pd.Index([INTERCEPT, *self.design.columns])
+        return pd.Index(self.design.labels)
 
     @property
     def first(self) -> int:

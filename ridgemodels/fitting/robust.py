@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ridgemodels._errors import refusal
-from ridgemodels.core.blocks import Array, Source, times
+from ridgemodels.core.blocks import Array, Source
 from ridgemodels.core.problem import Problem
 
 NORMS = {"huber": "HuberT", "bisquare": "TukeyBiweight", "andrews": "AndrewWave"}
@@ -38,7 +38,7 @@ def robust_weights(source: Source, problem: Problem, name: str) -> tuple[Array, 
         )
     # An M-estimator is equivariant, so it may run on an orthonormal basis and the least-squares
     # residuals in their own unit. Its test of convergence is then free of the data's units.
-    rows = times(source, problem.origin, problem.row_basis(problem.least_squares))
+    rows = problem.row_coordinates(source)
     if problem.spectrum.rss <= 1e-26 * problem.spectrum.total:
         return np.ones(source.nobs), True
     unit = max(np.median(np.abs(rows[:, -1])), least_spread(problem))

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from ridgemodels._errors import RidgeError, counted
-from ridgemodels.core.absorb import renumber
 from ridgemodels.core.blocks import Array
+from ridgemodels.core.groups import renumber
 from ridgemodels.formula import dates, steps
 from ridgemodels.formula.kinds import is_missing, kind_of
 from ridgemodels.formula.levels import factorize, plain_labels, sorted_order

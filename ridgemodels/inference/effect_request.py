@@ -48,9 +48,8 @@ def _read_terms(prepared: Prepared, terms: Any) -> Array:
     if terms is None:
         columns = np.arange(1, len(prepared.labels))
     else:
-        known = prepared.design.names
-        names = [name for t in known.find_all(terms, "effect") for name in known.columns_of(t)]
-        columns = prepared.first + prepared.names.get_indexer(pd.Index(names).unique())
+        names = prepared.design.names.find_columns(terms, "effect")
+        columns = prepared.first + prepared.names.get_indexer(pd.Index(names))
     if not len(columns):
         raise RidgeError("effect has no coefficient to estimate. Name a term of the model.")
     return columns

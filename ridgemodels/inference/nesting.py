@@ -12,7 +12,7 @@ from scipy import sparse
 from ridgemodels._errors import RidgeError
 from ridgemodels.core.absorb import RowEffects
 from ridgemodels.core.blocks import Array
-from ridgemodels.core.sandwich import add_each
+from ridgemodels.core.parallel import add_each
 from ridgemodels.design.clusters import clusters_of, named
 from ridgemodels.design.rows import Rows
 from ridgemodels.fitting.prepared import Prepared

@@ -8,6 +8,7 @@ import numpy as np
 from ridgemodels.core import sandwich
 from ridgemodels.core.blocks import Array
 from ridgemodels.core.covariance import LITTLE_VISIBLE, Noise
+from ridgemodels.core.parallel import add_each
 from ridgemodels.core.residuals import Dummies, Residuals
 from ridgemodels.design.rows import Rows
 from ridgemodels.fitting.prepared import Prepared
@@ -63,7 +64,7 @@ def _row_noise(prepared: Prepared, cov_type: CovType, residuals: Residuals) -> N
         return _lagged_noise(prepared.rows.in_memory("HAC", ""), cov_type.lag_weights, residuals)
     residuals = replace(residuals, power=sandwich.LEVERAGE_POWER[cov_type.name])
     work = partial(sandwich.heteroskedastic_meat, residuals=residuals)
-    meat, seen = prepared.rows.reduce(work, sandwich.add_each)
+    meat, seen = prepared.rows.reduce(work, add_each)
     return replace(Noise.of(meat), lost=seen.lost, piloted=seen.piloted)
 
 

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from ridgemodels._errors import refusal
-from ridgemodels.core.absorb import absorb, not_singletons
+from ridgemodels.core.absorb import absorb
 from ridgemodels.core.blocks import Array, DenseSource
+from ridgemodels.core.groups import not_singletons
 from ridgemodels.core.moments import Moments, reduce_rows
 from ridgemodels.core.problem import Problem
 from ridgemodels.fitting.robust import robust_weights

@@ -8,13 +8,13 @@ import pandas as pd
 from ridgemodels._errors import RidgeError, check_number, listing
 from ridgemodels.core.blocks import Array
 from ridgemodels.inference.effect import Effect
+from ridgemodels.report.drawing.sizes import MOST_PANELS
 from ridgemodels.views.phrases import percent
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _TABLE_STEPS, _PLOT_STEPS = 20, 200
-_MOST_PANELS = 12
 
 
 def sensitivity(effect: Effect, bounds: Any = None) -> pd.DataFrame:
@@ -55,17 +55,18 @@ def _follow(effect: Effect, at: int, bounds: Array) -> pd.DataFrame:
 
 def plot_sensitivity(effect: Effect, term: Any, ax: "Axes | None") -> "Axes":
     from ridgemodels.report.drawing import bands
+    from ridgemodels.report.drawing.canvas import panels
 
     shown = _shown(effect, term)
-    if len(shown) > (_MOST_PANELS if ax is None else 1):
-        room = f"A figure holds {_MOST_PANELS} coefficients" if ax is None else "ax holds one"
+    if len(shown) > (MOST_PANELS if ax is None else 1):
+        room = f"A figure holds {MOST_PANELS} coefficients" if ax is None else "ax holds one"
         raise RidgeError(
             f"{room}, and there are {len(shown):,}. Name one, as in "
             f"plot({effect.names[shown[0]]!r})."
         )
     scale = "beta weights" if effect.standardized else "scaled"
     drawn = []
-    for at, home in zip(shown, [ax] if len(shown) == 1 else bands.panels(len(shown)), strict=True):
+    for at, home in zip(shown, [ax] if len(shown) == 1 else panels(len(shown)), strict=True):
         table = _follow(effect, at, _grid(effect, at, _PLOT_STEPS)).set_index(effect.bound_name)
         drawn.append(
             bands.band(

@@ -1,10 +1,13 @@
 """What is said of a model whatever k is."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
+import pandas as pd
 
 from ridgemodels._errors import counted, listing
 from ridgemodels.design.effects import Effects
-from ridgemodels.fitting.penalties import penalty_notes
 from ridgemodels.fitting.prepared import Prepared
 from ridgemodels.views.sample_notes import sample_notes
 
@@ -50,7 +53,20 @@ def design_notes(prepared: Prepared) -> list[str]:
     if len(problem.inert):
         names = listing(labels[problem.inert], 6)
         notes.append(f"Held at the prior mean, since the data say nothing of it: {names}.")
-    return notes + penalty_notes(prepared.options.penalty_matrix, prepared.options.smooth)
+    return notes + _penalty_notes(prepared.options.penalty_matrix, prepared.options.smooth)
+
+
+def _penalty_notes(matrix: pd.DataFrame | None, smooth: Mapping[Any, int]) -> list[str]:
+    """Say which columns have a penalty with structure."""
+    notes = []
+    if matrix is not None:
+        notes.append(f"k multiplies a penalty matrix for {listing(matrix.columns, 6)}.")
+    for key, order in smooth.items():
+        names = listing(key if isinstance(key, tuple) else [key], 6)
+        notes.append(f"k penalizes differences of order {order} in the coefficients of {names}.")
+    if notes:
+        notes.append("Coefficients' MSE, length and bounds are measured by that penalty.")
+    return notes
 
 
 def effects_line(effects: Effects) -> str:

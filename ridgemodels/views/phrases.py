@@ -29,12 +29,16 @@ def within_bound(bound: float) -> str:
     return f"if the true scaled coefficients lie within {bound:g} of the prior mean"
 
 
-def only_shrunken(levels: Sequence[float], terms: str) -> str:
+def only_shrunken(
+    levels: Sequence[float],
+    terms: str,
+    remedy: str = "To test a true coefficient, use model.effect.",
+) -> str:
     at = " or ".join(f"{100 * level:g}%" for level in levels)
     return (
         f"Significant at {at} only after shrinkage, and not by least squares: "
         + terms
-        + ". To test a true coefficient, use model.effect."
+        + f". {remedy}"
     )
 
 

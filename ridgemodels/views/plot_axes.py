@@ -11,11 +11,10 @@ from ridgemodels.fitting.prepared import Prepared
 
 def named_columns(prepared: Prepared, terms: Any, what: str = "terms") -> list[str]:
     """Return the columns of these terms, each once."""
-    names = prepared.design.names
-    found = [column for term in names.find_all(terms, what) for column in names.columns_of(term)]
+    found = prepared.design.names.find_columns(terms, what)
     if not found:
         raise RidgeError("terms is empty. Name at least one term, or leave it out for all.")
-    return list(dict.fromkeys(found))
+    return found
 
 
 def is_geometric(grid: Array) -> bool:

@@ -11,9 +11,9 @@ from sklearn.linear_model import Ridge
 from support import collinear, reference
 
 import ridgemodels as rm
+from ridgemodels._saved.model import prepared_of
 from ridgemodels.compat import convert_k, crosscheck, like, lmridge
 from ridgemodels.core.rules import cule
-from ridgemodels.model import prepared_of
 
 PEERS = reference("peers")["cases"]
 SCALED = ["lmridge", "MASS", "genridge", "ridge", "glmnet"]

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import ridgemodels as rm
-from ridgemodels.model import prepared_of
+from ridgemodels._saved.model import prepared_of
 
 R = json.loads(Path(__file__).with_name("transforms.json").read_text("utf-8"))
 KEYS = {"unit": "firm", "time": "year"}

@@ -3,7 +3,6 @@
 import json
 import pickle
 import re
-import warnings
 from pathlib import Path
 
 import numpy as np
@@ -93,9 +92,8 @@ def test_statsmodels_diagnostics(data):
     peer = sm.OLS.from_formula("y ~ x + g", data).fit()
     expected = het_breuschpagan(peer.resid, peer.model.exog)
     assert_allclose(het_breuschpagan(fit.resid, fit.model.exog), expected)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", FutureWarning)  # about statsmodels' return type
-        assert_allclose(acorr_breusch_godfrey(fit, 2), acorr_breusch_godfrey(peer, 2))
+    ours, theirs = (acorr_breusch_godfrey(each, 2, store=True)[:4] for each in (fit, peer))
+    assert_allclose(ours, theirs)
 
 
 @pytest.mark.parametrize("terms", ["a + g", "0 + a + offset(z)", "a + x | g + h"])

@@ -8,11 +8,11 @@ import pandas as pd
 
 import ridgemodels as rm
 from ridgemodels._errors import RidgeError
+from ridgemodels._saved.model import prepared_of
 from ridgemodels.cli import _fitted, _folds, _json, _keywords, _pictures
 from ridgemodels.cli._data import Data, open_data
 from ridgemodels.cli._model import build_model
 from ridgemodels.cli._output import Output
-from ridgemodels.model import prepared_of
 
 
 def run(args: Namespace) -> None:

@@ -8,6 +8,7 @@ from ridgemodels.cli._report import reading
 from ridgemodels.cli._report.analysis import Analysis
 from ridgemodels.cli._wording import in_flags
 from ridgemodels.inference.shrunken import significant_only_shrunken
+from ridgemodels.views.phrases import only_shrunken
 from ridgemodels.views.summaries import reliability_notes
 
 
@@ -15,11 +16,11 @@ def of_the_fit(analysis: Analysis) -> list[str]:
     """Return the summary's cautions, and those on folds or errors that ignore dependence."""
     fit, alpha, lines = analysis.fit, analysis.alpha, []
     if only := [name for name in significant_only_shrunken(fit, alpha) if name in analysis.shown]:
-        lines.append(
-            f"Significant at {100 * alpha:g}% only after shrinkage, and not by least squares: "
-            f"{reading.names(only)}. That is no evidence about a true coefficient; to test one, "
-            "give --terms and --standardized-bound."
+        remedy = (
+            "That is no evidence about a true coefficient; to test one, give --terms and "
+            "--standardized-bound."
         )
+        lines.append(only_shrunken([alpha], reading.names(only), remedy))
     lines += [in_flags(note) for note in reliability_notes(fit, analysis.shown)]
     folds = analysis.choice.folds
     if isinstance(folds, rm.folds.KFold) and folds.groups is None and dependent_rows(analysis):

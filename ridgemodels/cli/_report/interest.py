@@ -33,8 +33,7 @@ def coefficients(analysis: Analysis) -> page.Section:
         names = list(effect.params.index)
     else:
         known = analysis.fit.prepared.design.names
-        found = known.find_all(keywords["terms"], "terms")
-        names = list(dict.fromkeys(name for term in found for name in known.columns_of(term)))
+        names = known.find_columns(keywords["terms"], "terms")
     alpha, layout = analysis.alpha, analysis.level | analysis.decimals
     layout |= {"keep": names, "below": "ci", "stats": ["k"]}
     analysis.script.append([*code, printed("rm.compare", variables, **layout)])

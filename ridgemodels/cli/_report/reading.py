@@ -8,6 +8,7 @@ import pandas as pd
 import ridgemodels as rm
 from ridgemodels.cli._choices import Choice
 from ridgemodels.cli._wording import in_flags
+from ridgemodels.views.phrases import percent
 
 # The usual marks: Marquardt's for a VIF, and Belsley, Kuh and Welsch's for a condition index.
 _HIGH_VIF, _HIGH_INDEX = 10, 30
@@ -212,7 +213,7 @@ def intervals(excludes_zero: pd.Series, ends: pd.DataFrame, alpha: float) -> str
     covers_zero = (ends[0] <= 0) & (ends[1] >= 0) & (ends[0] < ends[1])
     clear = excludes_zero.index[slopes & excludes_zero]
     untested = excludes_zero.index[slopes & ~excludes_zero & ~covers_zero]
-    level, lines = f"{100 * (1 - alpha):g}%", []
+    level, lines = percent(alpha), []
     if len(clear):
         lines.append(f"The {level} bootstrap interval leaves out zero for {names(clear)}.")
     elif not len(untested):
@@ -227,7 +228,7 @@ def _estimate(row: pd.Series, alpha: float) -> str:
     if np.isnan(row["p_value"]):
         return f"{row['estimate']:.4g} (no test)"
     ends = f"{row['conf_low']:.4g} to {row['conf_high']:.4g}"
-    return f"{row['estimate']:.4g} ({100 * (1 - alpha):g}% interval {ends})"
+    return f"{row['estimate']:.4g} ({percent(alpha)} interval {ends})"
 
 
 def names(things: Iterable[object]) -> str:

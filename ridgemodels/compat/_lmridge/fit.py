@@ -9,7 +9,7 @@ import numpy as np
 from ridgemodels._errors import RidgeError
 from ridgemodels.compat._inputs import IN_MEMORY, decompose, deficiency, means, need_regressors
 from ridgemodels.compat._packages import PACKAGES
-from ridgemodels.core.blocks import Array, times
+from ridgemodels.core.blocks import Array
 from ridgemodels.core.inference import two_sided
 from ridgemodels.core.leave_one_out import one_minus
 from ridgemodels.core.shrinkage import Shrinkage, ratio
@@ -150,8 +150,7 @@ class LmridgeFit:
 
     def coordinates(self, what: str) -> tuple[Array, Array]:
         """Return the rows in the components' orthonormal basis, and least squares' residuals."""
-        problem = self.problem
-        both = times(self.rows(what), problem.origin, problem.row_basis(problem.least_squares))
+        both = self.problem.row_coordinates(self.rows(what))
         return both[:, 1:-1], both[:, -1:] + self._left_in
 
     def residuals(self, basis: Array, errors: Array) -> Array:

@@ -76,7 +76,7 @@ def plot_lmridge(fit: LmridgeFit, kind: str, ax: "Axes | None") -> "Axes":
 
 
 def _plot_panels(fit: LmridgeFit, ax: "Axes | None") -> "Axes":
-    from ridgemodels.report.drawing.bands import panels
+    from ridgemodels.report.drawing.canvas import panels
 
     if ax is not None:
         raise RidgeError(

@@ -2,15 +2,17 @@
 
 from collections.abc import Callable, Container, Iterator
 from dataclasses import dataclass, field, replace
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 
 from ridgemodels._errors import listing, refusal
-from ridgemodels.core.absorb import RowEffects, absorb, not_singletons
+from ridgemodels.core.absorb import RowEffects, absorb
 from ridgemodels.core.blocks import Array, Source, gather
 from ridgemodels.core.fold_moments import MergedRuns, Subset
 from ridgemodels.core.folds import Forecasts, Refitted
+from ridgemodels.core.groups import not_singletons
 from ridgemodels.core.moments import Moments, after_absorbing, merge, reduce_rows
 from ridgemodels.core.problem import Problem
 from ridgemodels.core.splits import Splits
@@ -134,10 +136,8 @@ class Trainer:
             level_of[codes[train]] = own
             levels.append(level_of[codes[held]])
         known = np.min(levels, axis=0) >= 0
-        for a in range(len(levels)):
-            for b in range(a):
-                _, first, second = absorption.projection.components(a, b)
-                known &= first[levels[a]] == second[levels[b]]
+        for a, b in combinations(range(len(levels)), 2):
+            known &= absorption.projection.linked(a, b, levels)
         self.remarks.unseen += int(np.sum(~known))
         if known.any():
             problem = self._checked(at, Problem(reduce_rows(window), self.prepared.problem.penalty))

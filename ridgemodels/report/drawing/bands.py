@@ -9,8 +9,6 @@ from ridgemodels.report.drawing import canvas
 from ridgemodels.report.drawing.canvas import GUIDE
 from ridgemodels.report.drawing.curves import curves
 
-panels = canvas.panels
-
 
 def band(
     frame: pd.DataFrame,
