@@ -5,6 +5,7 @@ from fractions import Fraction
 import numpy as np
 import pandas as pd
 import pytest
+import statsmodels.api as sm
 from numpy.testing import assert_allclose
 from support import collinear
 
@@ -133,3 +134,26 @@ def test_dominates_sees_a_component_that_is_hardly_shrunk(longley, criterion):
     first, last, both = (model.fit(k=dict.fromkeys(at, 0.01)) for at in ([1], [6], [1, 6]))
     assert not last.dominates(first, criterion) and not first.dominates(last, criterion)
     assert both.dominates(first, "covariance") and both.dominates(last, "covariance")
+
+
+def test_dominates_and_its_statistic_agree_beside_a_component_that_is_hardly_shrunk(longley):
+    # The fits share component 1, so u'M⁺u is 1 from it, plus the others' ξ²/(2/k + 1/λ)/σ².
+    model = rm.ridge("employed ~ .", longley, scaling="none")
+    form, every, first = model.canonical, model.fit(k=0.01), model.fit(k={1: 0.01})
+    others = (form.coef**2 / (2 / 0.01 + 1 / form.eigenvalues)).iloc[1:].sum() / form.sigma2
+    assert_allclose(every.dominance(first), 1 + others, rtol=1e-8)
+    assert not every.dominates(first) and every.dominates(model.fit(k=0))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_dominance_of_a_restriction_along_one_component_is_its_f_statistic(seed):
+    # Toro-Vizcarrondo and Wallace's condition. The other components do not move at all.
+    rng = np.random.default_rng(seed)
+    x = rng.normal(size=(30, 4))
+    x = np.linalg.qr(x - x.mean(axis=0))[0] * [1, 2, 3, 4]
+    data = pd.DataFrame(x, columns=list("abcd")).assign(y=rng.normal(size=30))
+    model = rm.ridge("y ~ .", data, scaling="none")
+    f_value = sm.OLS.from_formula("y ~ a + b + c + d", data).fit().tvalues["b"] ** 2
+    restricted = model.fit(k=0, restrictions="b = 0")
+    assert_allclose(restricted.dominance(), f_value, rtol=1e-8)
+    assert restricted.dominates(model.fit(k=0)) == (f_value < 1)

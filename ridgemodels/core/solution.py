@@ -106,24 +106,3 @@ class Solution:
         spectrum, stats = self.problem.spectrum, self.stats
         change = -stats.g * (1 + stats.f) if spectrum.df else stats.f**2
         return np.diag(stats.scale * change), -stats.g * self.problem.singular * spectrum.coef
-
-
-def dominates(a: Solution, b: Solution, signs: Array, *, with_bias: bool) -> bool:
-    """Whether b's MSE matrix (or covariance) less a's is positive semidefinite and not zero.
-
-    The test is on ``Λ^½ Γ'DΓ Λ^½``, with each component scaled by the terms that went into it, so
-    that one which is hardly shrunk is not mistaken for rounding error.
-    """
-    (spread_a, bias_a), (spread_b, bias_b) = a.canonical_error(), b.canonical_error()
-    difference, bias_b = spread_b * np.outer(signs, signs) - spread_a, bias_b * signs
-    sizes = np.abs(np.diag(spread_a)) + np.abs(np.diag(spread_b))
-    if with_bias:
-        difference += np.outer(bias_b, bias_b) - np.outer(bias_a, bias_a)
-        sizes += bias_a**2 + bias_b**2
-    if not (a.unrestricted and b.unrestricted):
-        sizes += a.stats.scale  # which was subtracted, and left its rounding error
-    if not difference.size or not np.isfinite(difference).all():
-        return False
-    unit = np.sqrt(np.where(sizes > 0, sizes, 1.0))
-    values = np.linalg.eigvalsh(difference / np.outer(unit, unit))
-    return bool(values[-1] > 0 and values[0] >= -1e-10 * values[-1])

@@ -5,9 +5,9 @@ import pandas as pd
 
 from ridgemodels import _limits
 from ridgemodels._errors import RidgeError, check_choice
-from ridgemodels.core import solution
+from ridgemodels.core import dominance
 from ridgemodels.core.blocks import Array
-from ridgemodels.core.dominance import dominance
+from ridgemodels.core.solution import Solution
 from ridgemodels.fitting.choice import Choice
 from ridgemodels.inference.fit import Fit
 
@@ -31,18 +31,18 @@ def dominates(fit: Fit, other: Fit | None, criterion: str) -> bool:
     rival, signs = _rival(fit, other)
     if criterion == "mse":
         return bool(fit.stats.mse < rival.stats.mse)
-    return solution.dominates(fit.solution, rival, signs, with_bias=criterion == "mse_matrix")
+    return dominance.dominates(fit.solution, rival, signs, with_bias=criterion == "mse_matrix")
 
 
 def dominance_over(fit: Fit, other: Fit | None) -> float:
-    return dominance(fit.solution, *_rival(fit, other))
+    return dominance.dominance(fit.solution, *_rival(fit, other))
 
 
 def dominance_over_least_squares(fit: Fit) -> float:
-    return dominance(fit.solution, Choice(0.0).solve(fit.prepared.problem), 1.0)
+    return dominance.dominance(fit.solution, Choice(0.0).solve(fit.prepared.problem), 1.0)
 
 
-def _rival(fit: Fit, other: Fit | None) -> tuple[solution.Solution, Array]:
+def _rival(fit: Fit, other: Fit | None) -> tuple[Solution, Array]:
     """Return the other's solution, and the signs that make its components this fit's."""
     if other is None or (signs := fit.solution.signs_against(other.solution)) is None:
         raise RidgeError(
