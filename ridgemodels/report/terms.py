@@ -95,8 +95,6 @@ class Terms:
         """Return the columns of a whole term, such as ``g[T.b]`` and ``g[T.c]`` for g."""
         if name in self._known:
             return []
-        stem = re.escape(_spelling(name))
-        level = re.compile(rf"(?:{stem}|C\({stem}\))\[(?:(?!\]:).)*\]")
         columns = {
             column
             for formula in self._wholes
@@ -107,7 +105,7 @@ class Terms:
         return [
             term
             for typed, term in self._known.items()
-            if typed in columns or level.fullmatch(_spelling(typed))
+            if typed in columns or is_dummy(typed, [name])
         ]
 
     def _find(self, name: object, option: str) -> str:
@@ -122,6 +120,18 @@ class Terms:
             f"{suggestion(name, self._known)} "
             f"The terms are {listing(dict.fromkeys(self._known.values()))}."
         )
+
+
+def is_dummy(column: str, factors: Sequence[str]) -> bool:
+    """Say whether a column is a level of a factor, or a cell of several crossed in this order."""
+    inner = r"(?:(?!\]:).)*"  # which must not run on into an interaction
+
+    def level(factor: str) -> str:
+        stem = re.escape(_spelling(factor))
+        coded = rf"(?:C|onehot|relevel)\(`?{stem}`?(?:,{inner})?\)"
+        return rf"(?:(?:{stem}|{coded})\[{inner}\]|{stem}::[^:]*)"  # the last is pyfixest's
+
+    return re.fullmatch(":".join(map(level, factors)), _spelling(column)) is not None
 
 
 def _spelling(name: str) -> str:

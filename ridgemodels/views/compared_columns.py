@@ -1,6 +1,7 @@
 """Read any result, ours or another package's, as one column of a comparison."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import permutations
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ import pandas as pd
 from ridgemodels._errors import RidgeError, listing
 from ridgemodels.inference.shrunken import significant_only_shrunken
 from ridgemodels.report.markup import as_name
-from ridgemodels.report.terms import repeated
+from ridgemodels.report.terms import is_dummy, repeated
 from ridgemodels.views.compared import Clusters, Comparable, ComparedFit, Entry
 from ridgemodels.views.foreign_fits import foreign_entry
 from ridgemodels.views.phrases import BY_COEFFICIENT, BY_COMPONENT
@@ -46,11 +47,8 @@ class ComparedColumn:
         return {} if self._fit is None else self._fit.prepared.design.names.terms
 
     def has_dummies(self, factor: str) -> bool:
-        starts = (
-            f"{factor}[",
-            *(f"{f}({factor})[" for f in ("C", "factor", "as.factor", "onehot")),
-        )
-        return any(term.startswith(starts) and "]:" not in term for term in self._own_terms)
+        orders = permutations(factor.split("^"))
+        return any(is_dummy(term, order) for order in orders for term in self._own_terms)
 
     @property
     def clusters(self) -> Clusters:

@@ -177,3 +177,24 @@ def test_literal_rows(model):
             rm.compare(fits, stats={"Row": cells})
     with pytest.raises(rm.RidgeError, match="Two rows would be labelled 'Observations'"):
         rm.compare(fits, stats=["nobs", {"Observations": [1, 2]}])
+
+
+@pytest.mark.parametrize("term", ["C(year, Treatment(1940))", "C(year, Sum)", "onehot(year)"])
+def test_a_factor_is_known_however_it_is_coded(term):
+    data = rm.datasets.load("grunfeld")
+    coded = rm.ridge(f"invest ~ value + {term}", data).fit(k=0.1)
+    slopes = rm.ridge(f"invest ~ {term}:value", data).fit(k=0.1)
+    table = rm.compare([rm.ridge("invest ~ value | year", data).fit(k=0.1), coded, slopes])
+    assert list(table.details.loc["year effects"]) == ["Yes", "Dummies", "No"]
+    assert list(rm.compare([coded], drop="year").params.index) == ["Intercept", "value"]
+    assert list(coded.summary(drop="year").table.index) == ["Intercept", "value"]
+
+
+def test_dummies_for_a_crossed_effect():
+    data = collinear(60, 1).assign(**{"a": list("pq") * 30, "b c": list("rst") * 20})
+    ends = ["| a^`b c`", "+ C(`b c`) * a", "+ C(`b c`) + a", "| `b c`"]
+    table = rm.compare([rm.ridge(f"y ~ x1 {end}", data).fit(k=0.1) for end in ends])
+    assert table.details.iloc[:2].to_numpy().tolist() == [
+        ["Yes", "Dummies", "No", "No"],
+        ["No", "Dummies", "Dummies", "Yes"],
+    ]
