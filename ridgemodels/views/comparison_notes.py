@@ -119,12 +119,20 @@ def _scale_notes(columns: list[ComparedColumn]) -> list[str]:
 def check_rows(columns: list[ComparedColumn]) -> list[str]:
     """Warn if the fits used different rows, and return a note that says so."""
     counts = _grouped(columns, lambda column: column.statistic("nobs"))
-    labelled = [(one.label, rows) for one in columns if (rows := one.row_labels()) is not None]
-    others = [label for label, rows in labelled[1:] if not _same_rows(labelled[0][1], rows)]
+    # Only indexes of one kind can be compared: set_index gives the same rows other labels.
+    kinds: dict[tuple[Any, ...], list[tuple[str, pd.Index]]] = {}
+    for column in columns:
+        if (rows := column.row_labels()) is not None:
+            kinds.setdefault(tuple(rows.names), []).append((column.label, rows))
+    unlike = [
+        "those of " + joined(", ", others) + " are not those of " + first
+        for (first, own), *rest in kinds.values()
+        if (others := [label for label, rows in rest if not _same_rows(own, rows)])
+    ]
     if len(counts) > 1:
         detail = joined("; ", [f"{count:,.0f} for " + labels for count, labels in counts.items()])
-    elif others:
-        detail = "those of " + joined(", ", others) + " are not those of " + labelled[0][0]
+    elif unlike:
+        detail = joined("; ", unlike)
     else:
         return []
     note = "The fits used different rows: " + detail + "."

@@ -198,3 +198,13 @@ def test_dummies_for_a_crossed_effect():
         ["Yes", "Dummies", "No", "No"],
         ["No", "Dummies", "Dummies", "Yes"],
     ]
+
+
+def test_another_index_does_not_make_other_rows():
+    data = rm.datasets.load("grunfeld")
+    keyed = data.set_index(["firm", "year"])
+    tables = data[1:], keyed[1:], keyed[:-1]
+    fits = [rm.ridge("invest ~ value", table).fit(k=0) for table in tables]
+    assert "different rows" not in str(rm.compare(fits[:2]))
+    with pytest.warns(rm.RidgeWarning, match="rows: those of .3. are not those of .2."):
+        rm.compare(fits)
