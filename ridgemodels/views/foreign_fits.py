@@ -33,7 +33,7 @@ def foreign_entry(label: str, result: Any) -> Entry:
         raise RidgeError(f"{refusal} is not a result that can be read reliably. {_TAKEN}")
     try:
         entry = None if package is None else readers[package](result)
-    except (AttributeError, KeyError, TypeError) as error:
+    except (AttributeError, KeyError, TypeError, ValueError) as error:
         raise RidgeError(
             f"{refusal} lacks what compare reads from {package}'s regressions ({error}). {_TAKEN}"
         ) from error
@@ -53,7 +53,10 @@ def _statsmodels(result: Any) -> Entry | None:
     if not isinstance(params, pd.Series | np.ndarray) or params.ndim != 1:
         return None
     model = getattr(result, "model", None)
-    statistics = _OURS_ALONE | {"response": getattr(model, "endog_names", None)}
+    response = getattr(model, "endog_names", None)
+    if isinstance(response, list):  # a binomial's successes and failures
+        response = ", ".join(map(str, response))
+    statistics = _OURS_ALONE | {"response": response}
     # Regularized fits leave the count with the model.
     statistics["nobs"] = getattr(result, "nobs", getattr(model, "nobs", None))
     clusters: Clusters = []

@@ -155,3 +155,21 @@ def test_live_pyfixest(two_way):
     assert_allclose(shown(fit, "p"), np.c_[fit.coef(), fit.pvalue()])
     assert_allclose(shown(fit, "ci", 0.2)[:, 1:], fit.confint(alpha=0.2))
     assert facts(fit.vcov({"CRV1": "firm+year"}))["clusters"] == "11, 20"
+
+
+def test_a_binomial_fit_with_two_columns_of_response():
+    data = DATA.assign(large=np.where(DATA["invest"] > 50, "yes", "no"))
+    fit = sm.GLM.from_formula("large ~ capital", data, family=sm.families.Binomial()).fit()
+    table = rm.compare({"A": fit, "B": ols(FORMULA, data).fit()})
+    assert_allclose(table.params["A"].dropna(), fit.params)
+    assert list(table.details.loc["response"]) == ["large[no], large[yes]", "invest"]
+
+
+def test_a_packages_own_refusal_is_named():
+    def refuse(level):
+        raise ValueError("No coefficients")
+
+    fit = like_linearmodels(ols(FORMULA, DATA).fit())
+    fit.conf_int = refuse
+    with pytest.raises(rm.RidgeError, match=r"Cannot compare 'A'.*No coefficients"):
+        rm.compare({"A": fit})
