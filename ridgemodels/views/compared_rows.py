@@ -84,7 +84,7 @@ def statistic_rows(
         return _default_rows(columns, rename)
     listed = list(stats) if pd.api.types.is_list_like(stats) else [stats]
     rows: list[Row] = []
-    for item in [stats] if isinstance(stats, Mapping) else map(_as_item, listed):
+    for item in [stats] if isinstance(stats, Mapping) else [_as_item(i, columns) for i in listed]:
         if isinstance(item, str):
             if item not in [row.name for row in rows]:
                 rows.append(Row(item, _LABELS.get(item, item), item, _cells(columns, item, rename)))
@@ -104,12 +104,19 @@ def statistic_rows(
     return rows
 
 
-def _as_item(item: Any) -> Any:
+def _as_item(item: Any, columns: list[ComparedColumn]) -> Any:
     """Read ``(label, source)`` and ``[label, cell, cell, …]`` as dicts."""
     if not isinstance(item, list | tuple) or len(item) < 2 or not isinstance(item[0], str):
         return item
     label, *rest = item
-    return {label: rest[0] if len(rest) == 1 else rest}
+    lone_cell = isinstance(item, list) and len(columns) == 1 and pd.api.types.is_scalar(rest[0])
+    if len(rest) > 1 or (lone_cell and not _is_statistic(rest[0], columns)):
+        return {label: rest}
+    return {label: rest[0]}
+
+
+def _is_statistic(name: Any, columns: list[ComparedColumn]) -> bool:
+    return isinstance(name, str) and (name in _LABELS or any(c.offers(name) for c in columns))
 
 
 def check_distinct(rows: list[Row]) -> None:
@@ -139,7 +146,7 @@ def _cells(columns: list[ComparedColumn], source: Any, rename: Mapping[str, str]
         return [_cluster_names(column, rename) for column in columns]
     if source == "clusters":
         return [_cluster_counts(column) for column in columns]
-    if isinstance(source, str) and (source in _LABELS or any(c.offers(source) for c in columns)):
+    if _is_statistic(source, columns):
         return [column.statistic(source) for column in columns]
     raise RidgeError(
         f"Unknown statistic {source!r}.{suggestion(source, _LABELS)} Choose from "

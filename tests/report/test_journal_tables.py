@@ -211,3 +211,9 @@ def test_a_bootstraps_summary_takes_keep_and_drop(model):
     shown = boot.summary(keep=["x3", "x1", "x2"], drop="x2")
     assert shown.table.equals(boot.summary().table.loc[["x3", "x1", "GoF"]])
     assert "Not shown: 3 coefficients." in shown.notes
+
+
+def test_a_literal_row_of_one_column(model):
+    table = rm.compare([model.fit(k=0)], stats=[["Shrunk", "No"], ["Year", 1932], ["N", "nobs"]])
+    assert table.details["(1)"].to_dict() == {"Shrunk": "No"}
+    assert table.stats["(1)"].to_dict() == {"Year": 1932, "N": 13}
