@@ -1,6 +1,8 @@
 """The library's messages name Python keywords; at the command line the user has flags."""
 
 import re
+import shlex
+from collections.abc import Callable
 
 # A message that quotes a call, and what stands for it here.
 _PHRASES = {
@@ -9,7 +11,7 @@ _PHRASES = {
     "use model.effect": "use 'ridgemodels effect'",
     "or model.cross_validate": "or 'ridgemodels cross-validate'",
     "Give cross_validate a grid": "Give --k a grid",
-    "see sensitivity()": "see --show sensitivity",
+    "see sensitivity()": "see 'ridgemodels effect --show sensitivity'",
     "Look at model.robust_weights; most": "Most",
     "Name the model's unit": "Give --unit",
     "Name it in the model, as in": "Name it, as in",
@@ -54,9 +56,13 @@ _OPENING = (
 )
 # Not within a name in quotes, or within a flag.
 _FREE = r"(?<![\w'\"`.-])"
-_PATTERNS = (
+_PATTERNS: tuple[tuple[str, str | Callable[[re.Match[str]], str]], ...] = (
     (r"\bk=rm\.folds\.(\w+)\(\)", r"--folds \1"),
-    (r"\bk=rm\.folds\.kfold\(groups='([^']*)'\)", r"--folds 10 --groups \1"),
+    (r"\bk=rm\.folds\.blocks\((\d+)\)", r"--folds blocks:\1"),
+    (
+        r"\bk=rm\.folds\.kfold\((?:(\d+), )?groups='([^']*)'\)",
+        lambda match: f"--folds {match[1] or 10} --groups {shlex.quote(match[2])}",
+    ),
     (r"\brm\.folds\.(kfold|blocks|rolling)\b", r"--folds \1"),
     (
         r"((?:HAC|blocks|rolling|'(?:lag|lead|diff|L|d)', in .*,) is not supported on Dask data).*",

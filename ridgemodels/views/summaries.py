@@ -8,7 +8,7 @@ import pandas as pd
 from ridgemodels._errors import RidgeError, counted, listing
 from ridgemodels.core.covariance import LITTLE_VISIBLE, Flaw
 from ridgemodels.design.constraints import describe
-from ridgemodels.folds import Rolling
+from ridgemodels.folds import Rolling, blocks, kfold
 from ridgemodels.inference import lags
 from ridgemodels.inference.fit import Fit
 from ridgemodels.inference.flaws import flaw_notes
@@ -138,10 +138,14 @@ def _fold_notes(fit: Fit) -> list[str]:
     dependent = cov.clustered or cov.name == "DK" or len(cov.lag_weights)
     if rule not in ("gcv", "loocv") or not dependent:
         return []
-    scheme = "rm.folds.blocks()"
     if cov.clustered:
-        name = cov.group_names[0] if cov.group_names else None
-        scheme = f"rm.folds.kfold(groups={'...' if name is None else repr(name)})"
+        name, count = cov.group_names[0] if cov.group_names else None, fit.cluster_counts[0]
+        fewer = f"{count}, " if count < kfold().n else ""
+        scheme = f"rm.folds.kfold({fewer}groups={'...' if name is None else repr(name)})"
+    else:
+        keys = fit.prepared.rows.in_memory(cov.name, "").keys
+        count = fit.prepared.nobs if keys is None or keys.periods is None else len(keys.periods)
+        scheme = f"rm.folds.blocks({count if count < blocks().n else ''})"
     return [
         f"The rule {rule!r} tends to choose too small a k where rows are dependent. Try "
         f"k={scheme}, or model.cross_validate."
