@@ -242,3 +242,10 @@ def test_severe_is_never_said_beside_under_the_mark(rho):
     text = " ".join(reading.collinearity(diagnosis, [], wide=False, unit_free=True))
     above = np.sqrt((1 + rho) / (1 - rho)) > 30
     assert ("severe" in text, "under the usual mark" in text) == (above, not above)
+
+
+def test_the_verdict_says_that_it_leaves_out_unpenalized_columns(prose):
+    # Their own VIFs are 254 and 283, and those of x1 and x3 under 50.
+    page = prose("cement y~. --penalty-factor x2=0 x4=0 --bootstrap 0")
+    assert "Unpenalized columns (x2 and x4) get no VIF" in page.text["brief"]
+    assert "Unpenalized" not in prose("cement y~. --bootstrap 0").text["brief"]

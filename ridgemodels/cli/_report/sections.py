@@ -22,6 +22,10 @@ def collinearity(analysis: Analysis) -> list[str]:
     even = not penalty.blocks and np.isin(penalty.factors, (0, 1)).all()
     unit_free = bool(model.scaling != "none" and even)
     lines = reading.collinearity(diagnosis, inert, wide=analysis.wide, unit_free=unit_free)
+    measured = {"Intercept", *diagnosis.vif.index, *inert}
+    free = [name for name in prepared.labels if name not in measured]
+    if free and not analysis.wide:
+        lines[0] += f" Unpenalized columns ({reading.names(free)}) get no VIF, however collinear."
     analysis.findings.append(lines[0])
     if effects_of(model):
         lines.append("All of this is measured within the absorbed effects.")
