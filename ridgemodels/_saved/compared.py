@@ -2,11 +2,13 @@
 
 from types import SimpleNamespace
 
+import pandas as pd
+
 from ridgemodels._saved.fit import fit_of
 from ridgemodels._saved.plain import State, pick
 from ridgemodels._saved.replicates import replicates_state, restore_replicates
 from ridgemodels.report.side_by_side import SideBySide
-from ridgemodels.views.compared import ComparedFit
+from ridgemodels.views.compared import Comparable, ComparedFit
 from ridgemodels.views.package_fit import PackageFit
 from ridgemodels.views.provenance import MseScale, Provenance
 
@@ -21,14 +23,24 @@ def restore_table(state: State) -> SideBySide:
 
 def column_state(column: ComparedFit) -> State:
     state = pick(column, "label terms bound")
-    if isinstance(column.result, PackageFit):
-        values = dict(vars(column.result))
+    result = column.result if isinstance(column.result, Comparable) else _numbers(column)
+    if isinstance(result, PackageFit):
+        values = dict(vars(result))
         state["package_fit"] = {"gaps": values.pop("_gaps"), "facts": facts_state(values)}
     else:
-        state["result"] = column.result
+        state["result"] = result
     if column.bootstrap is not None:
         state["replicates"] = replicates_state(column.bootstrap)
     return state
+
+
+def _numbers(column: ComparedFit) -> PackageFit:
+    """Copy a statsmodels fit, whose own pickle evaluates its formula in the caller's frames."""
+    result, df = column.result, None
+    if getattr(result, "use_t", False):
+        df = getattr(result, "df_resid_inference", result.df_resid)
+    names = ("params", "bse", "pvalues")
+    return PackageFit(df_resid=df, **{n: pd.Series(column.by_term(n), column.terms) for n in names})
 
 
 def restore_column(state: State) -> ComparedFit:
