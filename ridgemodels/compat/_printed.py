@@ -53,12 +53,11 @@ def read_printed(params: Any, design: Design) -> Printed:
     )
     if named:
         names = [_column_name(key, design) for key, _ in params.items()]
-        items = list(params.values() if isinstance(params, Mapping) else params.to_numpy())
+        items = _items(params)
         if not names or len(set(names)) < len(names):
             raise RidgeError("params must name at least one coefficient, and none twice.")
     else:
-        names, params = design.reported, params.split() if isinstance(params, str) else params
-        items = list(params) if pd.api.types.is_list_like(params) else [params]
+        names, items = design.reported, _items(params)
         if len(items) != len(names):
             raise RidgeError(
                 f"params has {len(items)} values, and the model has {len(names)} coefficients: "
@@ -69,7 +68,21 @@ def read_printed(params: Any, design: Design) -> Printed:
     places = pd.Index(design.reported).get_indexer(names) + (not design.intercept)
     lengths = raw_lengths(design)[:-1]
     sizes = np.where(lengths > 0, lengths, lengths.max())
-    return Printed(places, values, 0.5 * 10.0 ** _last_places(printed, items), sizes, named)
+    # A 32-bit float's shortest spelling can show a digit more than it holds.
+    steps = [abs(np.spacing(item)) if isinstance(item, np.float32) else 0 for item in items]
+    rounding = np.maximum(0.5 * 10.0 ** _last_places(printed, items), steps)
+    return Printed(places, values, rounding, sizes, named)
+
+
+def _items(params: Any) -> list[Any]:
+    """Return the values, each in its own type, which shows how many digits it has."""
+    if isinstance(params, str):
+        return re.sub(r"[\[\]]|,(?=\s)", " ", params).split()
+    if isinstance(params, Mapping):
+        return list(params.values())
+    if isinstance(params, pd.Series):
+        return list(params.to_numpy())
+    return list(params) if pd.api.types.is_list_like(params) else [params]
 
 
 def _last_places(printed: list[Decimal], items: list[Any]) -> Array:
@@ -77,15 +90,18 @@ def _last_places(printed: list[Decimal], items: list[Any]) -> Array:
 
     Text shows it. A float has lost its trailing zeros, so the column must say: it was printed to
     the most decimals that any value has, or to the most significant digits, whichever is coarser.
+    Stata prints what is too small or large for its column with three digits and a power of ten.
     """
     own = np.array([int(value.as_tuple().exponent) for value in printed]).clip(-150, 150)
-    digits = max(len(value.as_tuple().digits) for value in printed)
-    by_digits = np.array(
-        [value.adjusted() + 1 - digits if value else own.min() for value in printed]
-    )
-    guessed = np.maximum(by_digits, min(own.min(), 0))
-    if own.min() >= 0:  # whole numbers, whose zeros are digits
+    first = np.array([value.adjusted() for value in printed]).clip(-150, 150)
+    digits = np.array([len(value.as_tuple().digits) for value in printed])
+    powers = (digits <= 3) & ((first < -5) | (first >= 7))
+    finest = (own if powers.all() else own[~powers]).min()
+    by_digits = np.where([bool(value) for value in printed], first + 1 - digits.max(), finest)
+    guessed = np.maximum(by_digits, min(finest, 0))
+    if finest >= 0:  # whole numbers, whose zeros are digits
         guessed = np.zeros_like(own)
+    guessed = np.where(powers, np.minimum(own, np.maximum(guessed, first - 2)), guessed)
     return np.where([isinstance(item, str | Decimal) for item in items], own, guessed)
 
 
@@ -123,7 +139,7 @@ def _spellings(column: str) -> list[str]:
 
 def _decimal(item: Any, name: str) -> Decimal:
     try:
-        value = Decimal(str(item).replace("−", "-"))
+        value = Decimal(str(item).replace("−", "-").replace("–", "-"))
     except InvalidOperation:
         value = Decimal("NaN")
     if not (value.is_finite() and abs(float(value)) < _LARGEST):

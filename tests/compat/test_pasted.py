@@ -105,3 +105,40 @@ def test_other_programs_names(term, names):
     found = identify(f"y ~ {term}", data, printed)
     unscaled = found.query("scaling == 'none' and not penalize_intercept").iloc[0]
     assert unscaled.matches and unscaled.k == pytest.approx(2, rel=1e-4)
+
+
+def _stata_ridge(data):
+    """Stata's fit at lambda 0.25, by scikit-learn."""
+    x = data.drop(columns="y")
+    slopes = Ridge(alpha=0.25 * len(x)).fit(x / x.std(ddof=0), data["y"]).coef_ / x.std(ddof=0)
+    return np.r_[data["y"].mean() - slopes @ x.mean(), slopes]
+
+
+@pytest.mark.parametrize(("column", "factor"), [("x1", 1e6), ("x2", 1e-8)])
+def test_floats_typed_from_statas_powers_of_ten(column, factor):
+    data = DATA["cement"].assign(x3=lambda d: d["x3"] * 300)
+    data[column] = data[column] * factor
+    typed = [
+        float(f"{round(b, 7):.7g}" if 1e-5 <= abs(b) < 1e7 else f"{b:.2e}")
+        for b in _stata_ridge(data)
+    ]
+    found = identify("y ~ .", data, typed)
+    assert found["matches"].sum() == 2 and found["k"][0] == pytest.approx(0.25, rel=1e-5)
+    typed[int(column[1])] *= 1.02
+    _unmatched("y ~ .", data, typed)
+
+
+@pytest.mark.parametrize("holder", [np.array, pd.Series])
+@pytest.mark.parametrize("seed", range(3))
+def test_coefficients_held_as_32_bit_floats(holder, seed):
+    data = (collinear(2000, 6, seed, noise=0.1) * 100).round()
+    found = identify("y ~ .", data, holder(_stata_ridge(data).astype("float32")))
+    assert found["matches"][0] and found["k"][0] == pytest.approx(0.25, rel=1e-5)
+
+
+@pytest.mark.parametrize("form", ["[{}]", "{},\n"])
+@pytest.mark.parametrize("minus", ["-", "−", "–"])
+def test_a_pasted_list_keeps_its_commas_and_dashes(form, minus):
+    text = ", ".join(f"{b:.4f}" for b in _stata_ridge(DATA["cement"])).replace("-", minus)
+    found = identify("y ~ .", DATA["cement"], form.format(text))
+    assert found["matches"][0] and found["k"][0] == pytest.approx(0.25, rel=1e-3)
