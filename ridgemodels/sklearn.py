@@ -6,9 +6,11 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import issparse
 
 try:
     from sklearn.base import BaseEstimator, RegressorMixin
+    from sklearn.utils import Tags
     from sklearn.utils.validation import check_is_fitted, column_or_1d, validate_data
 except ImportError as error:
     raise ImportError(
@@ -18,12 +20,13 @@ except ImportError as error:
 from ridgemodels._errors import RidgeError
 from ridgemodels._saved.model import prepared_of
 from ridgemodels.formula.frames import to_frame
-from ridgemodels.formula.lexer import quote
+from ridgemodels.formula.lexer import quote, text_of, tokens
 from ridgemodels.model import RidgeModel, ridge
 from ridgemodels.results import RidgeResults
 
 __all__ = ["RidgeRegressor"]
 
+_NUMBERS = {"dtype": float, "accept_sparse": "csr"}
 _ONE_NAME = re.compile(r"`(.+)`|([^\W\d][\w.]*)")
 
 
@@ -42,7 +45,7 @@ class RidgeRegressor(RegressorMixin, BaseEstimator):
     fit_intercept : bool
         Whether to add an intercept. In a formula, write ``- 1`` instead.
     scaling, penalty_factor, prior, robust, penalty_matrix, smooth : optional
-        As in `ridge`. An array's columns are named x1, x2, …
+        As in `ridge`. An array's columns are named x1, x2, …, skipping the intercept's ones.
     cov_type, cov_kwds : optional
         As in `RidgeModel.fit`, for the errors of `results_`.
     context : dict, optional
@@ -53,7 +56,8 @@ class RidgeRegressor(RegressorMixin, BaseEstimator):
     results_ : RidgeResults
         The fit, with its summary, tests and bootstrap.
     coef_ : ndarray
-        The slopes, in the data's units. Beside an intercept, a column of ones gets 0.
+        The slopes, in the data's units. Without a formula, a constant column beside an intercept
+        gets 0.
     intercept_ : float
         The intercept, or 0 where there is none.
     k_ : float or Series
@@ -117,13 +121,16 @@ class RidgeRegressor(RegressorMixin, BaseEstimator):
             "weights": weights,
         }
         if self.formula is None:
-            model = self._from_columns(X, y, options)
+            model, slopes = self._from_columns(X, y, options)
         else:
-            model = self._from_formula(self.formula, X, y, options)
+            model, slopes = self._from_formula(self.formula, X, y, options), None
         self.results_ = model.fit(self.k, cov_type=self.cov_type, cov_kwds=self.cov_kwds)
         if self.formula is not None and y is not None:
             _check_response(self.results_, column_or_1d(y, dtype=float))
-        self.intercept_, self.coef_ = _intercept_and_slopes(self.results_)
+        params, self.intercept_ = self.results_.params, 0.0
+        if prepared_of(model).design.shows_intercept:
+            params, self.intercept_ = params.iloc[1:], float(params.iloc[0])
+        self.coef_ = params.reindex(slopes, fill_value=0.0).to_numpy(copy=True)
         self.k_ = self.results_.k
         return self
 
@@ -131,27 +138,57 @@ class RidgeRegressor(RegressorMixin, BaseEstimator):
         """Return a prediction for each row of X; under a formula, NaN where an input is missing."""
         check_is_fitted(self)
         if self.formula is None:
-            return validate_data(self, X, reset=False, dtype=float) @ self.coef_ + self.intercept_
-        return self.results_.predict(X).to_numpy()
+            X = validate_data(self, X, reset=False, **_NUMBERS)
+            return X @ self.coef_ + self.intercept_
+        return np.asarray(self.results_.predict(X))
 
-    def _from_columns(self, X: Any, y: Any, options: dict[str, Any]) -> RidgeModel:
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = self.formula is None
+        return tags
+
+    def _from_columns(
+        self, X: Any, y: Any, options: dict[str, Any]
+    ) -> tuple[RidgeModel, list[str]]:
+        """Return the model, and a name for each column of X, whether or not the model has it."""
         if self.smooth is not None:
             raise RidgeError("smooth names a term of a formula. Give one, or use penalty_matrix.")
-        X, y = validate_data(self, X, y, dtype=float, y_numeric=True, ensure_min_samples=2)
-        if hasattr(self, "feature_names_in_"):
-            X = pd.DataFrame(X, columns=self.feature_names_in_, copy=False)
-        return RidgeModel.from_arrays(y, X, intercept=self.fit_intercept, **options)
+        X, y = validate_data(self, X, y, y_numeric=True, ensure_min_samples=2, **_NUMBERS)
+        X = X.toarray() if issparse(X) else X
+        # `from_arrays` takes the first column of ones, as `PolynomialFeatures` makes, for the
+        # intercept, and does not count it.
+        ones = (X == 1).all(axis=0) & bool(self.fit_intercept)
+        ones &= ones.cumsum() == 1
+        numbered = np.where(ones, "const", [f"x{count}" for count in np.cumsum(~ones)])
+        names = getattr(self, "feature_names_in_", numbered).tolist()
+        table = pd.DataFrame(X, columns=names, copy=False)
+        table = table.loc[:, ones | ~self._idle(table, options["weights"])]
+        return RidgeModel.from_arrays(y, table, intercept=self.fit_intercept, **options), names
+
+    def _idle(self, table: pd.DataFrame, weights: np.ndarray | None) -> np.ndarray:
+        """Find the columns that cannot be scaled, as a rare dummy in a fold that lacks its ones.
+
+        One that an option names stays in the model, which refuses it.
+        """
+        rows = table.to_numpy()
+        if weights is not None and weights.shape == (len(rows),):
+            rows = rows[weights != 0]
+        flat = (rows == (rows[0] if self.fit_intercept else 0)).all(axis=0)
+        for option in (self.penalty_factor, self.prior, self.penalty_matrix):
+            if isinstance(option, Mapping | pd.Series | pd.DataFrame):
+                flat &= ~table.columns.isin(option.keys())
+        return flat & (self.scaling != "none")
 
     def _from_formula(self, formula: str, X: Any, y: Any, options: dict[str, Any]) -> RidgeModel:
         if not self.fit_intercept:
             raise RidgeError("The formula decides the intercept. Write '- 1' in it to have none.")
-        validate_data(self, X, skip_check_array=True)
         table = to_frame(X)
+        validate_data(self, table, skip_check_array=True)
         if y is not None:
             y = column_or_1d(y, dtype=float, warn=True)
             if len(y) != len(table):
                 raise RidgeError(f"y has {len(y):,} values for {len(table):,} rows of X.")
-        left, _, right = formula.partition("~") if "~" in formula else ("", "", formula)
+        left, right = _sides(formula)
         name = _new_response(left.strip(), table.columns)
         if name is not None:
             if y is None:
@@ -160,15 +197,14 @@ class RidgeRegressor(RegressorMixin, BaseEstimator):
         return ridge(formula, table, smooth=self.smooth, context=self.context, **options)
 
 
-def _intercept_and_slopes(results: RidgeResults) -> tuple[float, np.ndarray]:
-    """Split the coefficients so that there is a slope for every column that X had."""
-    prepared = prepared_of(results.model)
-    params = results.params.to_numpy(copy=True)
-    if not prepared.design.intercept:
-        return 0.0, params
-    # `from_arrays` takes a column of ones, as `PolynomialFeatures` makes, for the intercept.
-    ones = prepared.recipe_for("RidgeRegressor").formula.ones
-    return float(params[0]), params[1:] if ones is None else np.insert(params[1:], ones, 0.0)
+def _sides(formula: str) -> tuple[str, str]:
+    """Split a formula at its own '~', if it has one: not at one in brackets or quotes."""
+    words, depth = list(tokens(formula)), 0
+    for at, (kind, word) in enumerate(words):
+        depth += (kind == "open") - (kind == "close")
+        if word == "~" and not depth:
+            return text_of(words[:at]), text_of(words[at + 1 :])
+    return "", formula
 
 
 def _new_response(left: str, columns: pd.Index) -> str | None:

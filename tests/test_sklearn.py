@@ -10,7 +10,7 @@ from sklearn.compose import TransformedTargetRegressor
 from sklearn.linear_model import Ridge
 from sklearn.model_selection import GridSearchCV, KFold, cross_val_score
 from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import PolynomialFeatures, StandardScaler
+from sklearn.preprocessing import OneHotEncoder, PolynomialFeatures, StandardScaler
 from sklearn.utils.estimator_checks import check_estimator
 
 import ridgemodels as rm
@@ -83,6 +83,42 @@ def test_it_follows_polynomial_features(table):
         for last in (RidgeRegressor(k=3.0, scaling="none"), Ridge(3.0))
     )
     assert_allclose(ours, theirs)
+
+
+@pytest.mark.parametrize("ones", [False, True])
+@pytest.mark.parametrize("named", [False, True])
+def test_a_column_that_is_constant_in_the_rows_fitted_gets_no_slope(table, named, ones):
+    weights = np.arange(60) > 0
+    x = pd.DataFrame({"x1": ~weights, "x2": table.a, "x3": 3.0, "x4": table.b}, dtype=float)
+    x = x.assign(const=1.0)[["const", *x]] if ones else x
+    ours = RidgeRegressor(k=0.5, penalty_factor={"x4": 4})
+    ours.fit(x if named else x.to_numpy(), table.wage, weights)
+    used = table.iloc[1:]
+    divisors = used[["a", "b"]].std(ddof=0) * np.sqrt(59) * [1, 2]
+    theirs = Ridge(0.5).fit(used[["a", "b"]] / divisors, used.wage)
+    a, b = theirs.coef_ / divisors
+    assert_allclose([*ours.coef_, ours.intercept_], [0] * ones + [0, a, 0, b, theirs.intercept_])
+    with pytest.raises(rm.RidgeError, match="Cannot scale 'x3'"):
+        RidgeRegressor(prior={"x3": 1}).fit(x, table.wage)
+
+
+def test_it_follows_an_encoder_whose_output_is_sparse(table):
+    ours, theirs = (
+        cross_val_score(make_pipeline(encoder, last), table[["g"]], table.wage)
+        for encoder, last in [
+            (OneHotEncoder(), RidgeRegressor(k=3.0, scaling="none")),
+            (OneHotEncoder(sparse_output=False), Ridge(3.0)),
+        ]
+    )
+    assert_allclose(ours, theirs)
+
+
+@pytest.mark.parametrize("left", ["", "wage ~"])
+def test_a_tilde_within_a_term_does_not_split_the_formula(table, left):
+    columns = table.rename(columns={"a": "a~"}).to_dict("list")
+    ours = RidgeRegressor(f"{left} `a~` + I(~(b > 3))", k=2.0, scaling="none")
+    theirs = Ridge(2.0).fit(np.c_[table.a, table.b <= 3], table.wage)
+    assert_allclose(ours.fit(columns, table.wage).coef_, theirs.coef_)
 
 
 def test_a_robust_fit_may_reject_rows(table):
