@@ -16,8 +16,10 @@ _OTHER = r"median|min(imum)?|max(imum)?|count|obs"
 SUMMARY = re.compile(f"({_SUM}|{_MEAN}|{_SPREAD}|{_OTHER})[.:]?$", re.IGNORECASE)
 
 SUBTOTAL = rf"(?i)\b(sub-?|zwischen|sous-)?{_SUM}\b"
+_ALSO_NAMES = ("sd", "var", "media")  # A state, a département and a sector.
 _CHANCE = 0.05  # An observation must be less likely than this to match as well.
-_BEYOND = 0.01  # The chance given to a match outside the range of the column.
+_CHANCE_IF_NAME = 0.001
+_BEYOND = 0.01  # The chance given to a sum outside the range of the column.
 
 # Sums that overflow are infinite and so match nothing: the functions below let them, unwarned.
 
@@ -57,29 +59,35 @@ def judge(label: str, columns: Sequence[tuple[float, Values]]) -> bool | None:
     # More proof is needed of a total that is no sum, which can only be a rate, and of a mean or a
     # spread that has an observation's value in a dummy.
     if re.match(_SUM, label, re.IGNORECASE):
-        doubtful = _BEYOND not in hits
+        most = _CHANCE if _BEYOND in hits else _BEYOND / 2
+    elif label.lower() in _ALSO_NAMES:
+        most = _CHANCE_IF_NAME
     else:
-        doubtful = has_dummy and bool(label)
-    return True if enough and np.prod(hits) < (_BEYOND / 2 if doubtful else _CHANCE) else None
+        most = _BEYOND / 2 if has_dummy and label else _CHANCE
+    return True if enough and np.prod(hits) < most else None
 
 
 @np.errstate(over="ignore", invalid="ignore")
 def _chance_of_match(names: str, label: str, value: float, others: Values) -> float | None:
     """Return how often an observation would match as this number does, or None if it does not."""
     decimals = len(np.format_float_positional(value).partition(".")[2])
-    tolerance = 1e-8 * abs(value)
-    if label:
-        tolerance = 0.5 * 10.0**-decimals + 1e-3 * abs(value)
+    rounding = 0.5 * 10.0**-decimals
+    tolerance = rounding + 1e-3 * abs(value) if label else 1e-8 * abs(value)
     error = np.abs(np.subtract(_STATISTICS[names](others), value)).min()
     if not (label or value) or not error <= tolerance:
         return None
     if error > 1e-3 * abs(value) and tolerance > _CHANCE * abs(value):
         return float(tolerance / max(abs(value), tolerance))  # Much rounds to one digit.
-    if not others.min() - tolerance <= value <= others.max() + tolerance:
+    if names != _SPREAD and not others.min() - tolerance <= value <= others.max() + tolerance:
         return _BEYOND
+    if error <= rounding:  # A match to the last digit is the rarer.
+        tolerance = min(tolerance, rounding)
     near = np.mean(np.abs(others - value) <= tolerance)
-    spread = np.ptp(others)
-    return float(np.clip(2 * tolerance / spread, near, 1)) if spread else 1.0
+    spread = np.ptp(np.append(others, value))
+    chance = float(np.clip(2 * tolerance / spread, near, 1)) if spread else 1.0
+    # An observation seldom has more decimals than all the others.
+    finer = label and decimals and (others.round(decimals - 1) == others).all()
+    return chance * _CHANCE if finer else chance
 
 
 @np.errstate(over="ignore", invalid="ignore")

@@ -73,3 +73,23 @@ def test_other_statistics(read, last):
 )
 def test_observations_that_resemble_totals(read, text):
     assert len(read(text)) == text.count("\n") - 1
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "state,y\nND,12.4\nOH,3.1\nPA,19.6\nSD,8.3\n",
+        "state,y\nND,12.4\nOH,9.1\nPA,15.6\nSD,3.3\n",
+        "sector,y\nBanks,4.5\nCars,1.2\nFood,9.9\nMedia,5.2\n",
+        "area,y,n\nAin,14,2\nJura,11,4\nLot,17,6\nVar,9,4\n",
+    ],
+)
+def test_a_name_that_matches_its_statistic_by_chance_is_kept(read, text):
+    frame = read(text)
+    assert len(frame) == 4
+    assert "kept line 5" in frame.attrs["read"]
+
+
+@pytest.mark.parametrize("last", ["Media,5.233", "SD,4.447", "Var,19.773", "Media,5.23\nSD,4.45"])
+def test_a_name_that_matches_to_more_digits_is_a_statistic(read, last):
+    assert read(f"g,y\na,4.5\nb,1.2\nc,10.0\n{last}\n").y.tolist() == [4.5, 1.2, 10]
