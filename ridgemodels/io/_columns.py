@@ -218,6 +218,9 @@ def without_markers(values: Any, reading: Reading) -> Any:
     markers = written.floats(list(reading.na), reading.given_decimal or ".")
     # Python writes a float with a point, whatever the file does.
     markers = np.where(np.isnan(markers), written.floats(list(reading.na), "."), markers)
+    if values.dtype.kind == "f":  # Stata's float holds -99.99 only as nearly as it can.
+        with np.errstate(over="ignore"):
+            markers = markers.astype(values.dtype)
     hit = np.isin(values, markers)
     return np.where(hit, np.nan, values) if hit.any() else values
 

@@ -40,9 +40,10 @@ def finish(
                 binary[name] = {level: int(code) for code, level in levels.items()}
     columns = {name: _widen(name, values, reading) for name, values in columns.items()}
     frame = pd.DataFrame(columns | _read_texts(columns, reading)).set_axis(index)
-    if reading.row_names is False and not isinstance(index, pd.RangeIndex):
+    counted = isinstance(index, pd.RangeIndex) and index.name is None  # Years can be a range too.
+    if reading.row_names is False and not counted:
         frame = frame.reset_index(names=None if any(index.names) else "rownames")
-    elif reading.row_names and isinstance(index, pd.RangeIndex):
+    elif reading.row_names and counted:
         frame.index = row_index(frame.pop(names[0]), names[0])
     if binary:
         frame.attrs["codes"] = binary  # So that such a variable can be the response.
@@ -98,8 +99,10 @@ def _widen(name: str, values: pd.Series, reading: Reading) -> pd.Series:
         whole = values.dtype.kind != "f"
         if whole and is_long(values):
             return values
-        wide = np.int64 if whole and not values.hasnans else np.float64
-        return pd.Series(without_markers(values.astype(wide).to_numpy(), reading))
+        if whole:
+            values = values.astype(np.float64 if values.hasnans else np.int64)
+        numbers = without_markers(values.to_numpy(), reading)
+        return pd.Series(numbers if whole else numbers.astype(np.float64, copy=False))
     if values.dtype.kind == "M" and name in reading.numeric:
         raise RidgeError(
             f"{spell('numeric', name)} names a column of dates. Leave it out, and take the "

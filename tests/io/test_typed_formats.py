@@ -189,3 +189,21 @@ def test_a_sound_file_is_not_called_damaged(content, message, read, files):
     with pytest.raises(rm.RidgeError, match=message) as caught:
         read(content or (files / "bytes.RData").read_bytes())
     assert "damaged" not in str(caught.value).partition(". ")[2]
+
+
+@pytest.mark.parametrize("kind", ["dta", "parquet", "nullable"])
+def test_na_finds_a_code_stored_in_single_precision(kind, tmp_path):
+    data = pd.DataFrame({"x": [1.5, -99.99, 2.5, None]}, dtype="float32")
+    if kind == "dta":
+        data.to_stata(tmp_path / "data", write_index=False)
+    else:
+        data.astype("Float32" if kind == "nullable" else "float32").to_parquet(tmp_path / "data")
+    found = rm.read(tmp_path / "data", na=[-99.99, 1e300]).x
+    pd.testing.assert_series_equal(found, pd.Series([1.5, None, 2.5, None], name="x"))
+
+
+def test_a_named_range_is_an_index_like_any_other(tmp_path):
+    data = pd.DataFrame({"x": [1.5, 2.5]}, pd.RangeIndex(2000, 2002, name="year"))
+    data.to_parquet(path := tmp_path / "data.parquet")
+    assert rm.read(path, row_names=False).to_dict("list") == {"year": [2000, 2001], "x": [1.5, 2.5]}
+    pd.testing.assert_frame_equal(rm.read(path, row_names=True), data)
