@@ -95,9 +95,17 @@ class DatedRows:
         if any(map(is_word, cells)) or (self._is_coded(i) and not re.match(r"\d", key)):
             return False
         labelled = any(compress(self.grid.row(self.rows[i]), named))
-        if not any(map(is_number, cells)):
-            return is_period(key) or (labelled and key in MISSING)
-        return labelled or key in MISSING or is_period(key) or bool(_ROUGH_DATE.match(key))
+        dated = is_period(key) or self._is_like_later_keys(key)
+        if not self._has_numbers(i):
+            return dated or (labelled and key in MISSING)
+        return dated or labelled or key in MISSING or bool(_ROUGH_DATE.match(key))
+
+    def _is_like_later_keys(self, key: str) -> bool:
+        """Tell a month in a language that is partly known: ``enero 2019`` before ``abril 2019``."""
+        year = slice(self.first, self.first + 13)
+        unknown = compress(self.keys[year].to_pylist(), ~self.dated[year])
+        own, *forms = (re.sub(r"[^\W\d]+", "a", k.translate(_ZEROS)) for k in (key, *unknown))
+        return "0" in own and own in forms
 
     def end(self) -> int:
         """Return the position after the table's last row: a title or new names end it."""

@@ -90,7 +90,8 @@ def _score(sample: str, sep: str) -> float:
     rows = [cells for _, cells in _records(sample, sep, check=False) if cells]
     if not rows:
         return 0
-    numbers = [cell for row in rows for cell in row[:MOST_COLUMNS] if is_number(cell.strip())]
+    cells = (cell.strip() for row in rows for cell in row[:MOST_COLUMNS])
+    numbers = [cell for cell in cells if is_number(cell) and not cell.endswith(",")]
     digits = sum(len(re.findall(r"\d", "".join(row[:MOST_COLUMNS]))) for row in rows)
     whole = len(re.findall(r"\d", "".join(numbers))) / max(digits, 1)
     if sep == ONE_COLUMN:

@@ -19,13 +19,23 @@ _ABSENT = (
 )
 _CODE = r"(?<![\w.-])[-−]\d+(?:[.,]\d+)?|(?<![\w.,-])9{2,}(?:[.,]9+)?"
 _BEFORE = r"(?:\b(?:by|as|is|are|code[ds]?|values?|or|and|to|with|missing)|[=:,(])"
-_AFTER = r"(?:means?|denotes?|indicates?|marks?|represents?|stands|is|are|or)"
+_AFTER = r"(?:means?|denotes?|indicates?|marks?|represents?|stands|is|are)"
 # A number must be said to be a code, which that of "missing for 99 firms" is not.
-_DECLARED = re.compile(
+_PLAIN = re.compile(
     r"(?<![\w.-])(-9{2,}(?:[.,]9+|\.0+)?)(?!\w|[.,]\d)"  # But -99 can be little else.
-    rf"|{_BEFORE} ?({_CODE})(?=[.,;)]*$|[.,;)] | (?:or|and|in|for|if|when)\b)"
-    rf"|({_CODE})(?= ?[=:]| {_AFTER}\b)"
-    rf"|^({_CODE}|[^\s\d]{{1,3}}?) ?[=:]? (?:data )?{_ABSENT}(?: data| values?)?\.?$",  # a legend
+    rf"|^({_CODE}|[^\s\d]{{1,3}}?|\(\w\w\)) ?[=:]? (?:data )?{_ABSENT}(?: data| values?)?\.?$",
+    re.IGNORECASE,
+)
+# "-8 or -9 = missing". Another number in between starts another entry: "-1 = no, -9 = missing".
+_DEFINED = re.compile(
+    rf"({_CODE})(?=(?:,?(?: or| and)? (?:{_CODE}))*(?: ?[=:]| (?:{_AFTER}|for|if|when|in)\b)"
+    rf"[^\d,;]*{_ABSENT})",
+    re.IGNORECASE,
+)
+# What follows the word, as in "missing data are coded -9".
+_LISTED = re.compile(
+    rf"{_BEFORE}(?<!\bn =)(?<!\bn=) ?({_CODE})(?=[.,;)]*$|[.,;)] | (?:or|and|in|for|if|when)\b)"
+    rf"|({_CODE})(?= ?[=:]| (?:{_AFTER}|or)\b)",
     re.IGNORECASE,
 )
 
@@ -35,12 +45,18 @@ def declare_missing(grid: Grid, rows: Rows, reading: Reading) -> None:
     for row in rows:
         text = re.sub(r"[\"'“”‘’]", "", grid.text(row)).replace("_", " ")
         for sentence in re.split(r"(?<=\w)[.;] ", text):
-            if not re.search(_ABSENT, sentence, re.IGNORECASE):
-                continue
-            codes = [next(filter(None, match.groups())) for match in _DECLARED.finditer(sentence)]
-            if codes := [code for code in codes if code not in (*MISSING, *reading.na)]:
+            if codes := [c for c in _declared(sentence) if c not in (*MISSING, *reading.na)]:
                 reading.na = (*reading.na, *codes)
                 reading.note(f"read {' and '.join(codes)} as missing, as {grid.place(row)} says")
+
+
+def _declared(sentence: str) -> list[str]:
+    """Return the codes that a sentence ties to a word such as "missing"."""
+    if not (word := re.search(_ABSENT, sentence, re.IGNORECASE)):
+        return []
+    found = [*_DEFINED.finditer(sentence)] or [*_LISTED.finditer(sentence, word.start())]
+    found = sorted([*found, *_PLAIN.finditer(sentence)], key=re.Match.end)
+    return [*dict.fromkeys(next(filter(None, match.groups())) for match in found)]
 
 
 def note_undeclared(frame: pd.DataFrame, reading: Reading) -> None:

@@ -86,6 +86,8 @@ def is_units(cells: list[str]) -> bool:
     units = sum(cell == "-" or bool(_UNIT.match(cell.removeprefix("in "))) for cell in filled)
     if {*filled} == {"-"}:  # Dashes may be zeros, unless they fill the row.
         return len(filled) == len(cells) > 2
+    if units == filled.count("-"):  # Beside a label they are an observation's.
+        return bracketed
     return bracketed or (2 * units > len(filled) and (repeats(cells) or units == len(filled)))
 
 

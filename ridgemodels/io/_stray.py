@@ -1,6 +1,7 @@
 """The error for a word in a column of numbers, with the keyword that would mend it."""
 
 import re
+from itertools import compress
 
 import numpy as np
 import pyarrow as pa
@@ -8,9 +9,10 @@ import pyarrow as pa
 from ridgemodels._errors import RidgeError, counted
 from ridgemodels.io._arrow import Mask, matches
 from ridgemodels.io._grid import MOST_COLUMNS, RawColumn, RawTable, Rows
-from ridgemodels.io._numbers import ANNOTATED, is_number
+from ridgemodels.io._numbers import ANNOTATED, MISSING, is_number
 from ridgemodels.io._periods import is_period
 from ridgemodels.io._reading import excerpt
+from ridgemodels.io._shape import LOOK
 from ridgemodels.io.options import spell
 
 _PREAMBLE = 20  # Rows that may lie between the names and the data.
@@ -56,6 +58,12 @@ def _layout_cure(column: RawColumn, rows: Rows, table: RawTable) -> str:
         return ""
     # A word that recurs through the column is a missing mark, unless it repeats the name.
     if word != column.name and sum(column.cells[int(row)].as_py() == word for row in rows[:9]) > 2:
+        return ""
+    # So is one that stands beside a label, for all the numbers of its row.
+    numeric = (any(map(is_number, c.cells[:LOOK].to_pylist())) for c in table.columns)
+    own = cells(rows[0])
+    marks = {*compress(own, numeric)} - MISSING
+    if word != column.name and marks == {word} and {*own} - MISSING - marks:
         return ""
     last = int(rows[0])
     while last + 1 < len(column.cells) and not any(map(is_number, cells(last + 1))):

@@ -413,3 +413,63 @@ def test_a_dummy_shows_that_a_chance_match_is_an_observation(read):
     # The standard deviation of 3, 5 and 7 is 2.
     assert len(read("state,a,coastal\nND,3,0\nOR,5,1\nPA,7,1\nSD,2,0\n")) == 4
     assert len(read("state,a,coastal\nND,3,0\nOR,5,1\nPA,7,1\nSD,2,0.577\n")) == 3
+
+
+@pytest.mark.parametrize(
+    ("note", "missing"),
+    [
+        ("-1 = against, 1 = for, -9 = missing", [-9]),
+        ("-9 = missing, -1 = against", [-9]),
+        ("vote is -1 for no, 1 for yes, and blank if missing", []),
+        ("growth is -1 in 2020, when missing firms are imputed", []),
+        ("missing values were dropped (n = 99)", []),
+        ("-1 or -9 means that the answer is missing", [-1, -9]),
+        ("coded -9 if missing", [-9]),
+        ("missing values: -1 = refused, -9 = not asked", [-1, -9]),
+    ],
+)
+def test_only_the_codes_said_to_be_missing_are(note, missing, read):
+    values = [-1, 1, -9, 99]
+    text = "y,x\n" + "".join(f"1.5,{value}\n" for value in values) + f"\nNote: {note}\n"
+    assert read(text).x.dropna().tolist() == [value for value in values if value not in missing]
+
+
+def test_a_legend_may_bracket_its_mark(read):
+    frame = read("land,x,y\n" + lines(LANDS).replace("48.3", "(NA)") + "\n(NA) Not available.\n")
+    np.testing.assert_array_equal(frame.x, [A[0], np.nan, *A[2:]])
+
+
+@pytest.mark.parametrize(
+    "months",
+    ["enero febrero marzo abril mayo junio", "gennaio febbraio marzo aprile maggio giugno"],
+)
+def test_a_first_month_in_another_language_is_kept(months, read):
+    keys = [f"{month} 2019" for month in months.split()]
+    assert read("date,x,y\n" + lines(keys)).x.tolist() == A
+
+
+def test_a_first_row_without_a_date_is_kept_above_a_row_without_values(read):
+    frame = read("year,x,y\n,7.5,8.5\n1989,,\n" + lines(YEARS))
+    np.testing.assert_array_equal(frame.x, [7.5, np.nan, *A])
+
+
+@pytest.mark.parametrize("mark", ["-", "no data"])
+@pytest.mark.parametrize("at", [0, 3, 6])
+def test_a_row_of_missing_marks_is_neither_units_nor_names(mark, at, read):
+    rows = lines(LANDS).splitlines()
+    rows.insert(at, f"Nowhere,{mark},{mark}")
+    text = "\n".join(["land,x,y", *rows])
+    with pytest.raises(rm.RidgeError, match=f'na="{mark}"'):
+        read(text)
+    np.testing.assert_array_equal(read(text, na=mark).x, [*A[:at], np.nan, *A[at:]])
+
+
+def test_spaces_after_commas_do_not_separate_under_a_long_title(read):
+    title = "This file was made from the returns of the 202312 database\n" * 3
+    text = f"{title}\n,Mom\n" + lines(MONTHS, "{},  {}") + "\nAnnual Factors:\n\n,Mom\n"
+    assert read(text + lines(YEARS, "{0},  {2}")).to_dict("list") == {"Mom": A}
+
+
+def test_weights_are_no_month(read):
+    keys = [f"{month} 2020" for month in ("Jan", "Feb", "Mar", "Apr", "May", "Jun")]
+    assert read("date,x,y\nWeight 2020,12.5,87.5\n" + lines(keys)).x.tolist() == A
