@@ -181,3 +181,22 @@ def test_df_correction_is_statsmodels(df_correction):
     how = {"cov_type": "cluster", "cov_kwds": keywords, "use_t": True}
     res, peer = rm.ridge("y ~ x", data).fit(k=0, **how), smf.ols("y ~ x", data).fit(**how)
     assert_allclose(res.pvalues, peer.pvalues, rtol=1e-8)
+
+
+@pytest.mark.parametrize("lazy", [False, True])
+@pytest.mark.parametrize(("states", "years"), [(2, 2), (2, 3), (3, 3)])
+def test_absorbed_effects_hide_the_noise_of_clusters_finer_than_their_levels(states, years, lazy):
+    """A difference in differences, clustered by state and year."""
+    data = panel(states, 20 * years).reset_index(drop=True).assign(year=lambda d: d.year // 20)
+    data["cell"] = data.firm * years + data.year
+    data["treated"] = 1.0 * (data.cell == years - 1)
+    design = smf.ols("y ~ treated + x + C(firm) + C(year)", data).exog
+    same = data.cell.to_numpy()[:, None] == data.cell.to_numpy()
+    (n, rank), count = design.shape, states * years
+    share = expected_share(design, -2, same) * count / (count - 1) * (n - 1) / (n - rank)
+    assert share < 0.25
+    table = dd.from_pandas(data, npartitions=3) if lazy else data
+    res = rm.ridge("y ~ treated + x | firm + year", table).fit(k=0, cluster="cell")
+    with pytest.warns(rm.RidgeWarning, match="No test of 'treated': the estimate rests on so few"):
+        assert res.pvalues.isna().tolist() == [True, False]
+    assert_allclose(res._fit.covariance.visible_shares()[1], share, rtol=1e-6)

@@ -54,7 +54,7 @@ def cluster_noise(prepared: Prepared, cov_type: CovType, residuals: Residuals) -
     by_part = [min(counts)] * len(parts) if prepared.problem.spectrum.absorbed else counts
     factors = [rest * _by_count(count, cov_type, residuals) for count in by_part]
     meats = [factor * part.meat for factor, part in zip(factors, parts, strict=True)]
-    heavy = [(way, part.heavy) for way, part in zip(cov_type.groups, parts, strict=False)]
+    heavy = [(way, p.count, p.heavy) for way, p in zip(cov_type.groups, parts, strict=False)]
     visible = partial(visible_noise, prepared, residuals, seen.top_leverage, heavy, factors)
     meat = add_up(meats[:2]) - sum(meats[2:])
     sizes = np.sqrt(sum(np.diag(part) for part in meats))
@@ -90,10 +90,8 @@ def period_noise(prepared: Prepared, cov_type: CovType, residuals: Residuals) ->
     (sums,), seen = sandwich.cluster_sums(rows, residuals, [(codes, len(times))])
     meat, squares = sandwich.autocorrelated_meat([(times, sums[:, :-1])], cov_type.lag_weights)
     factor = rest * _by_count(len(times), cov_type, residuals)
-    heavy = pd.Index(np.flatnonzero(sums[:, -1] > HEAVY))
-    visible = partial(
-        visible_noise, prepared, residuals, seen.top_leverage, [(codes, heavy)], [factor]
-    )
+    heavy = [(codes, len(times), pd.Index(np.flatnonzero(sums[:, -1] > HEAVY)))]
+    visible = partial(visible_noise, prepared, residuals, seen.top_leverage, heavy, [factor])
     sizes = np.sqrt(factor * squares)
     return Noise(factor * meat, sizes, seen.lost, seen.piloted, (len(times),), visible)
 

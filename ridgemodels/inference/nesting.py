@@ -13,7 +13,7 @@ from ridgemodels._errors import RidgeError
 from ridgemodels.core.absorb import RowEffects
 from ridgemodels.core.blocks import Array
 from ridgemodels.core.parallel import add_each
-from ridgemodels.design.clusters import clusters_of, named
+from ridgemodels.design.clusters import clusters_of, merge_by_label, named
 from ridgemodels.design.rows import Rows
 from ridgemodels.fitting.prepared import Prepared
 
@@ -21,6 +21,8 @@ from ridgemodels.fitting.prepared import Prepared
 MOST_LEVELS = 3000
 # So many cost little beside the regressors.
 _FEW_LEVELS = 100
+# An effect whose levels spread over more clusters than this hides little of their noise.
+_FEW_CLUSTERS = 5
 
 # By clustering and factor: the cluster of each level, or None if some level has two.
 _Homes = dict[tuple[int, int], pd.Series | None]
@@ -118,6 +120,44 @@ def few_crossed_effects(prepared: Prepared, groups: list[Any]) -> CrossedEffects
     """As `crossed_effects`, but None where they would be costly."""
     levels, anchor = _crossed_levels(prepared, groups)
     return effects_basis(prepared, anchor) if 0 < levels <= _FEW_LEVELS else None
+
+
+def crosses_few_clusters(prepared: Prepared, way: Any, count: int) -> bool:
+    """Whether an effect of few levels is not nested, yet a typical level spans few clusters.
+
+    So it is with two states, clustered by state and year. `count` is the number of clusters.
+    """
+    if not prepared.problem.spectrum.absorbed:
+        return False
+    levels = _counts(prepared)
+    factors = np.flatnonzero((levels <= _FEW_LEVELS) & (count <= _FEW_CLUSTERS * levels))
+    if not len(factors):
+        return False
+    work = partial(_cell_sizes, way=way, factors=factors)
+    return prepared.rows.reduce(work, _merge_sizes, _spans_few, named([way]))
+
+
+def _cell_sizes(rows: Rows, way: Any, factors: Array) -> list[pd.DataFrame]:
+    """Count the rows by cluster and level, for each factor."""
+    (codes, labels), effects, tables = clusters_of([way], rows.cluster_labels), _effects(rows), []
+    for factor in factors:
+        count = effects.projection.counts[factor]
+        cells = codes.astype(np.int64) * count + effects.codes[factor]
+        sizes = np.bincount(cells, minlength=len(labels) * count)
+        tables.append(pd.DataFrame(sizes.reshape(-1, count), labels))
+    return tables
+
+
+def _merge_sizes(parts: Sequence[list[pd.DataFrame]]) -> list[pd.DataFrame]:
+    return [merge_by_label(tables).sum() for tables in zip(*parts, strict=True)]
+
+
+def _spans_few(tables: list[pd.DataFrame]) -> bool:
+    return any(
+        np.count_nonzero(sizes) > sizes.shape[1]
+        and _FEW_CLUSTERS * np.sum(sizes**2 / sizes.sum(axis=0)) > sizes.sum()
+        for sizes in (table.to_numpy(float) for table in tables)
+    )
 
 
 def _crossed_levels(prepared: Prepared, groups: list[Any]) -> tuple[int, int | None]:

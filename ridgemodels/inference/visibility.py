@@ -17,7 +17,7 @@ from ridgemodels.core.residuals import Residuals
 from ridgemodels.design.clusters import clusters_of, condensed_by_label, merge_condensed, named
 from ridgemodels.design.rows import Rows
 from ridgemodels.fitting.prepared import Prepared
-from ridgemodels.inference.nesting import CrossedEffects, few_crossed_effects
+from ridgemodels.inference.nesting import CrossedEffects, crosses_few_clusters, few_crossed_effects
 
 # A cluster with less leverage than this in all hides little of any coefficient's noise.
 HEAVY = 0.6
@@ -31,23 +31,31 @@ def visible_noise(
     prepared: Prepared,
     residuals: Residuals,
     top_leverage: float,
-    clusterings: list[tuple[Any, pd.Index]],
+    clusterings: list[tuple[Any, int, pd.Index]],
     factors: list[float],
 ) -> tuple[Array, ...]:
     """Return the expectation of ``factor · Σ s s'`` for each clustering that may hide much.
 
-    Each comes with the labels of its heavy clusters. `top_leverage` is the largest of any row.
+    Each comes with its number of clusters, and the labels of the heavy ones. `top_leverage` is
+    the largest of any row.
     """
-    found = (
-        _visible(prepared, residuals, way, heavy, factor, top_leverage / _MOST_PER_ROW)
-        for (way, heavy), factor in zip(clusterings, factors, strict=False)
-        if len(heavy)
-    )
+    found, share = [], top_leverage / _MOST_PER_ROW
+    for (way, count, heavy), factor in zip(clusterings, factors, strict=False):
+        if residuals.dummies is None and crosses_few_clusters(prepared, way, count):
+            # Neither `heavy` nor a sample counts the effects' leverage: take every row.
+            found.append(_visible(prepared, residuals, way, None, factor, 1.0))
+        elif len(heavy):
+            found.append(_visible(prepared, residuals, way, heavy, factor, share))
     return tuple(visible for visible in found if visible is not None)
 
 
 def _visible(
-    prepared: Prepared, residuals: Residuals, way: Any, heavy: pd.Index, factor: float, share: float
+    prepared: Prepared,
+    residuals: Residuals,
+    way: Any,
+    heavy: pd.Index | None,
+    factor: float,
+    share: float,
 ) -> Array | None:
     """A small `share` of the rows can show that little is hidden, and spare a whole pass."""
     size = residuals.unshrunk
@@ -78,10 +86,14 @@ def _sampled_rows(rows: Rows, residuals: Residuals, way: Any, share: float) -> p
 
 
 def _heavy_rows(
-    rows: Rows, residuals: Residuals, way: Any, heavy: pd.Index, crossed: CrossedEffects | None
+    rows: Rows,
+    residuals: Residuals,
+    way: Any,
+    heavy: pd.Index | None,
+    crossed: CrossedEffects | None,
 ) -> pd.DataFrame:
     clusters = clusters_of([way], rows.cluster_labels)
-    wanted = clusters.labels.isin(heavy)
+    wanted = clusters.labels.isin(clusters.labels if heavy is None else heavy)
 
     def pieces() -> Iterator[tuple[Array, Array]]:
         for chunk in residuals.chunks(rows):
