@@ -67,6 +67,7 @@ class Residuals:
 
     A row that least squares fits exactly takes the pilot's residual, over the root of its
     diagonal entry of ``(I − H)²`` and with no further factor; or 0 without `use_pilot`.
+    Each copy of a repeated row takes the residual of them all, unless scores are to be `summed`.
     With `dummies`, their coordinates come before the problem's.
     """
 
@@ -75,6 +76,7 @@ class Residuals:
     factor: float = 1.0
     power: int = 0
     dummies: Dummies | None = None
+    summed: bool = False
 
     @property
     def size(self) -> int:
@@ -117,6 +119,9 @@ class Residuals:
                 if has_pilot.any():
                     errors[exact[has_pilot]] = self._from_pilot(penalized[:, has_pilot])
                 lost = exact[~has_pilot]
+            if self.summed and problem.spectrum.repeats:
+                # Least squares gives each copy its share of a leverage of 1.
+                errors *= np.sqrt(_squared_lengths(values[:-1]) + effect_leverage(source, rows))
             yield Chunk(rows, coordinates, errors, leverage, exact, lost)
 
     def _stretch(self, source: Source, rows: slice, errors: Array, own: Array) -> Array:

@@ -134,7 +134,7 @@ def _corrected(
         used += counts[~nested].sum() - (len(counts) - 1) + nested.sum()
     if not spectrum.df:
         # A cluster's sum loses nothing to its own effects, so it needs no making up for them.
-        return residuals, 1 - nested_levels / n
+        return replace(residuals, summed=True), 1 - nested_levels / spectrum.informative_rows
     return replace(residuals, factor=(n - 1) / (n - used if n > used else spectrum.df)), 1.0
 
 
