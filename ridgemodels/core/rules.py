@@ -134,11 +134,18 @@ def _single_component(s: Spectrum) -> Array:
     return np.where(np.arange(s.rank) == component_gain(s).argmax(), component_k(s), 0.0)
 
 
+def _all_k_alike(s: Spectrum) -> bool:
+    """With no residual and one eigenvalue, nothing tells signal from noise: criteria are flat."""
+    return not s.df and s.eigenvalues[0] == s.eigenvalues[-1]
+
+
 def _minimum(statistic: str) -> Callable[[Spectrum], float]:
     def solve(s: Spectrum) -> float:
         if not s.explained.any():
             return np.inf
         curve = search.with_slope(lambda ks: getattr(Shrinkage.path(s, ks), statistic))
+        if _all_k_alike(s):
+            return 0.0
         if not s.df and statistic in ("aic", "bic"):
             return 0.0  # log ssr has no lower bound as the fit nears interpolation
         return search.minimize(curve, search.log_grid(s))
@@ -157,7 +164,8 @@ def _loocv(inputs: RuleInputs) -> float:
             )
         return values, slopes
 
-    return search.minimize(curve, search.log_grid(inputs.spectrum, step=0.5))
+    k = search.minimize(curve, search.log_grid(inputs.spectrum, step=0.5))
+    return 0.0 if _all_k_alike(inputs.spectrum) else k
 
 
 def _holland(s: Spectrum, rows: int) -> Any:
