@@ -133,6 +133,47 @@ def test_repeats_in_data_wide_enough_for_a_cross_product(formula):
     assert_allclose(res.params[-260:], dense.params[-260:], rtol=1e-7)
 
 
+@pytest.mark.parametrize("formula", ["y ~ . - g", "y ~ . | g"])
+@pytest.mark.parametrize("cov_type", ["cluster", "CR3"])
+def test_copies_in_a_cluster_of_wide_data_count_once(held, formula, cov_type):
+    data, copies = wide(24, 40).assign(g=np.arange(24) // 4), np.arange(24) % 5 + 1
+    model = rm.ridge(formula, held(data.iloc[np.repeat(np.arange(24), copies)]))
+    root, same = np.sqrt(copies)[:, None], data.g.to_numpy()[:, None] == data.g.to_numpy()
+    free = root * (np.eye(6)[data.g] if "|" in formula else 1.0)
+    rest = np.eye(24) - free @ np.linalg.pinv(free)
+    x, y = rest @ (root * data.filter(like="x").to_numpy()), root[:, 0] * data.y.to_numpy()
+
+    def weights(k):
+        return np.linalg.solve(x.T @ x + k * np.diag(np.sum(x**2, axis=0)), x.T)
+
+    left = rest - x @ weights(model.fit(k="reml").k)
+    scores = weights(1.0) * (left @ y) / np.linalg.norm(left, axis=1)
+    variances = np.diag(scores @ same @ scores.T) * (1 - 6 / 24 if "|" in formula else 1)
+    res = model.fit(k=1.0, cov_type=cov_type, cluster="g")
+    assert_allclose(res.bse.iloc[-40:], np.sqrt(variances), rtol=1e-6)
+
+
+@pytest.mark.parametrize("rule", ["gcv", "loocv", "reml"])
+def test_a_criterion_that_is_the_same_at_every_k_gives_zero(rule):
+    """An unreplicated factorial has one eigenvalue, and no residual."""
+    data = pd.DataFrame(2 * np.indices((2, 2, 2)).reshape(3, -1).T - 1, columns=list("abc"))
+    data["y"] = np.random.default_rng(0).normal(size=8)
+    for seed in range(5):
+        model = rm.ridge("y ~ a * b * c", data.sample(frac=1, random_state=seed))
+        with pytest.warns(rm.RidgeWarning, match="interpolates the data"):
+            assert model.fit(k=rule).k == 0
+
+
+def test_a_column_that_effects_and_a_free_column_span_at_a_great_size():
+    rng = np.random.default_rng(0)
+    data = pd.DataFrame(rng.normal(size=(200, 3)), columns=list("xzy"))
+    data["firm"] = data.index // 5
+    data["stock"] = data.x + 1e8 * rng.normal(size=40)[data.firm]
+    with pytest.warns(rm.RidgeWarning, match="'stock'"):
+        res = rm.ridge("y ~ x + stock + z | firm", data, penalty_factor={"x": 0}).fit(k=0.1)
+    assert res.params["stock"] == 0 and np.isnan(res.tvalues["stock"])
+
+
 def test_a_copy_that_differs_by_rounding_is_a_copy():
     data = wide(20, 19)
     exact, rounded = (pd.concat([data, data[:1] * c]) for c in (1, 1 + 2**-52))

@@ -121,3 +121,12 @@ def test_the_posteriors_f_test_leaves_out_an_empty_column(cement):
         for formula in ("y ~ x1 + x1:never", "y ~ x1")
     )
     assert_allclose(empty.fvalue, plain.tvalues["x1"] ** 2)
+
+
+@pytest.mark.parametrize("offset", [1e7, 1e9, 1e11])
+@pytest.mark.parametrize("cov_type", ["nonrobust", "HC1"])
+def test_the_difference_from_a_copy_that_is_far_from_zero(offset, cov_type):
+    res = rm.ridge("y ~ x + far + a", DATA.assign(far=DATA.x + offset)).fit(0.1, cov_type=cov_type)
+    with pytest.warns(rm.RidgeWarning, match="has no variance"):
+        assert np.isnan(res.t_test("x = far").pvalue)
+    assert res.t_test("x + far = 0").pvalue < 1e-10

@@ -127,6 +127,14 @@ class Covariance:
         left = problem.per_coefficient(weights * problem.pad(kept))
         return left < 1e-26 * problem.per_coefficient(weights)
 
+    @cached_property
+    def _cancelled(self) -> Array:
+        """The spread that rounding could leave of each coefficient, in a contrast with none."""
+        problem = self.solution.problem
+        # Columns far from 0 are dependent only to within the rounding of their stored values.
+        shares = _CANCELLED + problem.deficient * problem.rounding_shares
+        return shares * column_lengths(self._gain.T)
+
     def _carry(self, matrix: Array, contrasts: Array | None) -> Array:
         solution = self.solution
         if contrasts is None:
@@ -184,7 +192,7 @@ class Covariance:
             lengths = column_lengths(root.T)
             fixed = lengths == 0
             if contrasts is not None:
-                fixed = lengths <= _CANCELLED * (np.abs(contrasts) @ column_lengths(self._gain.T))
+                fixed = lengths <= np.abs(contrasts) @ self._cancelled
             flaws = self._noise_flaws(root, variances)
             flaws[fixed] = np.where(self._beyond_y(contrasts)[fixed] > 0, Flaw.NONE, Flaw.FIXED)
         flaws[self._unidentified(contrasts)] = Flaw.UNIDENTIFIED

@@ -43,7 +43,8 @@ class PartialledColumns(ScaledColumns):
         self._overlap, self._free_part = basis.T @ rest, basis.T @ y
         rest -= basis @ self._overlap
         inherited = self._errors[self.free] @ np.abs(solve @ self._overlap)
-        self._live = column_lengths(rest) > RANK_TOLERANCE * self._sizes[self.penalized] + inherited
+        own = np.maximum(RANK_TOLERANCE * self._sizes[self.penalized], self._errors[self.penalized])
+        self._live = column_lengths(rest) > own + inherited
         rest[:, ~self._live] = 0.0
         self._working = Stretched(rest), y - basis @ self._free_part
 

@@ -42,6 +42,7 @@ class ScaledColumns:
         self.constant = self.scaled_columns[flat[first:-1]]
 
         errors, sizes = _rounding_errors(lengths, levels, moments)
+        self.rounding_shares = errors[:-1] / np.where(self.lengths > 0, self.lengths, 1.0)
         sizes = sizes[:-1] / self.scales
         x = Stretched(data[:, :-1], ~flat[first:-1] / self.scales[first:])
         turns = [
