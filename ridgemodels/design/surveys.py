@@ -127,7 +127,10 @@ def _mark_factors(template: Sample, stand_in: Snapshot) -> None:
     """An expression that gives text does not show it on no rows, so try it on made-up ones."""
     for variable, value in template.values.items():
         if isinstance(variable, Expression) and isinstance(value, np.ndarray):
-            tried = evaluate(variable, stand_in)[0]
+            try:
+                tried = evaluate(variable, stand_in)[0]
+            except RidgeError:
+                continue  # Made-up text is no number or date. A true fault shows in the real rows.
             if isinstance(tried, Factor):
                 empty = replace(tried, values=tried.values.iloc[:0])
                 template.values[variable] = Observed.of(empty, str(variable))

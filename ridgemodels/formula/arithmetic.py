@@ -98,6 +98,8 @@ def _held(value: Any) -> str:
 def compare(name: str, left: Any, right: Any) -> Any:
     """Compare as R does: unknown, rather than false, where a value is missing."""
     left, right = _as_numbers(values_of(left)), _as_numbers(values_of(right))
+    if isinstance(getattr(left, "dtype", None), pd.CategoricalDtype) and not len(left):
+        return truth(np.zeros(0))  # Dask's outline of a table may not know the categories.
     if name == "In":
         right = list(right) if pd.api.types.is_list_like(right) else [right]
     flat = max(np.ndim(left), np.ndim(right)) < 2

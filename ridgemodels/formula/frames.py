@@ -21,6 +21,8 @@ def is_dask(data: Any) -> bool:
 
 def lazy_columns(lazy: Any, wanted: Collection[Any]) -> Any:
     """Select columns of a Dask table, so that what they give lines up with its other columns."""
+    if _steps(lazy, "Categorize"):
+        return lazy  # Dask's optimizer fails on a selection from what `categorize` returns.
     labels = [label for label in lazy.columns if str(label) in wanted]
     # Dask optimizes away a selection in the files' order. It then reads `lazy.y` separately, and
     # joins small files into other partitions for it.
@@ -29,8 +31,12 @@ def lazy_columns(lazy: Any, wanted: Collection[Any]) -> Any:
 
 def parquet_reads(lazy: Any) -> list[Any]:
     """Return the steps of a Dask table's graph that read Parquet files."""
+    return _steps(lazy, "ReadParquet")
+
+
+def _steps(lazy: Any, kind: str) -> list[Any]:
     steps = lazy.expr.walk() if hasattr(lazy, "expr") else []
-    return [step for step in steps if type(step).__name__.startswith("ReadParquet")]
+    return [step for step in steps if type(step).__name__.startswith(kind)]
 
 
 def to_frame(data: Any) -> pd.DataFrame:

@@ -89,3 +89,28 @@ def test_predict_reads_no_response_or_subset(terms, data, tmp_path):
     data.drop(columns=["y", "i"]).to_parquet(tmp_path / "b.parquet")
     fit = rm.ridge(f"y ~ {terms}", data, subset="i > 0").fit(k=0.1)
     assert_allclose(fit.predict(dd.read_parquet(tmp_path)).compute(), np.tile(fit.predict(data), 2))
+
+
+def test_text_is_converted_on_dask(data, check):
+    days = np.datetime64("2020-01-01") + np.arange(48)
+    table = data.assign(text=data.i.astype(str).replace("3", "."), day=days.astype(str))
+    model = rm.ridge(
+        "y ~ as.numeric(text) + I(as.Date(day) > '2020-01-20')", dd.from_pandas(table, 3)
+    )
+    check(model, data.y, data.i.mask(data.i == 3), np.arange(48) >= 20)
+
+
+def test_unknown_categories_are_compared(data, tmp_path, check):
+    ranked = data.g.astype("category").cat.reorder_categories(["r", "p", "q"], ordered=True)
+    data.assign(g=ranked).to_parquet(tmp_path / "all.parquet")
+    lazy = dd.read_parquet(tmp_path).astype({"i": "category"})
+    model = rm.ridge("y ~ I(g >= 'p')", lazy, subset="i != 2")
+    check(model, data.y.mask(data.i == 2), data.g != "r")
+
+
+def test_a_table_that_dask_has_categorized(data, check):
+    lazy = dd.from_pandas(data, 3).categorize(["g", "h"])
+    model = rm.ridge("y ~ x + h", lazy)
+    check(model, data.y, data.x, data.h == "v")
+    fit = model.fit(k=0)
+    assert_allclose(fit.predict(lazy).compute(), data.y - fit.resid.compute())
