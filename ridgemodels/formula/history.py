@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ridgemodels.formula import dates
-from ridgemodels.formula.kinds import is_missing, kind_of, take
+from ridgemodels.formula.kinds import as_floats, is_missing, kind_of, take
 from ridgemodels.formula.panel import Grid, Panel, place
 from ridgemodels.formula.table import Snapshot
 
@@ -52,6 +52,9 @@ def _stacked(new: pd.Series, old: pd.Series) -> pd.Series:
     elif new.dtype != old.dtype and kind_of(old) == "dates":
         old = dates.regular(old)
         new = dates.as_type(new, old.dtype)
+    elif old.dtype.kind == "f" and old.dtype.itemsize == 4:
+        # Widened, a fitted 0.3 would no longer compare as it did in the fit.
+        new, old = (pd.Series(as_floats(values), dtype=np.float32) for values in (new, old))
     elif new.dtype != old.dtype and kind_of(old) == "numbers":
         # By way of nullable types, so that booleans stay numbers and long integers stay exact.
         new, old = (_nullable(values) for values in (new, old))

@@ -321,3 +321,10 @@ def test_pandas_methods_that_cross_units_warn(keys, panel):
 def test_a_subset_may_be_written_in_words(data):
     table = data.assign(a=data.z > 0, b=data.x > 5)
     assert rm.ridge("y ~ w", table, subset="a and not b").nobs == (table.a & ~table.b).sum()
+
+
+def test_earlier_float32_values_compare_as_in_the_fit(data):
+    series = data.assign(year=np.arange(48), rate=np.resize(np.float32([0.5, 0.3]), 48))
+    fit = rm.ridge("y ~ I(lag(rate) <= 0.3)", series, time="year").fit(k=0)
+    predicted = fit.predict({"year": [48, 49], "rate": [0.3, 0.5]})
+    assert_allclose(predicted, data.y[2::2].mean())
