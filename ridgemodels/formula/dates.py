@@ -151,6 +151,8 @@ def read_like(values: pd.Series, dates: pd.Series) -> pd.Series:
             moment = value.start_time
         elif isinstance(value, str) and isinstance(dates.dtype, pd.PeriodDtype):
             moment = pd.Period(value, dates.dt.freq).start_time
+        elif isinstance(value, str) and "Q" in value.upper():
+            moment = pd.Period(value).start_time  # pandas deprecates quarters as Timestamps
         else:
             moment = pd.Timestamp(value)
         if moment.tz is not None and zone_of(dates):

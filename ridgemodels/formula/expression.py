@@ -28,6 +28,7 @@ _ALIAS = re.compile(r"\b_name\d+_\b")
 # What may follow a column's name and a dot, other than a method's call.
 _ACCESSORS = ("str", "dt", "cat", "values", "iloc", "loc")
 _LOOK_UPS = (".map", ".replace", ".isin")
+_SHIFTING_METHODS = re.compile(r"\.(shift|diff|pct_change)\(")
 
 
 def unreadable(typed: str, table: Snapshot, remedy: str) -> RidgeError:
@@ -113,6 +114,11 @@ class Expression:
     def shifts(self) -> bool:
         """Whether it takes values from other periods."""
         return not SHIFTS.keys().isdisjoint(self.library.values())
+
+    @property
+    def shifts_by_row(self) -> bool:
+        """Whether it uses pandas' `shift` or the like, which know nothing of the keys."""
+        return bool(_SHIFTING_METHODS.search(self.name))
 
     def lags_of(self, node: ast.AST) -> tuple[int, ...]:
         """Return how many periods back a call of `lag` or `lead` looked; nothing for others."""

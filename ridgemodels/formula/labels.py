@@ -69,6 +69,17 @@ class Labelling:
         grouped = self._per_row(value) and value.index.nlevels > self.labels.nlevels
         return self.checked(value) if grouped else value
 
+    def meeting(self, left: pd.Series, right: pd.Series) -> list[pd.Series]:
+        """Prepare two columns to meet by label. pandas would take a group's label for a row's."""
+        sides = [self.checked(self.matched(side)) for side in (left, right)]
+        for group in (side.index.name for side in sides if not self._per_row(side)):
+            if any(map(self._per_row, sides)) and group not in (None, *self.labels.names):
+                raise ValueError(
+                    f"part of it has a value for each {group!r}, not for each row; spread it over "
+                    "the rows with transform, as in x.groupby(g).transform('mean')"
+                )
+        return sides
+
     def matched(self, value: Any) -> Any:
         """Put rows back in the table's order by their labels, where those can tell."""
         if not self._astray(value) or not self.labels.is_unique:

@@ -10,7 +10,9 @@ import pandas as pd
 from ridgemodels._errors import RidgeError, listing, warn
 
 # As people write them, with separators, a currency or a per cent sign.
-_NUMBER = re.compile(r"\s*[-+−]?[$€£]?[.,]?\d[\d.,]*([eE][-+]?\d+)?\s*[%€]?\s*")
+_NUMBER = re.compile(
+    r"\s*[-+−]?[$€£]?([.,]?\d|\d{1,3}([\s'’]\d{3})+)[\d.,]*([eE][-+]?\d+)?\s*[%€]?\s*"
+)
 _MARK = re.compile(
     r"[-–—−.…:?*_\s]*|\.[a-z]|[(<#]?(n[./]?[ad]\.?|nan|null|none|nil|missing)[)>]?|#[a-z/0]+[!?]",
     re.IGNORECASE,

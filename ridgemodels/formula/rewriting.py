@@ -14,6 +14,7 @@ from ridgemodels.formula import arithmetic, functions
 from ridgemodels.formula.expression import Expression
 from ridgemodels.formula.kinds import is_logical, is_long
 from ridgemodels.formula.labels import Labelling
+from ridgemodels.formula.logicals import call_with_logicals
 from ridgemodels.formula.panel import Grid
 from ridgemodels.formula.precedence import TO
 from ridgemodels.formula.shifts import SHIFTS, Site
@@ -69,8 +70,7 @@ def helpers(
         # As in pandas, two labelled columns meet by label. An array has only its order.
         if not isinstance(left, pd.Series) or not isinstance(right, pd.Series):
             return arithmetic.calculate(name, labels.checked(left), labels.checked(right))
-        sides = (labels.checked(labels.matched(side)) for side in (left, right))
-        return labels.matched(arithmetic.calculate(name, *sides))
+        return labels.matched(arithmetic.calculate(name, *labels.meeting(left, right)))
 
     def compare(name: str, left: Any, right: Any) -> Any:
         right = right if name == "In" else labels.checked(right)
@@ -94,7 +94,7 @@ def helpers(
     return {
         "_settled": settled,
         "_ours": ours,
-        "_theirs": labels.call,
+        "_theirs": partial(call_with_logicals, labels, expression.name),
         "_method": labels.of_method,
         "_ungrouped": labels.ungrouped,
         "_checked": labels.checked,
@@ -174,6 +174,12 @@ class _AsInR(ast.NodeTransformer):
         return _call("_narrowed", self.visit(node), *names) if computed else self.visit(node)
 
     def visit_Attribute(self, node: ast.Attribute) -> ast.AST:
+        method: Any = getattr(node.value, "func", None)
+        converts = isinstance(method, ast.Attribute) and method.attr == "astype"
+        if node.attr == "str" and converts and self.expression.column_at(method.value):
+            # In ``fips.astype(str).str.zfill(5)``, no '.0' may follow an integer's digits.
+            method.value = self._stored(method.value)
+            return node
         if node.attr in _COMPARING:
             owner = _call("_settled", self._compared(node.value), ast.Constant(False))
             return _call("_comparing", owner, ast.Constant(node.attr))
@@ -192,11 +198,17 @@ class _AsInR(ast.NodeTransformer):
                     "R counts rows from 1 and Python from 0; x.iloc[0] is the first row"
                 )
             return ast.Subscript(ast.Attribute(node.value, "iloc", node.ctx), node.slice, node.ctx)
-        value, key = self.visit(node.value), self.visit(node.slice)
-        if (column := self.expression.column_at(key)) is not None:
-            key = _call("_selector", key, ast.Constant(column))
+        value, key = self.visit(node.value), self._condition(self.visit(node.slice))
         sliced = isinstance(key, ast.Slice | ast.Tuple)
         return ast.Subscript(value, key if sliced else _call("_settled", key), node.ctx)
+
+    def _stored(self, node: ast.expr) -> ast.expr:
+        column = self.expression.column_at(node)
+        return node if column is None else _call("_raw", ast.Constant(column))
+
+    def _condition(self, node: ast.expr) -> ast.expr:
+        column = self.expression.column_at(node)
+        return node if column is None else _call("_selector", node, ast.Constant(column))
 
     def visit_Call(self, node: ast.Call) -> ast.AST:
         if name := self.expression.called(node):
@@ -205,6 +217,8 @@ class _AsInR(ast.NodeTransformer):
         self.generic_visit(node)
         if function is np.where and len(node.args) == 3:
             return _call("_ours", _name("_where"), *node.args)
+        if getattr(node.func, "attr", "") in ("where", "mask") and node.args:
+            node.args[0] = self._condition(node.args[0])
         args = _wrapped("_settled", node.args)
         options = [ast.keyword(k.arg, _call("_settled", k.value)) for k in node.keywords]
         if isinstance(function, np.ufunc):
@@ -230,7 +244,6 @@ class _AsInR(ast.NodeTransformer):
         expression, stem = self.expression, None
         if name in SHIFTS and node.args and node.col_offset == expression.tree.body.col_offset:
             stem = f"{name}({expression.spell(node.args[0])}" if expression.outermost else None
-        columns = [expression.column_at(argument) for argument in node.args]
         self.generic_visit(node)
         if name not in _AS_THEY_ARE:
             node.args = _wrapped("_number", node.args)
@@ -238,9 +251,8 @@ class _AsInR(ast.NodeTransformer):
                 option.value = _call("_settled", option.value)
         elif name in functions.FACTOR_MAKERS:
             # As stored, so that integers and booleans keep their labels.
-            for at, column in enumerate(columns if name == "interaction" else columns[:1]):
-                if column is not None:
-                    node.args[at] = _call("_raw", ast.Constant(column))
+            count = len(node.args) if name == "interaction" else 1
+            node.args[:count] = map(self._stored, node.args[:count])
         if name in SHIFTS:
             site = _call("_site", ast.Constant(stem), self._state(node))
             node.keywords.append(ast.keyword("_site", site))

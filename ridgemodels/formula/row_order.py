@@ -20,7 +20,6 @@ _CYCLES = re.compile(r"(.*[_. ])?(quarter|qtr|month|mon|week|day|hour|season)")
 _UNITS = re.compile(
     r"(.*[_. ])?(id|unit|firm|company|country|state|county|person|worker|household|ticker|entity)"
 )
-_METHODS = re.compile(r"\.(shift|diff|pct_change)\(")
 _MOST_COLUMNS = 200
 
 
@@ -40,7 +39,7 @@ def check_order(table: Snapshot, panel: Panel | None, expressions: list[Expressi
 def _moves_whole_column(expression: Expression) -> bool:
     """Whether it uses pandas' `shift` or the like, with no groups or other column to guide it."""
     alone = len(set(expression.columns.values())) == 1 and ".groupby(" not in expression.name
-    return alone and bool(_METHODS.search(expression.name))
+    return alone and expression.shifts_by_row
 
 
 def _fault(table: Snapshot, panel: Panel | None) -> str | None:

@@ -91,7 +91,7 @@ def parse(
         )
     pieces = list(_pieces(tokens(text)))
     tildes = [at for at, piece in enumerate(pieces) if piece == [("operator", "~")]]
-    _refuse_instruments(list(chain.from_iterable(pieces)))
+    _refuse_instruments(pieces)
     left = list(chain.from_iterable(pieces[: tildes[0]])) if tildes else []
     if len(tildes) != 1 or not text_of(left).strip():
         raise RidgeError(
@@ -110,7 +110,9 @@ def parse(
     terms = sorted(algebra.expand().values(), key=len)
     terms, offsets = _without_offsets(terms) if "offset" in text else (terms, ())
     own = set(columns_of(response))
-    barred = {response, *own} if len(own) == 1 else {response}
+    # A column may explain its value in another period, as in ``lead(y) ~ y``.
+    moved = not isinstance(response, str) and (response.shifts or response.shifts_by_row)
+    barred = {response, *own} if len(own) == 1 and not moved else {response}
     if not barred.isdisjoint(chain.from_iterable(terms)):
         raise RidgeError(
             f"The response {str(response)!r} is also on the right of the formula. Remove it there."
@@ -161,8 +163,9 @@ def read_subset(given: Any, table: Snapshot, scope: Scope) -> Variable | Array |
     return as_floats(mask) == 1
 
 
-def _refuse_instruments(words: list[Token]) -> None:
-    marks = "".join(word for _, word in words if word in ("~", "|", "["))
+def _refuse_instruments(pieces: list[list[Token]]) -> None:
+    """Only outside calls, since in ``I(a | ~b)`` these are logic."""
+    marks = "".join(word for (_, word), *_ in pieces if word in ("~", "|", "["))
     if marks.count("~") > 1 and ("|~" in marks or "[~" in marks):
         raise RidgeError(
             "The formula has an instruments part, and instruments are not supported. The manual's "

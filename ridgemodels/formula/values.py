@@ -40,7 +40,7 @@ def number(value: Any) -> Any:
     """Make numbers 64-bit floats: in NumPy, True + True is True, and integers overflow."""
     dtype = getattr(value, "dtype", None)
     narrow = isinstance(dtype, np.dtype) and dtype in (np.float16, np.float32)
-    if not narrow and getattr(dtype, "kind", "O") not in "biu":
+    if not narrow and getattr(dtype, "kind", "O") not in ("b", "i", "u"):
         return value
     if isinstance(value, pd.Series):
         return pd.Series(as_floats(value), value.index, copy=False)
