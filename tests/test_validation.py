@@ -3,6 +3,7 @@
 import pickle
 
 import brute
+import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 import pytest
@@ -362,3 +363,32 @@ def test_smooth_lags_by_rolling_origin(order, scaling, monkeypatch):
         cv = model.cross_validate(rm.folds.rolling(100), KS)
     pairs = [(data["t"] < t, data["t"] == t) for t in range(124, 130)]
     assert_equals(cv, curve(refits("y ~ lag(x, 0:24) + t", data, pairs, **options)))
+
+
+def test_listed_folds_whose_rows_are_all_dropped_are_skipped():
+    rng = np.random.default_rng(0)
+    data = pd.DataFrame(rng.normal(size=(40, 3)), columns=["y", "a", "b"])
+    labels = np.arange(40) % 5
+    data.loc[labels == 0, "a"] = np.nan
+    model = rm.ridge("y ~ a + b", data)
+    pairs = [(np.flatnonzero(labels != at), np.flatnonzero(labels == at)) for at in range(5)]
+    errors = []
+    for train, held in pairs[1:]:
+        res = rm.ridge("y ~ a + b", data.iloc[train]).fit(k=0.3)
+        errors.append((data.y.iloc[held] - res.predict(data.iloc[held])) ** 2)
+    untrained = (pairs[0][1], pairs[1][1])
+    for folds in (pairs, [untrained, *pairs], model_selection.PredefinedSplit(labels)):
+        assert_allclose(model.cross_validate(folds, k=0.3).table.mse, np.mean(errors))
+    with pytest.raises(rm.RidgeError, match="must train on some rows and hold out others"):
+        model.cross_validate(pairs[:1])
+
+
+@pytest.mark.parametrize("lazy", [False, True])
+def test_folds_that_split_the_short_levels_of_an_effect_warn(lazy):
+    rng = np.random.default_rng(0)
+    data = pd.DataFrame(rng.normal(size=(90, 3)), columns=["y", "a", "b"])
+    data = data.assign(y=data.y + data.a, firm=np.arange(90) // 3)
+    model = rm.ridge("y ~ a + b | firm", dd.from_pandas(data, 2) if lazy else data)
+    with pytest.warns(rm.RidgeWarning, match="split the levels of 'firm'"):
+        model.fit(k=rm.folds.kfold(5))
+    assert "split the" not in model.cross_validate(rm.folds.kfold(5, "firm")).summary().as_text()

@@ -65,7 +65,9 @@ def read_pairs(rows: Rows, given: Any, name: str) -> Splits:
             f"Each fold must be a pair (train, test) of positions among the table's {len(place):,} "
             "rows, as a splitter's split gives. Correct them, or give a label for each row."
         ) from error
-    fitted = [(train[train >= 0], held[held >= 0]) for train, held in pairs]
+    # A fold with a side whose rows are all dropped, as a lag drops the first period, is no fold.
+    kept = [pair for pair in pairs if not any(len(side) and side.max() < 0 for side in pair)]
+    fitted = [(train[train >= 0], held[held >= 0]) for train, held in kept or pairs]
     return _checked(fitted, rows.nobs, name)
 
 

@@ -18,6 +18,8 @@ from ridgemodels.fitting.validating.training import Remarks, Trainer
 from ridgemodels.folds import Scheme
 
 _GRID = 100
+# Up to here, folds that split the levels halve k, or worse.
+_FEW_ROWS_PER_LEVEL = 3
 
 
 @dataclass(frozen=True)
@@ -131,4 +133,27 @@ def _cautions(prepared: Prepared, plan: Plan, remarks: Remarks, k_min: float) ->
             f"The error leaves out {counted(remarks.unseen, 'held-out row')} whose effects the "
             "earlier periods do not give: a level was new, or had been a singleton."
         )
+    if short := _split_short_effects(prepared, plan):
+        cautions.append(
+            f"The folds split the levels of {listing(short)}, which have few rows each and are "
+            "absorbed from all rows. Held-out rows then help to predict themselves, so the error "
+            "and k are too small. Hold out whole levels, with rm.folds.kfold(groups=...)."
+        )
     return cautions
+
+
+def _split_short_effects(prepared: Prepared, plan: Plan) -> list[str]:
+    """Name the effects with few rows to a level, whose held-out rows' levels are trained on."""
+    effects = prepared.design.effects
+    rows: Any = prepared.design.rows
+    if effects is None or plan.forecasts:
+        return []
+    short = np.flatnonzero(prepared.nobs <= _FEW_ROWS_PER_LEVEL * np.array(effects.counts))
+    if plan.dealer is not None:  # on Dask, only random rows are known to split them
+        return [effects.names[at] for at in short if plan.dealer.column is None]
+
+    def split(codes: Array) -> bool:
+        train, held = plan.splits[0]
+        return bool(np.isin(codes[held], codes[train]).mean() > 0.5)
+
+    return [effects.names[at] for at in short if split(rows.effects.codes[at])]
