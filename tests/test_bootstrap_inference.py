@@ -3,6 +3,7 @@
 import pickle
 from itertools import product
 
+import brute
 import dask.dataframe as dd
 import matplotlib.pyplot as plt
 import numpy as np
@@ -219,3 +220,36 @@ def test_the_plot_shows_the_chosen_terms():
     ):
         with pytest.raises(rm.RidgeError, match=message):
             boot.plot(**given_terms)
+
+
+@quiet
+@pytest.mark.parametrize(
+    ("columns", "k", "low", "high"), [(100, 0.05, 0.4, 0.7), (24, 1e-4, 1.5, np.inf)]
+)
+def test_with_many_columns_wild_has_the_true_spread_and_pairs_says_that_it_has_not(
+    columns, k, low, high
+):
+    rng = np.random.default_rng(0)
+    xs = rng.normal(size=(300, 40, columns))
+    ys = xs.sum(axis=2) / np.sqrt(columns) + rng.normal(size=(300, 40))
+    spread = np.var([brute.ridge(x, y, k).params[1:] for x, y in zip(xs, ys, strict=True)], axis=0)
+    fits = [rm.RidgeModel.from_arrays(ys[at], xs[at]).fit(k=k) for at in range(8)]
+    for method, ends, told in [("wild", (0.85, 1.15), False), ("pairs", (low, high), True)]:
+        boots = [res.bootstrap(25, method=method, seed=1) for res in fits]
+        ratio = np.sqrt(np.mean([boot.bse[1:] ** 2 for boot in boots]) / spread.mean())
+        assert ends[0] < ratio < ends[1]
+        assert ("Prefer method='wild'" in words(boots[0])) == told
+
+
+def test_many_columns_warn_unless_they_are_the_dummies_of_the_clusters_drawn():
+    with pytest.warns(rm.RidgeWarning, match="over half as many columns"):
+        rm.ridge("y ~ .", collinear(30, 20)).fit(k=0.1).bootstrap(20, seed=0)
+    res = rm.ridge("y ~ x + w + onehot(firm)", panel(15, 2)).fit(k=0.1)
+    assert "over half" not in words(res.bootstrap(20, groups="firm", seed=0))
+
+
+def test_robust_weights_that_are_held_fixed_warn():
+    res = rm.ridge("y ~ x + w", panel(), robust="huber").fit(k=0.1)
+    with pytest.warns(rm.RidgeWarning, match="robust weights are held fixed"):
+        assert "held fixed" in words(res.bootstrap(20, seed=0))
+    assert "held fixed" not in words(res.bootstrap(4, reselect=True, seed=0))

@@ -52,6 +52,29 @@ def hidden(fit: Fit, units: Any, method: str) -> Array:
     return Covariance(fit.solution, noise).visible_shares() < LEAST_VISIBLE
 
 
+def misjudged(fit: Fit, method: str, reselect: bool, own_columns: Array) -> list[str]:
+    """Say where the replicates' spread is known to miss the estimate's.
+
+    `own_columns` are the drawn clusters' dummies, which come and go with their rows.
+    """
+    prepared, spectrum, cautions = fit.prepared, fit.stats.spectrum, []
+    own = np.count_nonzero(prepared.problem.penalty.factors[own_columns])
+    # A resample holds about 63% of the distinct rows.
+    crowded = 2 * (spectrum.rank - own) > spectrum.free_rows - own
+    if method in ("pairs", "block") and crowded and spectrum.df:  # wide data have their own note
+        cautions.append(
+            "There are over half as many columns as rows, and a resample has fewer distinct rows "
+            "still, so these errors can be far too small, or at a k near 0 too large. Prefer "
+            "method='wild'."
+        )
+    if prepared.options.robust and not reselect:
+        cautions.append(
+            "The robust weights are held fixed, so these errors are too small. Use reselect=True "
+            "to find them anew in each replicate."
+        )
+    return cautions
+
+
 def scarce(values: Array, noise: Array) -> Array:
     """Say which columns rest on too few distinct resamples, given each one's rounding error.
 

@@ -8,11 +8,10 @@ from ridgemodels import _limits
 from ridgemodels._errors import RidgeError, check_choice, check_count, warn
 from ridgemodels.core.blocks import Array
 from ridgemodels.inference.fit import Fit
-from ridgemodels.resampling import units
+from ridgemodels.resampling import reliability, units
 from ridgemodels.resampling.batches import drain
 from ridgemodels.resampling.draws import Draws
 from ridgemodels.resampling.refit import Refitter, rows_drawn
-from ridgemodels.resampling.reliability import FEWEST_UNITS
 from ridgemodels.resampling.replicates import Replicates
 
 
@@ -85,6 +84,7 @@ def resample(
     cautions = []
     if indices is None:
         cautions = units.ignored_dependence(fit, rows, drawn, length, groups is not None)
+        cautions += reliability.misjudged(fit, method, reselect, refitter.ownership.columns)
     replicates = Replicates(
         fit,
         out,
@@ -94,7 +94,7 @@ def resample(
         seed if indices is None else None,
         deleted,
         cautions=tuple(cautions),
-        few_units=count < FEWEST_UNITS,
+        few_units=count < reliability.FEWEST_UNITS,
         own_columns=refitter.ownership.untestable(fit),
         clusters=() if drawn is None or method == "block" else ((name, count),),
     )
