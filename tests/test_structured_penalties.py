@@ -352,6 +352,8 @@ def test_the_summary_names_the_penalty():
     [
         ("lag(x1, c(0, 1, 4))", "not evenly spaced"),
         ("C(g)", "leaves out the base level"),
+        ("onehot(g * g)", "do not run in even steps"),
+        ("onehot((g + 5).astype('str'))", "do not run in even steps"),
         ("lag(x1, 0:2):onehot(g > 3)", "from one group of its columns into the next"),
     ],
 )
@@ -425,3 +427,17 @@ def test_a_series_of_priors_goes_by_its_labels(cement):
         assert_allclose(each.fit(k=np.inf).params[prior.index], prior)
     factors = rm.ridge("y ~ g", data, penalty_factor={"g": prior - 1}).fit(k=np.inf)
     assert factors.params["g[T.b]"] == 0 != factors.params["g[T.c]"]
+
+
+def test_a_series_of_priors_may_spell_its_columns_as_a_key_may():
+    prior = {"lag(x1,0:1)": pd.Series({"lag(x1,1)": 1.0, "lag(x1,0)": 2.0})}
+    res = rm.ridge("y ~ lag(x1, 0:1)", table(), prior=prior).fit(k=np.inf)
+    assert_allclose(res.params[["lag(x1, 0)", "lag(x1, 1)"]], [2, 1])
+
+
+def test_a_series_of_priors_with_other_labels_warns_that_it_goes_in_order():
+    data = table().assign(g=np.resize(list("abc"), 48))
+    with pytest.warns(rm.RidgeWarning, match="labelled 'c'.*not its columns"):
+        rm.ridge("y ~ g", data, prior={"g": pd.Series({"c": 1.0, "b": 2.0})})
+    res = rm.ridge("y ~ g", data, prior={"g": pd.Series([1.0, 2.0])}).fit(k=np.inf)
+    assert_allclose(res.params[1:], [1, 2])

@@ -1,6 +1,7 @@
 """A model's options, checked, and turned into arrays over its columns."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -78,7 +79,21 @@ def _fill(values: Array, given: Mapping[Any, Any], design: Design, what: str, lo
             raise RidgeError(
                 f"{what} for {name!r} needs one number, or one for each of {listing(columns)}."
             )
-        if isinstance(value, pd.Series) and set(value.index) == set(columns):
-            value = value[columns]
+        if isinstance(value, pd.Series) and len(columns) > 1:
+            value = _by_label(value, columns, design, f"{what} for {name!r}")
         for column, each in zip(columns, np.resize(value, len(columns)), strict=True):
             values[place[column]] = check_number(each, f"{what} for {name!r}", low)
+
+
+def _by_label(value: pd.Series, columns: list[str], design: Design, what: str) -> pd.Series:
+    """Put a Series in the order of `columns`, or warn that its labels do not say how."""
+    with suppress(RidgeError):
+        labels = [design.names.find(label, what) for label in value.index]
+        if set(labels) == set(columns):
+            return value.set_axis(labels)[columns]
+    if value.index.tolist() != list(range(len(value))):
+        warn(
+            f"{what} is labelled {listing(value.index, 6)}, which are not its columns, so the "
+            f"values go in order to {listing(columns, 6)}. Label them so, or give a list."
+        )
+    return value

@@ -154,6 +154,20 @@ def _warn_of_neighbours(term: str, design: Design) -> None:
         )
     elif any(cut and variable in recipe.codings for variable, cut in sides):
         warn(f"{start}, which leaves out the base level. Write onehot(g) to smooth every level.")
+    elif any(v in recipe.codings and _uneven(recipe.codings[v].levels) for v, _ in sides):
+        warn(
+            f"{start}, and its levels are numbers that do not run in even steps. Use a "
+            "penalty_matrix; or, to take them as even, give the columns in order as a tuple."
+        )
+
+
+def _uneven(levels: list[Any]) -> bool:
+    """Say whether levels that read as numbers skip a step, or are sorted as text."""
+    numbers = pd.to_numeric(pd.Series(levels).astype(str), errors="coerce").to_numpy(float)
+    if not np.isfinite(numbers).all():
+        return False
+    steps = np.diff(numbers)
+    return not np.allclose(steps, steps[0], rtol=1e-3, atol=0)
 
 
 def _matrix_blocks(values: Array, columns: Array) -> list[Block]:
