@@ -73,7 +73,8 @@ class Trace(Saveable, Generic[ModelT]):
         Returns
         -------
         DataFrame
-            A row per row and a column per k; lazy for Dask data.
+            A row per row and a column per k. A model of Dask data needs `newdata`; a Dask table
+            there gives a lazy result.
         """
         return predict_path(self._path, newdata)
 
