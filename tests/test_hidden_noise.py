@@ -200,3 +200,12 @@ def test_absorbed_effects_hide_the_noise_of_clusters_finer_than_their_levels(sta
     with pytest.warns(rm.RidgeWarning, match="No test of 'treated': the estimate rests on so few"):
         assert res.pvalues.isna().tolist() == [True, False]
     assert_allclose(res._fit.covariance.visible_shares()[1], share, rtol=1e-6)
+
+
+def test_a_summary_of_wide_data_says_that_the_pilot_takes_up_shared_noise():
+    rng = np.random.default_rng(0)
+    data = pd.DataFrame(rng.normal(size=(24, 41))).add_prefix("x").assign(firm=np.arange(24) // 2)
+    model, caution = rm.ridge("x0 ~ . - firm", data), "noise that rows share"
+    fits = [model.fit(k=0.5, cov_type="HC1"), model.fit(k=0.5, cluster="firm")]
+    assert [caution in flat(fit.summary()) for fit in fits] == [False, True]
+    assert [note[:4] for note in rm.compare(fits).notes if caution in note] == ["(2):"]

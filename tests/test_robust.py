@@ -1,5 +1,7 @@
 """Holland's robust ridge."""
 
+import warnings
+
 import brute
 import numpy as np
 import pytest
@@ -105,3 +107,35 @@ def test_most_rows_fitted_exactly():
 def test_wide_data_is_refused():
     with pytest.raises(rm.RidgeError, match="more rows than"):
         rm.ridge("y ~ .", collinear(8, 12), robust="huber")
+
+
+@pytest.mark.parametrize(
+    ("name", "columns", "noted", "warned"),
+    [
+        ("bisquare", 9, False, False),
+        ("bisquare", 13, True, False),
+        ("huber", 13, False, False),
+        ("huber", 17, True, True),
+        ("andrews", 17, True, True),
+    ],
+)
+def test_too_many_columns_for_the_m_estimator_are_named(name, columns, noted, warned):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        res = rm.ridge("y ~ .", collinear(30, columns - 1, 1), robust=name).fit(k=0.05)
+    caution = f"{columns / 30:.2f} columns per row"
+    assert [caution in str(warning.message) for warning in caught] == [True] * warned
+    assert (caution in " ".join(res.summary().notes)) == noted
+
+
+@pytest.mark.filterwarnings("ignore::ridgemodels.RidgeWarning")
+@pytest.mark.parametrize(("columns", "least", "most"), [(4, 0.85, 1.15), (19, 0, 0.6)])
+def test_the_caution_falls_where_errors_miss_the_true_spread(columns, least, most):
+    data, rng = collinear(30, columns - 1), np.random.default_rng(0)
+    models = (
+        rm.ridge("y ~ .", data.assign(y=y), robust="bisquare") for y in rng.normal(size=(40, 30))
+    )
+    fits = [model.fit(k=0.05) for model in models]
+    spread = np.std([fit.params for fit in fits], axis=0, ddof=1)
+    assert least < np.mean(np.mean([fit.bse for fit in fits], axis=0) / spread) < most
+    assert ("columns per row" in " ".join(fits[0].summary().notes)) == (most < 1)

@@ -16,7 +16,7 @@ from ridgemodels.design.recipe import Recipe
 from ridgemodels.design.row_set import RowSet
 from ridgemodels.fitting.degenerate import check_columns, problem_of
 from ridgemodels.fitting.options import Options
-from ridgemodels.fitting.robust import robust_weights
+from ridgemodels.fitting.robust import crowding, crowding_caution, robust_weights
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,6 +100,8 @@ def prepare(design: Design, options: Options) -> Prepared:
             f"The {options.robust} M-estimator did not converge, so its last weights are used. "
             "Look at model.robust_weights; most rows may be fitted exactly, or try robust='huber'."
         )
+    elif (share := crowding(problem, rows.nobs)) > 1 / 2:
+        warn(crowding_caution(options.robust, share))
     rows = rows.reweighted(weights)
     moments = reduce_rows(rows)
     robust = problem_of(rows, moments, problem.penalty)

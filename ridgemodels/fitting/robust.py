@@ -26,6 +26,23 @@ def least_spread(problem: Problem) -> float:
     return float(1e-8 * np.sqrt(problem.spectrum.sigma2))
 
 
+def crowding(problem: Problem, rows: int) -> float:
+    """Return the independent columns per row.
+
+    The M-estimator fits about that share of the rows too closely. That draws its scale down, and
+    with it the errors: beyond a half, the median residual can reach 0.
+    """
+    return (problem.spectrum.unpenalized + problem.spectrum.rank) / rows
+
+
+def crowding_caution(name: str, share: float) -> str:
+    remedy = "Leave out robust" if name == "huber" else "Try robust='huber', leave out robust"
+    return (
+        f"The {name} M-estimator has {share:.2f} columns per row, so it overfits, and the standard "
+        f"errors may be much too small. {remedy}, or use fewer regressors."
+    )
+
+
 def robust_weights(source: Source, problem: Problem, name: str) -> tuple[Array, bool]:
     """Run statsmodels' RLM on the rows times √w. Return its weights, and whether it converged."""
     from statsmodels.robust.robust_linear_model import RLM

@@ -12,6 +12,7 @@ from ridgemodels.inference.shrunken import significant_only_shrunken
 from ridgemodels.report.markup import as_name
 from ridgemodels.report.terms import is_dummy, repeated
 from ridgemodels.views.compared import Clusters, Comparable, ComparedFit, Entry
+from ridgemodels.views.error_notes import overfit_notes
 from ridgemodels.views.foreign_fits import foreign_entry
 from ridgemodels.views.phrases import BY_COEFFICIENT, BY_COMPONENT
 
@@ -103,6 +104,12 @@ class ComparedColumn:
             return self._named("cov_type")
         failed = f", of which {boot.failed:,} failed" if boot.failed else ""
         return f"{boot.method} bootstrap ({boot.reps:,} replicates{failed})"
+
+    def error_cautions(self) -> tuple[str, ...]:
+        """Say why the errors of one of our fits may be too small throughout."""
+        if self._fit is None or self.bootstrap is not None:
+            return ()
+        return tuple(overfit_notes(self._fit))
 
     def shrinks(self) -> bool:
         """Say whether it is one of our fits with shrinkage bias, which its tests ignore."""

@@ -53,6 +53,8 @@ def inference_notes(
         key = ", ".join(f"{'*' * n} p < {level:g}" for n, level in enumerate(levels, 1))
         rule = "; for a bootstrap, the percentile interval at that level leaves out zero"
         notes.append(f"{key}{rule if resampled else ''}.")
+    for cautions, labels in _grouped(columns, ComparedColumn.error_cautions).items():
+        notes += [labels + f": {caution}" for caution in cautions]
     return notes + _bias_notes(columns, below, bool(levels))
 
 

@@ -6,9 +6,10 @@ import pandas as pd
 from ridgemodels._errors import listing
 from ridgemodels.inference.effect import Effect
 from ridgemodels.report.summary import Summary
+from ridgemodels.views.error_notes import covariance_notes
 from ridgemodels.views.model_notes import design_notes, rank_notes
 from ridgemodels.views.phrases import BY_COEFFICIENT, percent
-from ridgemodels.views.summaries import Facts, covariance_notes, interval_columns
+from ridgemodels.views.summaries import Facts, interval_columns
 
 
 def effect_summary(

@@ -5,19 +5,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ridgemodels._errors import RidgeError, counted, listing
-from ridgemodels.core.covariance import LITTLE_VISIBLE, Flaw
+from ridgemodels._errors import RidgeError, listing
 from ridgemodels.design.constraints import describe
 from ridgemodels.folds import Rolling, blocks, kfold
 from ridgemodels.inference import lags
 from ridgemodels.inference.fit import Fit
-from ridgemodels.inference.flaws import flaw_notes
 from ridgemodels.inference.hypotheses import joint_test
 from ridgemodels.inference.intervals import conf_int
 from ridgemodels.inference.shrunken import significant_only_shrunken
 from ridgemodels.report.cells import Precision, check_decimals
 from ridgemodels.report.summary import Summary
 from ridgemodels.report.terms import Terms
+from ridgemodels.views.error_notes import covariance_notes, doubt_notes, overfit_notes
 from ridgemodels.views.look_ahead import look_ahead_notes
 from ridgemodels.views.model_notes import design_notes, rank_notes
 from ridgemodels.views.phrases import BY_COMPONENT, not_shown, only_shrunken, within_bound
@@ -43,7 +42,7 @@ def fit_summary(
     if keep is not None or drop is not None:
         table = table.loc[shown_terms(fit, keep, drop)]
     notes = _lag_notes(fit, table.index, decimals) + _bias_notes(fit, alpha, bound, table.index)
-    notes += _flaw_notes(fit, table.index) + covariance_notes(fit) + fit_notes(fit)
+    notes += doubt_notes(fit, table.index) + covariance_notes(fit) + fit_notes(fit)
     notes += _fold_notes(fit) + _legend(fit)
     notes += not_shown(len(fit.prepared.names) - len(table))
     return Summary(
@@ -87,7 +86,7 @@ def _facts(fit: Fit) -> Facts:
 
 def reliability_notes(fit: Fit, shown: pd.Index) -> list[str]:
     """Say which of these coefficients' errors cannot be trusted, and whether k can."""
-    return _flaw_notes(fit, shown) + _fold_notes(fit)
+    return doubt_notes(fit, shown) + overfit_notes(fit) + _fold_notes(fit)
 
 
 def _lag_notes(fit: Fit, shown: pd.Index, decimals: int | None) -> list[str]:
@@ -113,21 +112,6 @@ def _bias_notes(fit: Fit, alpha: float, bound: float | None, shown: pd.Index) ->
         notes.append(only_shrunken([alpha], listing(only)))
     if not fit.stats.spectrum.df and fit.stats.t_df < 2:
         notes.append("The fit nearly interpolates, so its errors mean little. Use a larger k.")
-    return notes
-
-
-def _flaw_notes(fit: Fit, shown: pd.Index) -> list[str]:
-    if not fit.stats.noise_df or (fit.noise is None and not fit.flaws.any()):
-        return []
-    flaws = fit.prepared.by_term(fit.flaws)[shown].to_numpy()
-    notes = flaw_notes(flaws * (flaws != Flaw.FIXED), shown, fit.cov_type.name)
-    low = fit.prepared.by_term(fit.covariance.visible_shares() < LITTLE_VISIBLE)[shown].to_numpy()
-    if len(named := shown[low & (flaws == Flaw.NONE)]):
-        remedy = " cov_type='CR3' is safer." if fit.cov_type.name == "cluster" else ""
-        notes.append(
-            f"A few clusters or periods decide {listing(named, 6)}, so the standard error is "
-            f"likely to be much too small.{remedy}"
-        )
     return notes
 
 
@@ -193,52 +177,6 @@ def penalty_facts(fit: Fit) -> Facts:
         *middle,
         ("Scaling", fit.prepared.scaling),
     ]
-
-
-def covariance_notes(fit: Fit) -> list[str]:
-    """Say what the standard errors allow for, and which rows needed the pilot."""
-    notes, noise = _kind_notes(fit), fit.noise
-    if noise is None or not fit.stats.noise_df:
-        return notes
-    if not fit.stats.spectrum.df:
-        notes.append("They use the residuals of a pilot fit at the reml k.")
-    elif noise.piloted:
-        notes.append(
-            f"For {counted(noise.piloted, 'row')} of leverage 1, they use the residual of a pilot "
-            "fit at the reml k."
-        )
-    if len(noise.lost):
-        rows = counted(len(noise.lost), "row")
-        notes.append(f"They leave out {rows} of leverage 1, whose noise no residual shows.")
-    return notes
-
-
-def _kind_notes(fit: Fit) -> list[str]:
-    cov = fit.cov_type
-    if cov.name == "posterior":
-        known = "" if fit.prepared.robust_weights is None else ", given the robust weights"
-        return [f"Standard errors are Holland's posterior standard deviations{known}."]
-    notes = [f"Standard errors are robust to {_robust_to(fit)}."] if cov.robust else []
-    if fit.prepared.robust_weights is not None and fit.noise is not None:
-        notes.append("Standard errors allow for the estimation of the robust weights.")
-    return notes
-
-
-def _robust_to(fit: Fit) -> str:
-    cov, window = fit.cov_type, counted(len(fit.cov_type.lag_weights), "lag")
-    if cov.clustered:
-        counts = " and ".join(f"{count:,}" for count in fit.cluster_counts)
-        named = cov.group_names and None not in cov.group_names
-        by = f" (by {' and '.join(map(repr, cov.group_names))})" if named else ""
-        return f"correlation within {counts} clusters{by}"
-    if cov.name == "DK":
-        span = f"{fit.cluster_counts[0]:,} periods, {window}"
-        return f"correlation across units and over time (Driscoll-Kraay: {span})"
-    if cov.name == "HAC":
-        keys = fit.prepared.rows.in_memory("HAC", "").keys
-        within = "" if keys is None or keys.unit is None else f" within each {keys.unit_name!r}"
-        return f"heteroskedasticity and autocorrelation{within} ({window})"
-    return "heteroskedasticity"
 
 
 def fit_notes(fit: Fit) -> list[str]:
