@@ -151,7 +151,9 @@ def test_hac_joins_its_pieces_across_gaps():
 def test_pairs_on_wide_data_says_that_its_errors_are_small():
     values = np.random.default_rng(0).normal(size=(15, 41))
     res = rm.RidgeModel.from_arrays(values[:, 0], values[:, 1:]).fit(k=0.1)
-    pairs, wild = (res.bootstrap(30, method=method, seed=1) for method in ("pairs", "wild"))
+    with pytest.warns(rm.RidgeWarning, match="over half as many columns"):
+        pairs = res.bootstrap(30, seed=1)
+    wild = res.bootstrap(30, method="wild", seed=1)
     assert pairs.bse[1:].mean() < 0.8 * wild.bse[1:].mean()
     assert "too small" in flat(pairs.summary())
     assert "too small" not in flat(wild.summary())

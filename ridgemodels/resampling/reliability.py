@@ -61,7 +61,7 @@ def misjudged(fit: Fit, method: str, reselect: bool, own_columns: Array) -> list
     own = np.count_nonzero(prepared.problem.penalty.factors[own_columns])
     # A resample holds about 63% of the distinct rows.
     crowded = 2 * (spectrum.rank - own) > spectrum.free_rows - own
-    if method in ("pairs", "block") and crowded and spectrum.df:  # wide data have their own note
+    if method in ("pairs", "block") and crowded:
         cautions.append(
             "There are over half as many columns as rows, and a resample has fewer distinct rows "
             "still, so these errors can be far too small, or at a k near 0 too large. Prefer "

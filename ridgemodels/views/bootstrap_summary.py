@@ -74,11 +74,6 @@ def _notes(replicates: Replicates) -> list[str]:
             "Drawing single rows overstates the errors where each absorbed effect has few rows. "
             "Draw whole units, with groups."
         )
-    if not spectrum.df and replicates.method in ("pairs", "block"):
-        notes.append(
-            "On wide data a resample has fewer distinct rows and so shrinks more: these errors are "
-            "too small, and the replicates lie nearer the prior mean. Prefer method='wild'."
-        )
     restrictions = replicates.fit.choice.restrictions
     if restrictions is not None and restrictions.root.size:
         notes.append("The restrictions are not redrawn, so the errors omit their uncertainty.")
