@@ -110,7 +110,10 @@ def test_a_correlation_matrix(cli, cement, reproduce):
 
 def test_wide_data(cli):
     collinear(12, 70).to_csv("wide.csv", index=False)
-    page = Page(cli.text("report wide.csv y~. --k 1 --bootstrap 20"))
+    status, out, err = cli("report wide.csv y~. --k 1 --bootstrap 20")
+    page = Page(out)
+    assert (status, err.count("warning:")) == (0, 1)
+    assert "Prefer --method wild" in err and "over half as many" in page.text["bootstrap"]
     assert "VIFs are not shown" in page.text["collinearity"]
     assert "OLS is not shown" in page.text["fit"]
     assert "Of 71 rows, the 60" in page.text["fit"]
