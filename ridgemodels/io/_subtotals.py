@@ -18,11 +18,11 @@ _MOST_TRIED = 200
 
 def note_subtotals(frame: pd.DataFrame, reading: Reading) -> None:
     """Point out rows that are called totals, and add up the rows just above or below them."""
-    texts = (column.array for _, column in islice(frame.items(), 6))
-    for labels in (frame.index.get_level_values(-1).array, *texts):
-        if labels.dtype.kind != "O" or pd.api.types.infer_dtype(labels[:_ROWS]) != "string":
+    texts = (column.iloc[:_ROWS] for _, column in islice(frame.items(), 6))
+    for labels in (frame.index[:_ROWS].get_level_values(-1), *texts):
+        if labels.dtype.kind != "O" or pd.api.types.infer_dtype(labels) != "string":
             continue
-        cells = pa.array(labels[:_ROWS], from_pandas=True)
+        cells = pa.array(labels, from_pandas=True)
         rows = np.flatnonzero(matches(cells, SUBTOTAL))
         if len(rows) and (
             found := _confirmed(rows[:_MOST_TRIED], frame.iloc[:_ROWS, :MOST_COLUMNS])
@@ -31,7 +31,7 @@ def note_subtotals(frame: pd.DataFrame, reading: Reading) -> None:
             if len(rows) > _MOST_TRIED or len(frame) > _ROWS:
                 size = f"at least {size}"
             reading.note(
-                f"kept {size} of subtotals as data (such as {excerpt(labels[found[0]])} in "
+                f"kept {size} of subtotals as data (such as {excerpt(labels.array[found[0]])} in "
                 f"data row {found[0] + 1:,}; remove them before fitting)"
             )
             return
