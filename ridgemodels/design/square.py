@@ -33,10 +33,10 @@ class Square:
         """Name the first entry that has a fault, and with `mirror` the one opposite."""
         if where.any():
             i, j = np.argwhere(where)[0]
-            other = f", and {self.values[j, i]:g} the other way round" if mirror else ""
+            other = f", and {self.values[j, i]:.15g} the other way round" if mirror else ""
             raise RidgeError(
                 f"{self._what} {fault}: {self._entry.format(self.names[i], self.names[j])} is "
-                f"{self.values[i, j]:g}{other}. Correct that entry."
+                f"{self.values[i, j]:.15g}{other}. Correct that entry."
             )
 
     def symmetric(self, rounding: Array | float) -> Array:
