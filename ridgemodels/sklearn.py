@@ -20,7 +20,7 @@ except ImportError as error:
 from ridgemodels._errors import RidgeError
 from ridgemodels._saved.model import prepared_of
 from ridgemodels.formula.frames import to_frame
-from ridgemodels.formula.lexer import quote, text_of, tokens
+from ridgemodels.formula.lexer import quote, split_at, text_of
 from ridgemodels.model import RidgeModel, ridge
 from ridgemodels.results import RidgeResults
 
@@ -199,12 +199,8 @@ class RidgeRegressor(RegressorMixin, BaseEstimator):
 
 def _sides(formula: str) -> tuple[str, str]:
     """Split a formula at its own '~', if it has one: not at one in brackets or quotes."""
-    words, depth = list(tokens(formula)), 0
-    for at, (kind, word) in enumerate(words):
-        depth += (kind == "open") - (kind == "close")
-        if word == "~" and not depth:
-            return text_of(words[:at]), text_of(words[at + 1 :])
-    return "", formula
+    left, *rest = (text_of(words) for _, words in split_at(formula, ("~",)))
+    return (left, "~".join(rest)) if rest else ("", formula)
 
 
 def _new_response(left: str, columns: pd.Index) -> str | None:

@@ -5,7 +5,7 @@ from argparse import Namespace
 from collections.abc import Callable
 
 from ridgemodels.cli import _keywords
-from ridgemodels.formula.lexer import tokens, unquote
+from ridgemodels.formula.lexer import split_at, unquote, without_spaces
 
 
 def unused_columns(args: Namespace) -> Callable[[str], bool]:
@@ -34,12 +34,9 @@ def unused_columns(args: Namespace) -> Callable[[str], bool]:
 
 def _summands(formula: str) -> list[tuple[str, list[str]]]:
     """Cut a formula at each ~, +, - and | outside brackets, into that sign and the words after."""
-    parts: list[tuple[str, list[str]]] = [("", [])]
-    depth = 0
-    for kind, word in tokens(formula):
-        depth += {"open": 1, "close": -1}.get(kind, 0)
-        if word in ("~", "+", "-", "|") and not depth:
-            parts.append((word, []))
-        elif kind != "space":
-            parts[-1][1].append(unquote(word) if kind == "quoted" else word.strip("\"'"))
-    return parts
+    parts = split_at(formula, ("~", "+", "-", "|"))
+    return [(sign, [_bare(*token) for token in without_spaces(words)]) for sign, words in parts]
+
+
+def _bare(kind: str, word: str) -> str:
+    return unquote(word) if kind == "quoted" else word.strip("\"'")

@@ -1,7 +1,7 @@
 """Cut formula text into the tokens that R and Python spell differently."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 
 from ridgemodels import _limits
 from ridgemodels._errors import RidgeError
@@ -55,6 +55,22 @@ def tokens(text: str) -> Iterator[Token]:
         yield kind, word
     if waiting:
         raise RidgeError(f"The formula lacks a closing {waiting[-1]!r}. Check its brackets.")
+
+
+def split_at(text: str, signs: Collection[str]) -> list[tuple[str, list[Token]]]:
+    """Cut a formula at these signs outside brackets, into each sign and the tokens after it.
+
+    The first part has the sign ``""``.
+    """
+    parts: list[tuple[str, list[Token]]] = [("", [])]
+    depth = 0
+    for kind, word in tokens(text):
+        depth += (kind == "open") - (kind == "close")
+        if word in signs and not depth:
+            parts.append((word, []))
+        else:
+            parts[-1][1].append((kind, word))
+    return parts
 
 
 def text_of(*pieces: Iterable[Token]) -> str:
