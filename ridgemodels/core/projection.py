@@ -15,6 +15,7 @@ from scipy.sparse import csgraph
 
 from ridgemodels._errors import refusal
 from ridgemodels.core.blocks import Array
+from ridgemodels.core.groups import sorted_by
 from ridgemodels.core.semidefinite import solve_iteratively
 
 # Up to this many levels outside the largest factor, S is factored as a dense matrix at once.
@@ -126,7 +127,7 @@ class Projection:
             )
         places = [codes[at] + start for at, start in zip(self._others, self._starts, strict=False)]
         out += sum(self._inverse[i, j] for i in places for j in places)
-        order = np.argsort(largest, kind="stable")
+        order = sorted_by(largest)
         ranked, step = largest[order], max(_CELLS_AT_ONCE // self._starts[-1], 1)
         for start in range(0, self.counts[self._largest], step):
             rows = order[slice(*np.searchsorted(ranked, [start, start + step]))]
