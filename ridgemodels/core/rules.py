@@ -143,11 +143,11 @@ def _minimum(statistic: str) -> Callable[[Spectrum], float]:
     def solve(s: Spectrum) -> float:
         if not s.explained.any():
             return np.inf
-        curve = search.with_slope(lambda ks: getattr(Shrinkage.path(s, ks), statistic))
         if _all_k_alike(s):
             return 0.0
         if not s.df and statistic in ("aic", "bic"):
             return 0.0  # log ssr has no lower bound as the fit nears interpolation
+        curve = search.with_slope(lambda ks: getattr(Shrinkage.path(s, ks), statistic))
         return search.minimize(curve, search.log_grid(s))
 
     return solve
@@ -164,6 +164,7 @@ def _loocv(inputs: RuleInputs) -> float:
             )
         return values, slopes
 
+    # Search even a flat curve, since a row that cannot be left out must still be refused.
     k = search.minimize(curve, search.log_grid(inputs.spectrum, step=0.5))
     return 0.0 if _all_k_alike(inputs.spectrum) else k
 
